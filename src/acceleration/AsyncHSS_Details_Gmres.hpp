@@ -5,7 +5,9 @@
 #include "AsyncHSS_Details_Combinations.hpp"
 #include "AsyncHSS_Details_Partition.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <limits>
 #include <vector>
 
 namespace AsyncHSS::Details {
@@ -25,9 +27,10 @@ class Gmres {
   const Vector& first() { return room(basis_, 0); }
 
   void start(int restart) {
-    // Errors in the basis add up over a long cycle. Double precision is the last resort, so it is
-    // careful too.
-    leastShare_ = std::is_same_v<RealOf<T>, float> && restart <= 20 ? 0.02 : 0.5;
+    // A short cycle in single precision goes for speed, since double precision can take over.
+    const bool isCareful = !std::is_same_v<RealOf<T>, float> || restart > 20;
+    allowance_ =
+        isCareful ? std::pow(std::numeric_limits<RealOf<T>>::epsilon(), -2.0 / 3) : HUGE_VAL;
     columns_.clear();
     rotations_.clear();
     projected_ = {1};
@@ -120,6 +123,15 @@ class Gmres {
     }
   }
 
+  /// A pass that leaves `rest` of a vector's square `whole` multiplies the basis's distance from
+  /// orthonormal by at most whole / rest. So a long cycle can be ruined by mild steps alone,
+  /// and it is their product that has to be bounded.
+  bool needsSecondPass(double whole, double rest) const {
+    constexpr double harmless = 1.01;
+    constexpr double mostInOneStep = 50;
+    return whole > rest * std::clamp(allowance_, harmless, mostInOneStep);
+  }
+
   /// The coefficients of -w in the basis that it is to extend.
   Coefficients orthogonalize(int index) {
     Coefficients column(index + 1);
@@ -135,10 +147,11 @@ class Gmres {
         rest -= std::norm(pending_.back());
       }
       pending_.emplace_back(1);
-      if (pass == 0 && rest < leastShare_ * whole) {
+      if (pass == 0 && needsSecondPass(whole, rest)) {
         finishVector(index);
         continue;
       }
+      allowance_ *= rest / whole;
       const double norm = std::sqrt(std::max(rest, 0.0));
       column[index] = norm;
       for (auto& coefficient : pending_) {
@@ -177,8 +190,8 @@ class Gmres {
   Coefficients projected_;
   Coefficients pending_;
   double growth_ = 0;
-  /// A second pass follows if the first leaves less of a vector's square than this.
-  double leastShare_ = 0;
+  /// By how much the rest of the cycle may amplify the errors in the basis.
+  double allowance_ = 0;
 };
 
 }  // namespace AsyncHSS::Details
