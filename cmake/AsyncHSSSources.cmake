@@ -64,6 +64,7 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   ifpack2/PreconditionerTests.cpp
   ifpack2/TransposeTests.cpp
   robustness/EndingTests.cpp
+  robustness/FaultTests.cpp
   robustness/RandomTests.cpp
   robustness/TrapTests.cpp
   gallery/GalleryTests.cpp)
@@ -87,7 +88,8 @@ macro(asynchss_add_groups)
   asynchss_add_group(Acceleration 1 2 3)
   asynchss_add_group(Planner 1)
   asynchss_add_group(Traps 1 2 3 4)
-  asynchss_add_group(Ending 1 2 3)
+  asynchss_add_group(Ending 1 2 3 4)
+  asynchss_add_group(Faults 1 2 3 4)
   asynchss_add_group(Random 2 3 4)
   asynchss_add_group(Gallery 1 3)
   if(AsyncHSS_TEST_DATA)

@@ -127,6 +127,15 @@ Goal readGoal(const ParameterList& list) {
   return goal;
 }
 
+Terms termsOf(ParameterList shared, const Goal& goal, const OutputSettings& output) {
+  for (const char* name : {"Verbosity", "Output Frequency", "Output Style", "Timer Label"}) {
+    shared.remove(name);
+  }
+  return Terms(shared)
+      .add("the residual scaling", std::to_string(static_cast<int>(goal.scaling)))
+      .add("Belos::TimingDetails", (output.verbosity & Belos::TimingDetails) != 0 ? "on" : "off");
+}
+
 }  // namespace
 
 SolverSettings::SolverSettings() : SolverSettings(defaults()) {}
@@ -137,17 +146,9 @@ SolverSettings::SolverSettings(const ParameterList& validated)
       goal(readGoal(validated)),
       output{validated.get<int>("Verbosity"), validated.get<int>("Output Frequency"),
              validated.get<int>("Output Style") == Belos::Brief,
-             validated.get<Stream>("Output Stream"), validated.get<std::string>("Timer Label")} {}
-
-Terms SolverSettings::terms() const {
-  ParameterList shared = list;
-  for (const char* name : {"Verbosity", "Output Frequency", "Output Style", "Timer Label"}) {
-    shared.remove(name);
-  }
-  return Terms(shared)
-      .add("the residual scaling", std::to_string(static_cast<int>(goal.scaling)))
-      .add("Belos::TimingDetails", (output.verbosity & Belos::TimingDetails) != 0 ? "on" : "off");
-}
+             validated.get<Stream>("Output Stream"), validated.get<std::string>("Timer Label")},
+      statusTestFrequency(validated.get<int>("Status Test Frequency")),
+      terms(termsOf(validated, goal, output)) {}
 
 SolverSettings SolverSettings::with(const ParameterList& given) const {
   for (auto item = given.begin(); item != given.end(); ++item) {

@@ -31,13 +31,13 @@ struct SolverSettings {
   /// These settings with the entries of `given` in their place. Throws if one is not valid.
   SolverSettings with(const Teuchos::ParameterList& given) const;
 
-  /// All but what decides only the output of one rank.
-  Terms terms() const;
-
   Teuchos::ParameterList list;
   Options options;
   Goal goal;
   OutputSettings output;
+  int statusTestFrequency;
+  /// All but what decides only the output of one rank.
+  Terms terms;
   /// Names of Belos's Krylov solvers that were given, and not yet warned of.
   std::vector<std::string> ignoredNames;
 

@@ -139,15 +139,13 @@ class StatusTests {
   /// Each is asked, since a test may be there only to watch.
   static bool anyPasses(const std::vector<Test>& tests, IterateView<Scalar, MV, OP> view) {
     bool passed = false;
-    std::string fault;
-    try {
+    const auto askEach = [&] {
       for (const Test& test : tests) {
         passed |= test->checkStatus(&view) == Belos::Passed;
       }
-    } catch (const std::exception& error) {
-      fault = "Belos::HSSSolMgr: a status test failed: " + gistOf(error.what());
-    }
-    throwOnAllRanks(*view.getProblem().getRHS()->getMap()->getComm(), fault);
+    };
+    runOnAllRanks(*view.getProblem().getRHS()->getMap()->getComm(), askEach,
+                  "Belos::HSSSolMgr: a status test failed: ");
     return passed;
   }
 

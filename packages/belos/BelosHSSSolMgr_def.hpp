@@ -32,11 +32,23 @@ struct HSSSolMgr<ScalarType, MV, OP>::State {
                              : Teuchos::rcp_dynamic_cast<const Matrix>(problem->getOperator());
   }
 
-  /// Without a matrix there is no communicator, so these errors cannot be shared.
-  void checkMatrix() const {
+  /// Without one, no error can be shared.
+  Teuchos::RCP<const Teuchos::Comm<int>> comm() const {
     if (problem.is_null()) {
       refuse("there is no problem. Call setProblem() first.");
     }
+    if (!matrix().is_null()) {
+      return matrix()->getComm();
+    }
+    const Teuchos::RCP<const MV> vectors =
+        problem->getRHS().is_null() ? problem->getLHS().getConst() : problem->getRHS();
+    if (vectors.is_null()) {
+      checkMatrix();
+    }
+    return vectors->getMap()->getComm();
+  }
+
+  void checkMatrix() const {
     if (problem->getOperator().is_null()) {
       refuse("the LinearProblem lacks its operator.");
     }
@@ -50,7 +62,8 @@ struct HSSSolMgr<ScalarType, MV, OP>::State {
     const auto columnsOf = [](const auto& vectors) {
       return vectors.is_null() ? "missing" : std::to_string(vectors->getNumVectors());
     };
-    return settings.terms()
+    return AsyncHSS::Details::Terms(settings.terms)
+        .add("a Tpetra::RowMatrix as the operator", matrix().is_null() ? "not set" : "set")
         .add("the number of columns of X", columnsOf(problem->getLHS()))
         .add("the number of columns of B", columnsOf(problem->getRHS()))
         .add("a preconditioner",
@@ -61,6 +74,7 @@ struct HSSSolMgr<ScalarType, MV, OP>::State {
 
   /// Follows the check of the terms, so that all ranks come to the same end.
   void checkProblem() const {
+    checkMatrix();
     if (problem->getLHS().is_null() || problem->getRHS().is_null()) {
       refuse("the LinearProblem lacks its X or its B.");
     }
@@ -91,12 +105,13 @@ struct HSSSolMgr<ScalarType, MV, OP>::State {
   }
 
   void setUp() {
+    terms().check(*comm());
+    checkProblem();
     if (!method || &method->matrix() != matrix().get()) {
       method.reset();
       method = std::make_unique<Method>(matrix());
     }
-    method->update(terms());
-    checkProblem();
+    method->update();
     checkVectors();
     method->configure(settings.options.withInverses(inverses));
   }
@@ -106,8 +121,7 @@ struct HSSSolMgr<ScalarType, MV, OP>::State {
     if (matrix().is_null()) {
       return;
     }
-    const auto comm = matrix()->getComm();
-    const AsyncHSS::Details::SolverOutput output(settings.output, *comm);
+    const AsyncHSS::Details::SolverOutput output(settings.output, *comm());
     for (const auto& name : std::exchange(settings.ignoredNames, {})) {
       output.warn("\"" + name + "\" is for Belos's Krylov solvers, and is ignored.");
     }
@@ -228,20 +242,16 @@ ReturnType HSSSolMgr<ScalarType, MV, OP>::solve() {
   State& state = *state_;
   state.report = {};
   const HSS::Deadline deadline{state.settings.goal.timeLimit};
-  state.checkMatrix();
+  const auto comm = state.comm();
   state.warnOfIgnoredNames();
-  const auto comm = state.matrix()->getComm();
   HSS::SolverOutput output(state.settings.output, *comm);
   // An exception cannot leave the loop on one rank, so it waits here for the end.
   std::string fault;
   const auto observer = [&](const AsyncHSS::Progress& progress) {
     output.progress(progress);
-    try {
-      if (state.observer && fault.empty()) {
-        state.observer(progress);
-      }
-    } catch (const std::exception& error) {
-      fault = std::string("Belos::HSSSolMgr: the progress observer failed: ") + error.what();
+    if (state.observer && fault.empty()) {
+      fault = HSS::faultOf([&] { state.observer(progress); },
+                           "Belos::HSSSolMgr: the progress observer failed: ");
     }
   };
 
@@ -253,8 +263,7 @@ ReturnType HSSSolMgr<ScalarType, MV, OP>::solve() {
       const HSS::Stopwatch setUp(*timers[1], report.setupSeconds);
       state.setUp();
     }
-    const auto referee = state.tests.start(
-        *state.problem, state.settings.list.template get<int>("Status Test Frequency"));
+    const auto referee = state.tests.start(*state.problem, state.settings.statusTestFrequency);
     HSS::VerifiedSolve(*state.method, *state.problem->getRHS(), state.settings.goal, referee,
                        [&](const std::string& text) { output.warn(text); })
         .run(*state.problem->getLHS(), deadline, report, observer);

@@ -40,19 +40,15 @@ class SchwarzWithHss final : public Ifpack2::AdditiveSchwarz<RowMatrix> {
 
   /// The inner solver knows of one rank only, so its errors are shared here.
   void compute() override {
-    if (inner_.strong_count() == 0) {
+    if (inner_.strong_count() == 0 || this->getMatrix().is_null()) {
       Base::compute();
       return;
     }
     const auto comm = this->getMatrix()->getComm();
-    std::string fault;
-    try {
-      Base::compute();
-    } catch (const std::invalid_argument& error) {
-      fault = "In the block of rank " + std::to_string(comm->getRank()) +
-              ", with its own row numbers: " + error.what();
-    }
-    throwOnAllRanks(*comm, fault);
+    const std::string context =
+        "In the block of rank " + std::to_string(comm->getRank()) + ", with its own row numbers: ";
+    runOnAllRanks(
+        *comm, [this] { Base::compute(); }, context.c_str());
   }
 
  private:

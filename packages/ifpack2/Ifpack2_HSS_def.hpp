@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Details_Definitions.hpp"
 #include "AsyncHSS_Details_Stopwatch.hpp"
+#include "AsyncHSS_Details_Terms.hpp"
 #include "AsyncHSS_Details_Transpose.hpp"
 #include "AsyncHSS_Details_Validators.hpp"
 #include "Ifpack2_HSS.hpp"
@@ -55,6 +56,8 @@ struct HSS<MatrixType>::State {
     }
   }
 
+  void checkTerms() const { AsyncHSS::Details::Terms(parameters).check(*matrix->getComm()); }
+
   void configure() {
     transposed.reset();
     method->configure(options);
@@ -64,7 +67,7 @@ struct HSS<MatrixType>::State {
   /// Replaces Z, which may be the guess, by the result of the sweeps.
   void sweep(const multivector_type& X, multivector_type& Z, bool isTransposed) {
     if (hasNewOptions) {
-      AsyncHSS::Details::Terms(parameters).checkAndAsk(*matrix->getComm());
+      checkTerms();
       configure();
     }
     if (isTransposed && !transposed) {
@@ -198,7 +201,9 @@ void HSS<MatrixType>::initialize() {
   state_->initializes.record([&] {
     state_->computed = false;
     state_->method.reset();
-    state_->method = std::make_unique<typename State::Method>(state_->matrix);
+    auto method = std::make_unique<typename State::Method>(state_->matrix);
+    method->updateMaps();
+    state_->method = std::move(method);
   });
 }
 
@@ -215,7 +220,8 @@ void HSS<MatrixType>::compute() {
   }
   state_->computes.record([&] {
     state_->computed = false;
-    state_->method->update(AsyncHSS::Details::Terms(state_->parameters));
+    state_->checkTerms();
+    state_->method->update();
     state_->configure();
     state_->computed = true;
   });

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Collective.hpp"
 
+#include "AsyncHSS_Details_Gist.hpp"
+
 #include <Teuchos_CommHelpers.hpp>
 
 #include <stdexcept>
@@ -17,6 +19,18 @@ void throwOnAllRanks(const Teuchos::Comm<int>& comm, const std::string& fault) {
     broadcast(comm, first, message);
     throw std::invalid_argument(message);
   }
+}
+
+std::string currentFault(const char* context) {
+  std::string message;
+  try {
+    throw;
+  } catch (const std::exception& error) {
+    message = *context == '\0' ? error.what() : gistOf(error.what());
+  } catch (...) {
+    message = "an exception that is no std::exception";
+  }
+  return context + (message.empty() ? "an exception without a message" : message);
 }
 
 std::vector<double> maxOverRanks(const Teuchos::Comm<int>& comm,

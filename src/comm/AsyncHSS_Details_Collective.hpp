@@ -4,7 +4,8 @@
 
 #include <Teuchos_Comm.hpp>
 
-#include <exception>
+#include <algorithm>
+#include <array>
 #include <string>
 #include <vector>
 
@@ -16,16 +17,24 @@ namespace AsyncHSS::Details {
 /// If any rank has a `fault`, throws std::invalid_argument with the lowest such rank's on all.
 void throwOnAllRanks(const Teuchos::Comm<int>& comm, const std::string& fault);
 
-/// Runs work that does not communicate. If it throws on any rank, all ranks throw the same.
+/// What the exception that is being handled says, never empty. With a `context`, that and its gist.
+std::string currentFault(const char* context);
+
+/// Runs `work`, and returns currentFault() if it throws anything, or else nothing.
 template <class Work>
-void runOnAllRanks(const Teuchos::Comm<int>& comm, Work&& work) {
-  std::string fault;
+std::string faultOf(Work&& work, const char* context = "") {
   try {
     work();
-  } catch (const std::exception& error) {
-    fault = error.what();
+  } catch (...) {
+    return currentFault(context);
   }
-  throwOnAllRanks(comm, fault);
+  return {};
+}
+
+/// Runs work that does not communicate. If it throws on any rank, all ranks throw the same.
+template <class Work>
+void runOnAllRanks(const Teuchos::Comm<int>& comm, Work&& work, const char* context = "") {
+  throwOnAllRanks(comm, faultOf(work, context));
 }
 
 std::vector<double> maxOverRanks(const Teuchos::Comm<int>& comm, const std::vector<double>& values);
@@ -36,6 +45,15 @@ inline double maxOverRanks(const Teuchos::Comm<int>& comm, double value) {
 
 inline bool onAnyRank(const Teuchos::Comm<int>& comm, bool condition) {
   return maxOverRanks(comm, condition ? 1.0 : 0.0) > 0;
+}
+
+/// Several questions in one reduction.
+template <std::size_t Count>
+std::array<bool, Count> onAnyRank(const Teuchos::Comm<int>& comm,
+                                  std::array<bool, Count> conditions) {
+  const auto most = maxOverRanks(comm, std::vector<double>(conditions.begin(), conditions.end()));
+  std::transform(most.begin(), most.end(), conditions.begin(), [](double any) { return any > 0; });
+  return conditions;
 }
 
 /// Gives every rank the text of `root`.

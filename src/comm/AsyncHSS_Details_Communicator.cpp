@@ -57,7 +57,13 @@ bool mpiIsRunning() {
 }
 
 Communicator::Communicator(const Teuchos::Comm<int>& comm) {
-  check(MPI_Comm_dup(Tpetra::Details::extractMpiCommFromTeuchos(comm), &comm_));
+  // MPI_Comm_dup may copy the user's hints, such as that messages can overtake each other.
+  MPI_Info noHints = MPI_INFO_NULL;
+  check(MPI_Info_create(&noHints));
+  const int status =
+      MPI_Comm_dup_with_info(Tpetra::Details::extractMpiCommFromTeuchos(comm), noHints, &comm_);
+  MPI_Info_free(&noHints);
+  check(status);
   if (comm.getSize() > 1) {
     MPI_Comm node = MPI_COMM_NULL;
     check(MPI_Comm_split_type(comm_, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node));

@@ -21,9 +21,8 @@ class Terms {
   /// Every rank must add the same subjects in the same order.
   Terms& add(const std::string& subject, const std::string& value);
 
-  /// Collective. As onAnyRank(), and in the same reduction it throws std::invalid_argument on all
-  /// ranks if their terms differ.
-  bool checkAndAsk(const Teuchos::Comm<int>& comm, bool condition = false) const;
+  /// Collective. Throws std::invalid_argument on all ranks if their terms differ.
+  void check(const Teuchos::Comm<int>& comm) const;
 
  private:
   std::vector<std::pair<std::string, std::string>> terms_;

@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Certify.hpp"
 #include "AsyncHSS_Details_Definitions.hpp"
+#include "AsyncHSS_Details_Terms.hpp"
 #include "AsyncHSS_Details_Validators.hpp"
 
 namespace AsyncHSS {
@@ -16,8 +17,9 @@ Certificate certify(const Tpetra::RowMatrix<Scalar, LO, GO, Node>& A,
   declareOptions(defaults, Role::Solver);
   const auto list = merged(defaults, selectEntries(parameters, true));
   const Options options = readOptions(list, Role::Solver);
-  Terms(list).checkAndAsk(*A.getComm());
+  Terms(list).check(*A.getComm());
   Method<Scalar, LO, GO, Node> method(Teuchos::rcpFromRef(A));
+  method.update();
   Certificate certificate = method.certify(options);
   certificate.splitting = nameOf(options.splitting.kind);
   return certificate;

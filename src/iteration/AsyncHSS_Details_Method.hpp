@@ -5,7 +5,7 @@
 #include "AsyncHSS_Certificate.hpp"
 #include "AsyncHSS_Details_Goal.hpp"
 #include "AsyncHSS_Details_Options.hpp"
-#include "AsyncHSS_Details_Terms.hpp"
+
 #include "AsyncHSS_SolveReport.hpp"
 
 #include <Tpetra_MultiVector.hpp>
@@ -24,15 +24,16 @@ class Method {
   using Matrix = Tpetra::RowMatrix<Scalar, LO, GO, Node>;
   using MV = Tpetra::MultiVector<Scalar, LO, GO, Node>;
 
-  /// Checks the maps and duplicates the communicator. Reads no values.
+  /// Duplicates the communicator.
   explicit Method(const Teuchos::RCP<const Matrix>& A);
   ~Method();
   Method(const Method&) = delete;
   Method& operator=(const Method&) = delete;
 
-  /// Reads the matrix, and drops whatever its changes since the last call have outdated.
-  /// Throws first if the ranks differ in their terms.
-  void update(const Terms& terms = {});
+  /// Checks the maps, and drops whatever their changes have outdated. Reads no values.
+  void updateMaps();
+  /// The same for the maps and the values.
+  void update();
 
   /// Follows update(). Costs one reduction if neither the matrix nor the options have changed.
   void configure(const Options& options);
@@ -48,6 +49,8 @@ class Method {
 
   /// Takes in a system for the members below. The guess is zero if null.
   void load(const MV& B, const MV* guess);
+  /// Follows load(). Takes in another guess for the same B.
+  void restartFrom(const MV* guess);
 
   /// Takes that many iterations.
   void sweep(int count);
@@ -64,6 +67,7 @@ class Method {
 
   /// Hands out the iterate.
   void store(MV& X);
+  MV copyOfIterate();
 
   const Matrix& matrix() const;
   /// These follow configure().

@@ -38,17 +38,24 @@ struct Method<Scalar, LO, GO, Node>::State {
     subdomain.reset();
   }
 
-  void updateDistribution() {
+  /// \param fault What this rank has met in reading the matrix.
+  void updateMatrix(bool hasNewValues, const std::string& fault) {
     const bool isComplete = matrix->isFillComplete();
-    const bool isCurrent = isComplete && distribution && distribution->isFor(*matrix);
-    const auto any = maxOverRanks(comm(), {isComplete ? 0.0 : 1.0, isCurrent ? 0.0 : 1.0});
-    if (any[0] > 0) {
+    const bool hasSameMaps = isComplete && distribution && distribution->isFor(*matrix);
+    const auto [anyIncomplete, anyNewMaps, anyFault, anyNewValues] =
+        onAnyRank(comm(), std::array{!isComplete, !hasSameMaps, !fault.empty(), hasNewValues});
+    if (anyIncomplete) {
       throw std::invalid_argument(
           "AsyncHSS: the matrix is not fill complete. Call its fillComplete() first.");
     }
-    if (any[1] > 0) {
+    if (anyNewMaps || anyNewValues) {
       dropSubdomain();
+    }
+    if (anyNewMaps) {
       distribution.emplace(*matrix);
+    }
+    if (anyFault) {
+      throwOnAllRanks(comm(), fault);
     }
   }
 
@@ -109,24 +116,28 @@ struct Method<Scalar, LO, GO, Node>::State {
 
 template <class Scalar, class LO, class GO, class Node>
 Method<Scalar, LO, GO, Node>::Method(const Teuchos::RCP<const Matrix>& A)
-    : state_(std::make_unique<State>(A)) {
-  state_->updateDistribution();
-}
+    : state_(std::make_unique<State>(A)) {}
 
 template <class Scalar, class LO, class GO, class Node>
 Method<Scalar, LO, GO, Node>::~Method() = default;
 
 template <class Scalar, class LO, class GO, class Node>
-void Method<Scalar, LO, GO, Node>::update(const Terms& terms) {
+void Method<Scalar, LO, GO, Node>::updateMaps() {
+  state_->updateMatrix(false, "");
+}
+
+template <class Scalar, class LO, class GO, class Node>
+void Method<Scalar, LO, GO, Node>::update() {
   const Region region("AsyncHSS::read matrix");
   State& state = *state_;
   state.alphaSeconds = 0;
-  state.updateDistribution();
   // Tpetra does not say when values change, so they are read every time.
-  const std::uint64_t current = fingerprint(readRows(*state.matrix));
-  if (terms.checkAndAsk(state.comm(), state.fingerprint != current)) {
-    state.dropSubdomain();
-  }
+  std::uint64_t current = 0;
+  const auto read = [&] {
+    current = state.matrix->isFillComplete() ? fingerprint(readRows(*state.matrix)) : 0;
+  };
+  const std::string fault = faultOf(read, "AsyncHSS: the matrix's rows cannot be read: ");
+  state.updateMatrix(state.fingerprint != current, fault);
   state.fingerprint = current;
 }
 
@@ -201,12 +212,19 @@ void Method<Scalar, LO, GO, Node>::load(const MV& B, const MV* guess) {
     state.residual.emplace(*state.matrix, *state.distribution, state.subdomain->halo(),
                            work->block);
   }
-  state.residual->outdate();
-  state.scheme->forgetRounds();
   state.distribution->load(B, work->block.b());
   if (state.options.splitting.overlap > 0) {
     work->updateCopies(work->block.b());
   }
+  restartFrom(guess);
+}
+
+template <class Scalar, class LO, class GO, class Node>
+void Method<Scalar, LO, GO, Node>::restartFrom(const MV* guess) {
+  State& state = *state_;
+  auto& work = state.workspace;
+  state.residual->outdate();
+  state.scheme->forgetRounds();
   setToZero(work->block.x());
   if (guess != nullptr) {
     state.distribution->load(*guess, work->block.x());
@@ -281,6 +299,13 @@ bool Method<Scalar, LO, GO, Node>::takesRounds() const {
 template <class Scalar, class LO, class GO, class Node>
 void Method<Scalar, LO, GO, Node>::store(MV& X) {
   state_->distribution->store(state_->workspace->block.x(), X);
+}
+
+template <class Scalar, class LO, class GO, class Node>
+auto Method<Scalar, LO, GO, Node>::copyOfIterate() -> MV {
+  MV X(state_->matrix->getDomainMap(), state_->workspace->numVectors, false);
+  store(X);
+  return X;
 }
 
 template <class Scalar, class LO, class GO, class Node>

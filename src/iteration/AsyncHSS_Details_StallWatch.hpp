@@ -2,9 +2,40 @@
 #ifndef ASYNCHSS_DETAILS_STALLWATCH_HPP
 #define ASYNCHSS_DETAILS_STALLWATCH_HPP
 
+#include "AsyncHSS_Details_LocalRows.hpp"
+
+#include <Tpetra_MultiVector.hpp>
+
 #include <cmath>
+#include <limits>
+#include <vector>
 
 namespace AsyncHSS::Details {
+
+/// Collective. The residual norms that rounding alone could leave at X. With each entry of X scaled
+/// at random, nothing cancels in B - AX, so that shows the size of its terms. A norm of A would
+/// overstate it where the unknowns differ in size. The method keeps its iterate.
+template <class Method, class MV>
+std::vector<double> roundingErrors(Method& method, const MV& X) {
+  using Magnitude = typename MV::mag_type;
+  MV scattered(X, Teuchos::Copy);
+  {
+    const auto entries = scattered.getLocalViewHost(Tpetra::Access::ReadWrite);
+    for (int j = 0; j < entries.extent_int(1); ++j) {
+      for (int row = 0; row < entries.extent_int(0); ++row) {
+        entries(row, j) *= static_cast<Magnitude>(2 * unitFraction(scramble(row + 1)) - 1);
+      }
+    }
+  }
+  const MV iterate = method.copyOfIterate();
+  method.restartFrom(&scattered);
+  std::vector<double> norms = method.residualNorms();
+  method.restartFrom(&iterate);
+  for (double& norm : norms) {
+    norm *= 30 * std::numeric_limits<Magnitude>::epsilon();
+  }
+  return norms;
+}
 
 /// Tells from the true residual whether a solve has stopped gaining. It looks each time that the
 /// iterations have doubled, so that slow convergence has time to show.

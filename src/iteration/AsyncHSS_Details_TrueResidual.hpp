@@ -57,7 +57,9 @@ class TrueResidual {
     MV X(A_.getDomainMap(), x.extent(1), false);
     MV result(A_.getRangeMap(), x.extent(1), false);
     distribution_.store(x, X);
-    A_.apply(X, result);
+    runOnAllRanks(
+        distribution_.comm(), [&] { A_.apply(X, result); },
+        "AsyncHSS: the matrix's apply() failed: ");
     vectors_ = distribution_.overRows(result);
   }
 

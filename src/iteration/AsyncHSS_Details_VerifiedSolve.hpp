@@ -2,7 +2,6 @@
 #ifndef ASYNCHSS_DETAILS_VERIFIEDSOLVE_HPP
 #define ASYNCHSS_DETAILS_VERIFIEDSOLVE_HPP
 
-#include "AsyncHSS_Details_LocalRows.hpp"
 #include "AsyncHSS_Details_Method.hpp"
 #include "AsyncHSS_Details_Referee.hpp"
 #include "AsyncHSS_Details_Residual.hpp"
@@ -39,13 +38,14 @@ class VerifiedSolve {
     report.residuals = start(X);
     if (!std::isfinite(largest(report.residuals))) {
       report.reason = StopReason::NotFinite;
+      zeroWhatIsNotFinite(X);
       return;
     }
     Limits limits{goal_.tolerance, divergenceFactor * largest(report.residuals),
                   goal_.maxIterations};
     limits.deadline = deadline;
     judge(X, report);
-    for (bool goOn = !isAccepted_ && !isInterrupted(X, report); goOn;) {
+    for (bool goOn = mayGoOn(X, report); goOn;) {
       const bool mayRetreat = method_.hasChosenAlpha() && report.alphaChanges < numRetreats;
       limits.best = method_.hasChosenAlpha() || deadline.exists() ? largest(report.residuals) : 0;
       limits.growth = mayRetreat ? growthFactor : 0;
@@ -59,7 +59,7 @@ class VerifiedSolve {
           0LL, std::min(limits.maxIterations - 1, goal_.maxIterations - report.iterationsMin));
       if (report.reason == StopReason::Converged || report.reason == StopReason::None) {
         limits.tolerance /= report.reason == StopReason::Converged ? 2 : 1;
-        goOn = !isAccepted_ && !isInterrupted(X, report);
+        goOn = mayGoOn(X, report);
       } else if (mayRetreat && (report.reason == StopReason::Diverged ||
                                 report.reason == StopReason::NotFinite)) {
         retreat(X, report);
@@ -82,10 +82,22 @@ class VerifiedSolve {
   /// A chosen alpha is given up once the residual is this many times the best so far.
   static constexpr double growthFactor = 1e3;
 
+  static void zeroWhatIsNotFinite(MV& X) {
+    using Entry = Kokkos::ArithTraits<typename MV::impl_scalar_type>;
+    for (std::size_t j = 0; j < X.getNumVectors(); ++j) {
+      const auto column = X.getVectorNonConst(j);
+      const auto entries = column->getLocalViewHost(Tpetra::Access::ReadWrite);
+      std::replace_if(
+          entries.data(), entries.data() + entries.extent(0),
+          [](const auto& entry) { return Entry::isNan(entry) || Entry::isInf(entry); },
+          Entry::zero());
+    }
+  }
+
   void retreat(const MV& X, SolveReport& report) {
     const double before = method_.alpha();
     method_.setAlpha(before * retreatFactors[report.alphaChanges++]);
-    method_.load(B_, &X);
+    method_.restartFrom(&X);
     std::ostringstream text;
     text << "the automatic alpha " << before
          << " began to diverge. Going back to the best iterate, with alpha " << method_.alpha()
@@ -102,21 +114,32 @@ class VerifiedSolve {
         meetsGoal(report) && (!referee_.accepts || referee_.accepts(X, report.iterationsMin));
   }
 
-  /// Whether to stop short of being accepted. If so, the report says why.
-  bool isInterrupted(MV& X, SolveReport& report) {
+  /// If not, and X is not accepted, the report says why.
+  bool mayGoOn(MV& X, SolveReport& report) {
+    return !isAccepted_ && !hasStagnated(X, report) && !isInterrupted(X, report);
+  }
+
+  bool hasStagnated(const MV& X, SolveReport& report) {
+    const auto isRoundingError = [&] {
+      const auto worst = std::max_element(report.residuals.begin(), report.residuals.end());
+      return *worst <= scaled(roundingErrors(method_, X))[worst - report.residuals.begin()];
+    };
     // The first is when the referee wants more than an exact solution.
     if (largest(report.residuals) == 0 ||
         stall_.hasStalled(report.iterationsMin, largest(scaled(method_.residualNorms())),
-                          [&] { return isRoundingError(X, report); })) {
+                          isRoundingError)) {
       report.reason = StopReason::Stagnated;
       return true;
     }
+    return false;
+  }
+
+  bool isInterrupted(MV& X, SolveReport& report) {
     if (!referee_.interrupts || report.iterationsMin < nextLook_) {
       return false;
     }
     nextLook_ = referee_.nextLookAfter(report.iterationsMin);
-    MV iterate(X.getMap(), X.getNumVectors(), false);
-    method_.store(iterate);
+    const MV iterate = method_.copyOfIterate();
     if (!referee_.interrupts(iterate, report.iterationsMin)) {
       return false;
     }
@@ -125,29 +148,6 @@ class VerifiedSolve {
     report.reason = StopReason::StatusTest;
     judge(X, report);
     return true;
-  }
-
-  /// Of the column with the largest residual. With each entry of X scaled at random, nothing
-  /// cancels in B - AX, so that shows the size of its terms. A norm of A would overstate it where
-  /// the unknowns differ in size.
-  bool isRoundingError(const MV& X, const SolveReport& report) {
-    constexpr double unit = 30 * std::numeric_limits<typename MV::mag_type>::epsilon();
-    MV iterate(X.getMap(), X.getNumVectors(), false);
-    method_.store(iterate);
-    const auto& residuals = report.residuals;
-    const auto j = std::max_element(residuals.begin(), residuals.end()) - residuals.begin();
-    MV scattered(X, Teuchos::Copy);
-    {
-      const auto entries = scattered.getLocalViewHost(Tpetra::Access::ReadWrite);
-      for (int row = 0; row < entries.extent_int(0); ++row) {
-        entries(row, j) *=
-            static_cast<typename MV::mag_type>(2 * unitFraction(scramble(row + 1)) - 1);
-      }
-    }
-    method_.load(B_, &scattered);
-    const double terms = scaled(method_.residualNorms())[j];
-    method_.load(B_, &iterate);
-    return residuals[j] <= unit * terms;
   }
 
   /// The iterations until someone wants to see the iterate.
@@ -166,6 +166,7 @@ class VerifiedSolve {
   /// Fixes the scales, and returns the scaled residuals of the guess.
   std::vector<double> start(MV& X) {
     const std::vector<double> rhsNorms = columnNorms(B_);
+    // B is not read again, so X may share its memory.
     method_.load(B_, &X);
     std::vector<double> norms = method_.residualNorms();
     const bool isFinite = std::isfinite(largest(norms));
@@ -184,7 +185,7 @@ class VerifiedSolve {
       }
     }
     if (changed) {
-      method_.load(B_, &X);
+      method_.restartFrom(&X);
     }
     return scaled(norms);
   }

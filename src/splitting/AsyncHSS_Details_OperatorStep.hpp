@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_OPERATORSTEP_HPP
 #define ASYNCHSS_DETAILS_OPERATORSTEP_HPP
 
+#include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Layout.hpp"
 #include "AsyncHSS_Details_Splitting.hpp"
 
@@ -51,14 +52,13 @@ class OperatorStep final
     const int numRows = static_cast<int>(residual_.getLocalLength());
     copyVectors<T, Device>(operands.out, Layout::firstRow,
                            residual_.getLocalViewDevice(Tpetra::Access::OverwriteAll), 0, numRows);
-    try {
-      // Some preconditioners take their output for a guess.
-      correction_.putScalar(Scalar(0));
-      inverse_->apply(residual_, correction_, mode_);
-    } catch (const std::exception& error) {
+    // Some preconditioners take their output for a guess.
+    correction_.putScalar(Scalar(0));
+    const std::string fault = faultOf([&] { inverse_->apply(residual_, correction_, mode_); });
+    if (!fault.empty()) {
       // The NaN stops every rank at the next sum.
       correction_.putScalar(Scalar(std::numeric_limits<typename MV::mag_type>::quiet_NaN()));
-      log_->fault = log_->fault.empty() ? error.what() : log_->fault;
+      log_->fault = log_->fault.empty() ? fault : log_->fault;
     }
     addVectors<T, Device>(operands.x, Layout::firstRow, factor_,
                           correction_.getLocalViewDevice(Tpetra::Access::ReadOnly), 0, operands.out,

@@ -138,7 +138,7 @@ TEUCHOS_UNIT_TEST(StatusTest, WatchedDivergenceStillLeavesTheGuess) {
 
 TEUCHOS_UNIT_TEST(StatusTest, RanksThatDisagreeOrThrowEndTogether) {
   const auto system = withRandomSolution(modelMatrix<double>());
-  const bool isLast = world()->getRank() == world()->getSize() - 1;
+
   for (const char* mode : allModes) {
     system.X->putScalar(0);
     const Ledger before = Ledger::now();
@@ -146,19 +146,19 @@ TEUCHOS_UNIT_TEST(StatusTest, RanksThatDisagreeOrThrowEndTogether) {
       Solver<double> solver(problemOf(system),
                             parameterList(parameters(mode).set("Maximum Iterations", 500)));
       solver.setDebugStatusTest(rcp(new Asking([&](Iteration& iteration) {
-        if (isLast) {
+        if (isLast()) {
           iteration.iterate();
         }
         return false;
       })));
       TEST_REFUSED(solver.solve(), "not call iterate()");
 
-      solver.setDebugStatusTest(rcp(new Asking([&](Iteration&) { return isLast; })));
+      solver.setDebugStatusTest(rcp(new Asking([&](Iteration&) { return isLast(); })));
       solver.solve();
       TEST_ASSERT(solver.getStopReason() == StopReason::StatusTest);
 
       solver.setDebugStatusTest(Teuchos::null);
-      solver.setUserConvStatusTest(rcp(new Asking([&](Iteration&) { return !isLast; })));
+      solver.setUserConvStatusTest(rcp(new Asking([&](Iteration&) { return !isLast(); })));
       TEST_ASSERT(solver.solve() != Belos::Converged);
       TEST_ASSERT(solver.getStopReason() == StopReason::IterationLimit ||
                   solver.getStopReason() == StopReason::Stagnated);

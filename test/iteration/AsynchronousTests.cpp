@@ -10,6 +10,7 @@
 
 #include <chrono>
 #include <functional>
+#include <thread>
 
 namespace AsyncHSS::Test {
 namespace {
@@ -48,7 +49,9 @@ TEUCHOS_UNIT_TEST(Asynchronous, LimitCountsTheSlowestRank) {
   list.set("Maximum Iterations", limit).set("Convergence Tolerance", 0);
   Solver<double> solver(problemOf(system), Teuchos::parameterList(list));
   const auto inverse = rcp(new Multiple<double>(serialRows(system.A->getRowMap()), 1.0 / 12));
-  inverse->delay = std::chrono::milliseconds(world()->getRank() == 1 ? 20 : 0);
+  inverse->beforeApply = [] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(world()->getRank() == 1 ? 20 : 0));
+  };
   solver.setSplittingOperators(inverse, inverse);
   TEST_EQUAL(solver.solve(), Belos::Unconverged);
   TEST_ASSERT(solver.getStopReason() == StopReason::IterationLimit);

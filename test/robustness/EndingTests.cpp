@@ -4,15 +4,13 @@
 #include "Ledger.hpp"
 #include "Multiple.hpp"
 
+#include <chrono>
+#include <thread>
+
 namespace AsyncHSS::Test {
 namespace {
 
 using Teuchos::parameterList;
-constexpr std::array solverModes{"auto", "synchronous", "lagged", "asynchronous"};
-
-bool isLast() {
-  return world()->getRank() == world()->getSize() - 1;
-}
 
 TEST_REAL_AND_COMPLEX(Ending, AToleranceBelowRoundingStagnates) {
   for (const char* mode : solverModes) {
@@ -56,6 +54,19 @@ TEUCHOS_UNIT_TEST(Ending, ASingularSystemIsSolvedOrStagnates) {
       TEST_THAT(trueResidual(system), <=, 1);
     }
     TEST_ASSERT(std::isfinite(system.X->getVector(0)->norm2()));
+  }
+}
+
+TEUCHOS_UNIT_TEST(Ending, XMayBeB) {
+  for (const char* mode : solverModes) {
+    for (const double goal : {1e-10, 1e-20}) {
+      const auto system = withRandomSolution(ring(16, 0.01));
+      system.X->assign(*system.B);
+      const auto list = parameters(mode).set("Convergence Tolerance", goal);
+      const StopReason reason = solve<double>({system.A, system.X, system.X}, list).reason;
+      TEST_ASSERT(reason == (goal > 1e-15 ? StopReason::Converged : StopReason::Stagnated));
+      TEST_THAT(trueResidual(system), <=, 1e-10);
+    }
   }
 }
 
@@ -128,65 +139,13 @@ TEUCHOS_UNIT_TEST(Ending, ASlowOrPausedRankHoldsNobodyUp) {
   }
 
   const auto inverse = rcp(new Multiple<double>(serialRows(system.A->getRowMap()), 1.0 / 8));
-  inverse->delay = std::chrono::milliseconds(isLast() ? 10 : 1);
+  inverse->beforeApply = [] {
+    std::this_thread::sleep_for(std::chrono::milliseconds(isLast() ? 10 : 1));
+  };
   solver.setSplittingOperators(inverse, inverse);
   solveAndCount();
   TEST_ASSERT(world()->getSize() == 1 ||
               solver.getReport().iterationsMax > 2 * solver.getReport().iterationsMin);
-}
-
-TEUCHOS_UNIT_TEST(Ending, RanksThatDisagreeAreToldSoAndCanGoOn) {
-  if (world()->getSize() == 1) {
-    return;
-  }
-  const auto system = withRandomSolution(modelMatrix<double>());
-  const std::string onLast = " on rank " + std::to_string(world()->getSize() - 1);
-  const auto problem = problemOf(system);
-  Solver<double> solver(problem, Teuchos::null);
-  const auto defaults = *solver.getValidParameters();
-  for (const auto& odd :
-       {ParameterList().set("hss: mode", "lagged"), ParameterList().set("hss: alpha", 2),
-        ParameterList().set("Convergence Tolerance", 1.0000001e-8),
-        ParameterList().set("Maximum Iterations", 5)}) {
-    solver.setParameters(parameterList(isLast() ? odd : defaults));
-    TEST_REFUSED(solver.solve(), "disagree: \"" + odd.name(odd.begin()));
-    solver.setParameters(parameterList(defaults));
-  }
-  problem->setLHS(isLast() ? Teuchos::null : system.X);
-  TEST_REFUSED(solver.solve(), "X is 1 on rank 0, and missing" + onLast);
-  problem->setLHS(system.X);
-  solver.setParameters(parameterList(ParameterList().set("Verbosity", isLast() ? 0 : 1)));
-  TEST_EQUAL(solver.solve(), Belos::Converged);
-
-  const auto M = computed(system.A);
-  const auto odd = ParameterList().set("hss: sweeps", isLast() ? 2 : 1);
-  M->setParameters(odd);
-  TEST_REFUSED(applied(*M, *system.B), "\"hss: sweeps\" is 1 on rank 0, and 2" + onLast);
-  TEST_REFUSED(M->compute(), "\"hss: sweeps\"");
-  TEST_REFUSED(certify(*system.A, odd), "\"hss: sweeps\"");
-  M->setParameters(ParameterList().set("hss: sweeps", 1));
-  M->compute();
-  TEST_EQUAL(distance(applied(*M, *system.B), applied(*computed(system.A), *system.B)), 0);
-}
-
-TEUCHOS_UNIT_TEST(Ending, AnObserverThatThrowsOnOneRankFailsTheSolveOnAll) {
-  const auto system = withRandomSolution(modelMatrix<double>());
-  for (const char* mode : solverModes) {
-    system.X->putScalar(0);
-    const Ledger before = Ledger::now();
-    {
-      Solver<double> solver(problemOf(system), parameterList(parameters(mode)));
-      solver.setProgressObserver([](const Progress& /*progress*/) {
-        if (isLast()) {
-          throw std::runtime_error("looked away");
-        }
-      });
-      TEST_REFUSED(solver.solve(), "looked away");
-      solver.setProgressObserver({});
-      TEST_EQUAL(solver.solve(), Belos::Converged);
-    }
-    TEST_ASSERT(Ledger::now().since(before).isSettled());
-  }
 }
 
 }  // namespace

@@ -132,6 +132,7 @@ bool endsTruthfully(unsigned seed, std::map<std::string, int>& reasons) {
   const double limit = list.template get<double>("Convergence Tolerance");
   const double bound = report.reason == StopReason::Converged ? 1.001 * limit : 1.001;
   return sameOnAllRanks(static_cast<int>(report.reason)) &&
+         report.reason != StopReason::NotFinite &&
          (report.reason == StopReason::IterationLimit ? std::isfinite(residual)
                                                       : residual <= bound);
 }
@@ -148,6 +149,16 @@ TEUCHOS_UNIT_TEST(Random, Solves) {
       std::cout << count << ' ' << reason << "; ";
     }
   }
+}
+
+/// A rank may overflow, and send NaNs, before a sum has told the others that it diverges.
+TEUCHOS_UNIT_TEST(Random, DivergenceIsNotTakenForANaN) {
+  const auto system = withRandomSolution(toMatrix(dominantMatrix<double>(12)));
+  const auto list =
+      parameters("asynchronous").set("hss: alpha", 1e-3).set("hss: precision", "single");
+  forEachSeed(out, success, [&](unsigned /*seed*/) {
+    return solve(system, list).reason == StopReason::Diverged && trueResidual(system) == 1;
+  });
 }
 
 /// Each rank takes its own number of steps between starts, and sends 1000 times the start plus the

@@ -1,96 +1,14 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // Inputs that have caught out other solvers, for both classes in every mode.
-#include "Dense.hpp"
-#include "Ledger.hpp"
+#include "Ways.hpp"
 
-#include <Ifpack2_LocalFilter.hpp>
+#include <Ifpack2_DiagonalFilter.hpp>
+#include <Tpetra_BlockCrsMatrix.hpp>
 
 namespace AsyncHSS::Test {
 namespace {
 
 using Teuchos::parameterList;
-
-/// One of the two classes in one mode, as a way to solve. The preconditioner is iterated with.
-template <class Scalar>
-class Way {
- public:
-  using MV = MultiVector<Scalar>;
-  using Rows = RCP<const Tpetra::RowMatrix<Scalar>>;
-
-  Way(const std::string& mode, bool isSolver, Rows A, const ParameterList& list = {})
-      : A_(std::move(A)) {
-    if (isSolver) {
-      solver_ = rcp(
-          new Solver<Scalar>(Teuchos::null, parameterList(parameters(mode).setParameters(list))));
-    } else {
-      preconditioner_ = rcp(new Preconditioner<Scalar>(A_));
-      preconditioner_->setParameters(ParameterList()
-                                         .set("hss: mode", mode)
-                                         .set("hss: sweeps", 3)
-                                         .set("hss: zero starting solution", false)
-                                         .setParameters(list));
-    }
-  }
-
-  /// Whether it says that X solves the system, and Tpetra agrees.
-  bool solves(const RCP<MV>& X, const RCP<const MV>& B) const {
-    if (!solver_.is_null()) {
-      solver_->setProblem(rcp(new Problem<Scalar>(A_, X, B)));
-      return solver_->solve() == Belos::Converged && residual(*X, *B) <= 1.001 * tolerance;
-    }
-    preconditioner_->compute();
-    for (int k = 0; k < 300 && residual(*X, *B) > tolerance; ++k) {
-      preconditioner_->apply(*B, *X);
-    }
-    return residual(*X, *B) <= tolerance;
-  }
-
- private:
-  /// At a size whose squares are in range.
-  double residual(const MV& X, const MV& B) const {
-    MV product(B.getMap(), B.getNumVectors());
-    A_->apply(X, product);
-    auto scaled = copyOf(B);
-    const double size = B.getVector(0)->normInf();
-    const double factor = size > 0 && std::isfinite(size) ? std::ldexp(1.0, -std::ilogb(size)) : 1;
-    product.scale(factor);
-    scaled.scale(factor);
-    return distance(product, scaled);
-  }
-
-  Rows A_;
-  RCP<Solver<Scalar>> solver_;
-  RCP<Preconditioner<Scalar>> preconditioner_;
-};
-
-template <class Check>
-void inEveryWay(Teuchos::FancyOStream& out, Check check) {
-  for (const bool isSolver : {true, false}) {
-    for (const std::string mode : {"auto", "synchronous", "lagged", "asynchronous"}) {
-      if (isSolver || mode != "auto") {
-        out << (isSolver ? "solver, " : "preconditioner, ") << mode << '\n';
-        check(mode, isSolver);
-      }
-    }
-  }
-}
-
-template <class Scalar>
-void checkSolved(const System<Scalar>& system, Teuchos::FancyOStream& out, bool& success,
-                 const ParameterList& list = {}) {
-  const auto guess = copyOf(*system.X);
-  inEveryWay(out, [&](const std::string& mode, bool isSolver) {
-    system.X->assign(guess);
-    const Ledger before = Ledger::now();
-    TEST_ASSERT(Way<Scalar>(mode, isSolver, system.A, list).solves(system.X, system.B));
-    TEST_ASSERT(Ledger::now().since(before).isSettled());
-  });
-}
-
-template <class Scalar>
-System<Scalar> smallSystem(int n = 30, int numVectors = 1) {
-  return withRandomSolution(toMatrix(dominantMatrix<Scalar>(n)), numVectors);
-}
 
 TEST_REAL_AND_COMPLEX(Traps, ZeroColumnsStayZero) {
   const auto system = smallSystem<Scalar>(30, 3);
@@ -133,9 +51,9 @@ TEST_REAL_AND_COMPLEX(Traps, OneObjectTakesNaNsNewValuesAndOtherColumns) {
     const auto system = smallSystem<Scalar>(30, 3);
     const Way<Scalar> way(mode, isSolver, system.A);
     const auto values = system.A->getLocalMatrixHost().values;
-    const bool isLast = world()->getRank() == world()->getSize() - 1;
+
     const auto first = values(0);
-    values(0) = isLast ? std::nan("") : first;
+    values(0) = isLast() ? std::nan("") : first;
     TEST_ASSERT(!way.solves(randomVectors<Scalar>(system.X->getMap(), 3), system.B));
 
     values(0) = first;
@@ -143,8 +61,83 @@ TEST_REAL_AND_COMPLEX(Traps, OneObjectTakesNaNsNewValuesAndOtherColumns) {
     TEST_ASSERT(way.solves(system.X->subViewNonConst(columns), system.B->subView(columns)));
     TEST_EQUAL(system.X->getVector(1)->norm2(), 0);
 
-    values(0) = isLast ? 1.25 * first : first;
+    values(0) = isLast() ? 1.25 * first : first;
     TEST_ASSERT(way.solves(system.X, system.B));
+  });
+}
+
+TEST_REAL_AND_COMPLEX(Traps, NewValuesActAsInAFreshObject) {
+  inEveryWay(out, [&](const std::string& mode, bool isSolver) {
+    const auto system = smallSystem<Scalar>();
+    const auto values = system.A->getLocalMatrixHost().values;
+    const Way<Scalar> used(mode, isSolver, system.A);
+    const auto first = values(0);
+    values(0) = std::nan("");
+    if (!isSolver) {
+      used.preconditioner()->initialize();
+    }
+    values(0) = first;
+    TEST_ASSERT(used.solves(system.X, system.B));
+
+    values(0) = 1.25 * first;
+    system.X->putScalar(0);
+    const auto fresh = rcp(new MultiVector<Scalar>(system.X->getMap(), 1));
+    TEST_ASSERT(used.solves(system.X, system.B));
+    TEST_ASSERT(Way<Scalar>(mode, isSolver, system.A).solves(fresh, system.B));
+    TEST_THAT(distance(*system.X, *fresh), <=, mode == "asynchronous" ? 100 * tolerance : 0);
+  });
+}
+
+TEST_REAL_AND_COMPLEX(Traps, AnExactGuessStays) {
+  const auto system = withConstantSolution(toMatrix(dominantMatrix<Scalar>(30)), Scalar(1));
+  system.X->putScalar(1);
+  const auto exact = copyOf(*system.X);
+  inEveryWay(out, [&](const std::string& mode, bool isSolver) {
+    const Way<Scalar> way(mode, isSolver, system.A);
+    TEST_ASSERT(way.solves(system.X, system.B));
+    if (isSolver) {
+      TEST_EQUAL(way.solver()->getReport().iterationsMax, 0);
+    } else {
+      way.preconditioner()->apply(*system.B, *system.X);
+    }
+    TEST_THAT(distance(*system.X, exact), <=, isSolver ? 0 : 1e-14);
+  });
+}
+
+/// The preconditioner has no reasons to give, but it has to return, and to work afterwards.
+TEST_REAL_AND_COMPLEX(Traps, NaNDivergenceAndTheLimitAreToldApart) {
+  const auto good = smallSystem<Scalar>();
+  const auto spoilt = rcp(new MultiVector<Scalar>(*good.B, Teuchos::Copy));
+  if (isLast()) {
+    spoilt->replaceLocalValue(0, 0, std::nan(""));
+  }
+  inEveryWay(out, [&](const std::string& mode, bool isSolver) {
+    const auto check = [&](const ParameterList& list, const RCP<MultiVector<Scalar>>& B,
+                           const std::string& reason) {
+      const Ledger before = Ledger::now();
+      {
+        const Way<Scalar> way(mode, isSolver, good.A, list);
+        good.X->putScalar(0);
+        TEST_ASSERT(!way.solves(good.X, B));
+        if (isSolver) {
+          TEST_EQUAL(toString(way.solver()->getStopReason()), reason);
+          TEST_THAT(trueResidual(good), <=, 1);
+        }
+        good.X->putScalar(0);
+        TEST_ASSERT(B == good.B || way.solves(good.X, good.B));
+      }
+      TEST_ASSERT(Ledger::now().since(before).isSettled());
+    };
+    check({}, spoilt, "not finite");
+    check(ParameterList().set("hss: alpha", 0.05).set("hss: acceleration", "none"), good.B,
+          "diverged");
+    if (isSolver) {
+      check(ParameterList()
+                .set("Maximum Iterations", 1)
+                .set("Convergence Tolerance", 1e-300)
+                .set("hss: alpha", 50),
+            good.B, "iteration limit");
+    }
   });
 }
 
@@ -162,6 +155,22 @@ TEUCHOS_UNIT_TEST(Traps, AMissingDiagonalIsNamedOnEveryRank) {
     for (const char* splitting : {"scaled diagonal", "gauss-seidel"}) {
       const Way<double> way(mode, isSolver, system.A,
                             ParameterList().set("hss: splitting", splitting));
+      TEST_REFUSED(way.solves(system.X, system.B), "global row 11,");
+    }
+  });
+}
+
+TEUCHOS_UNIT_TEST(Traps, AZeroInMIsNamedOnEveryRank) {
+  auto dense = dominantMatrix<double>(12);
+  dense[11][11] = -3;
+  const auto system = withRandomSolution(toMatrix(dense));
+  inEveryWay(out, [&](const std::string& mode, bool isSolver) {
+    for (const int innerSteps : {1, 2}) {
+      const Way<double> way(mode, isSolver, system.A,
+                            ParameterList()
+                                .set("hss: splitting", "diagonal")
+                                .set("hss: alpha", 3)
+                                .set("hss: inner steps", innerSteps));
       TEST_REFUSED(way.solves(system.X, system.B), "global row 11,");
     }
   });
@@ -185,7 +194,11 @@ TEUCHOS_UNIT_TEST(Traps, SplitCommunicatorsAndAWildcardReceive) {
   const auto system = withRandomSolution(toMatrix(dominantMatrix<double>(30), evenMap(30, comm)));
   for (const std::string mode : modes) {
     const auto first = computed(system.A, ParameterList().set("hss: mode", mode));
-    Solver<double> second(problemOf(system), parameterList(parameters(mode)));
+    const auto text = rcp(new std::ostringstream);
+    Solver<double> second(problemOf(system),
+                          parameterList(parameters(mode)
+                                            .set<int>("Verbosity", Belos::FinalSummary)
+                                            .set<RCP<std::ostream>>("Output Stream", text)));
     Solver<double> third(problemOf(system), parameterList(parameters("auto")));
     int message = 0;
     MPI_Request wildcard = MPI_REQUEST_NULL;
@@ -199,17 +212,24 @@ TEUCHOS_UNIT_TEST(Traps, SplitCommunicatorsAndAWildcardReceive) {
     MPI_Wait(&wildcard, MPI_STATUS_IGNORE);
     TEST_EQUAL(message, mine);
     comm->barrier();
+    first->describe(*Teuchos::getFancyOStream(text));
+    TEST_EQUAL(contains(text->str(), "HSS: converged", out), comm->getRank() == 0);
+    TEST_EQUAL(contains(text->str(), "Ifpack2::HSS", out), comm->getRank() == 0);
     TEST_THAT(trueResidual(system), <=, tolerance);
   }
 }
 
 TEUCHOS_UNIT_TEST(Traps, ARowMatrixThatIsNoCrsMatrix) {
-  const auto block =
-      rcp(new Ifpack2::LocalFilter<Tpetra::RowMatrix<double>>(smallSystem<double>().A));
-  const auto B = randomVectors<double>(block->getRangeMap());
+  const auto system = smallSystem<double>();
+  const auto unchanged =
+      rcp(new Ifpack2::DiagonalFilter<Tpetra::RowMatrix<double>>(system.A, 0, 1));
+  const auto blocks = rcp(new Tpetra::BlockCrsMatrix<double>(*system.A->getCrsGraph(), 2));
+  const auto points = randomVectors<double>(blocks->getDomainMap());
   inEveryWay(out, [&](const std::string& mode, bool isSolver) {
-    TEST_ASSERT(
-        Way<double>(mode, isSolver, block).solves(randomVectors<double>(block->getDomainMap()), B));
+    system.X->putScalar(0);
+    TEST_ASSERT(Way<double>(mode, isSolver, unchanged).solves(system.X, system.B));
+    TEST_THAT(trueResidual(system), <=, 1.001 * tolerance);
+    TEST_REFUSED(Way<double>(mode, isSolver, blocks).solves(points, points), "BlockCrsMatrix");
   });
 }
 

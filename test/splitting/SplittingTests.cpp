@@ -319,20 +319,6 @@ TEST_REAL_AND_COMPLEX(Splitting, UsersOperatorsAreMAndF) {
   }
 }
 
-TEUCHOS_UNIT_TEST(Splitting, AnOperatorThatThrowsOnOneRankStopsAll) {
-  const auto system = withRandomSolution(modelMatrix<double>());
-  const auto map = serialRows(system.A->getRowMap());
-  for (const char* mode : modes) {
-    const auto frail = rcp(new Multiple<double>(map, 1.0 / 6, world()->getRank() == 0 ? 5 : -1));
-    system.X->putScalar(0);
-    Solver<double> solver(problemOf(system), Teuchos::parameterList(parameters(mode)));
-    solver.setSplittingOperators(rcp(new Multiple<double>(map, 1.0 / 12)), frail);
-    TEST_REFUSED(solver.solve(), "\"user\": worn out");
-    TEST_THAT(trueResidual(system), <=, 1);
-    TEST_EQUAL(solver.solve(), Belos::Converged);
-  }
-}
-
 TEUCHOS_UNIT_TEST(Splitting, OperatorsMayChangeOnOneRank) {
   const auto system = withRandomSolution(modelMatrix<double>());
   const auto map = serialRows(system.A->getRowMap());

@@ -148,6 +148,11 @@ int MPI_Comm_dup(MPI_Comm comm, MPI_Comm* made) {
   return PMPI_Comm_dup(comm, made);
 }
 
+int MPI_Comm_dup_with_info(MPI_Comm comm, MPI_Info info, MPI_Comm* made) {
+  ++ledger.communicators;
+  return PMPI_Comm_dup_with_info(comm, info, made);
+}
+
 int MPI_Comm_split_type(MPI_Comm comm, int type, int key, MPI_Info info, MPI_Comm* made) {
   ++ledger.communicators;
   return AsyncHSS::Test::feignsSlowNetwork ? PMPI_Comm_dup(MPI_COMM_SELF, made)

@@ -59,6 +59,7 @@ template <class Scalar>
 using Preconditioner = Ifpack2::HSS<Tpetra::RowMatrix<Scalar>>;
 
 inline constexpr std::array modes{"synchronous", "lagged", "asynchronous"};
+inline constexpr std::array solverModes{"auto", "synchronous", "lagged", "asynchronous"};
 inline constexpr double tolerance = 1e-6;
 
 std::string& dataFolder();
@@ -68,6 +69,10 @@ inline int numSeeds = 60;
 
 inline Comm world() {
   return Tpetra::getDefaultComm();
+}
+
+inline bool isLast() {
+  return world()->getRank() == world()->getSize() - 1;
 }
 
 inline ParameterList parameters(const std::string& mode) {
