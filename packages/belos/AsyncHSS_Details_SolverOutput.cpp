@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_SolverOutput.hpp"
 
+#include "AsyncHSS_Details_Collective.hpp"
+
 #include <BelosTypes.hpp>
 #include <Teuchos_TimeMonitor.hpp>
-#include <Teuchos_oblackholestream.hpp>
 
 #include <array>
 #include <cstdio>
+#include <sstream>
 
 namespace AsyncHSS::Details {
 
@@ -14,9 +16,14 @@ bool SolverOutput::prints(int types) const {
   return (settings_.verbosity & types) != 0 && comm_.getRank() == 0 && !settings_.stream.is_null();
 }
 
+/// An exception would leave the other ranks waiting. The stream's state still tells of the fault.
+void SolverOutput::write(const std::string& text) const {
+  faultOf([&] { *settings_.stream << text << std::flush; });
+}
+
 void SolverOutput::warn(const std::string& text) const {
   if (prints(Belos::Warnings)) {
-    *settings_.stream << "Belos::HSSSolMgr: warning: " << text << std::endl;
+    write("Belos::HSSSolMgr: warning: " + text + '\n');
   }
 }
 
@@ -32,20 +39,24 @@ void SolverOutput::progress(const Progress& progress) {
   std::snprintf(line.data(), line.size(),
                 settings_.brief ? "Iter %7lld, %.6e" : "HSS iteration %lld: residual estimate %.6e",
                 progress.iterations, progress.residual);
-  *settings_.stream << line.data() << std::endl;
+  write(line.data() + std::string("\n"));
 }
 
 void SolverOutput::summary(const SolveReport& report) const {
   if (prints(Belos::FinalSummary)) {
-    print(*settings_.stream, report);
+    std::ostringstream text;
+    print(text, report);
+    write(text.str());
   }
 }
 
 void SolverOutput::timers() const {
   if ((settings_.verbosity & Belos::TimingDetails) != 0) {
-    Teuchos::oblackholestream silence;
-    Teuchos::TimeMonitor::summarize(Teuchos::ptrFromRef(comm_),
-                                    prints(Belos::TimingDetails) ? *settings_.stream : silence);
+    std::ostringstream text;
+    Teuchos::TimeMonitor::summarize(Teuchos::ptrFromRef(comm_), text);
+    if (prints(Belos::TimingDetails)) {
+      write(text.str());
+    }
   }
 }
 

@@ -26,6 +26,7 @@ class SolverOutput {
 
  private:
   bool prints(int types) const;
+  void write(const std::string& text) const;
 
   const OutputSettings& settings_;
   const Teuchos::Comm<int>& comm_;

@@ -26,8 +26,8 @@ namespace Ifpack2 {
 /// By default it is a fixed linear operator, which repeats bit for bit. In the mode "asynchronous"
 /// or with inexact inner solves it varies, and needs a flexible Krylov method: see isLinear().
 ///
-/// initialize(), compute(), apply() and the destructor are collective. They need the same
-/// parameters on every rank, and throw the same error on every rank.
+/// initialize(), compute(), apply() and the destructor are collective. They check that all ranks
+/// have the same parameters, and throw the same error on every rank.
 ///
 /// \tparam MatrixType A specialization of Tpetra::RowMatrix.
 template <class MatrixType>

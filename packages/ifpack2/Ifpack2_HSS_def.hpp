@@ -11,6 +11,7 @@
 
 #include <sstream>
 #include <stdexcept>
+#include <utility>
 
 namespace Ifpack2 {
 
@@ -56,9 +57,24 @@ struct HSS<MatrixType>::State {
     }
   }
 
-  void checkTerms() const { AsyncHSS::Details::Terms(parameters).check(*matrix->getComm()); }
+  /// Checks that the ranks agree on an apply(), and takes in new options.
+  void prepare(const multivector_type& X, const multivector_type& Y, Teuchos::ETransp mode,
+               bool sweeps) {
+    if (!options.comparesRanks && !hasNewOptions) {
+      return;
+    }
+    auto call = terms;
+    call.add("the number of columns of X", std::to_string(X.getNumVectors()))
+        .add("the number of columns of Y", std::to_string(Y.getNumVectors()))
+        .add("the mode of apply()", Teuchos::toString(mode))
+        .add("the factor alpha of apply()", sweeps ? "not zero" : "zero");
+    if (call.checkAndAsk(*matrix->getComm(), hasNewOptions)) {
+      configure();
+    }
+  }
 
   void configure() {
+    hasNewOptions = true;
     transposed.reset();
     method->configure(options);
     hasNewOptions = false;
@@ -66,10 +82,6 @@ struct HSS<MatrixType>::State {
 
   /// Replaces Z, which may be the guess, by the result of the sweeps.
   void sweep(const multivector_type& X, multivector_type& Z, bool isTransposed) {
-    if (hasNewOptions) {
-      checkTerms();
-      configure();
-    }
     if (isTransposed && !transposed) {
       transposed = method->transposed();
     }
@@ -121,6 +133,7 @@ struct HSS<MatrixType>::State {
 
   Teuchos::RCP<const row_matrix_type> matrix;
   Teuchos::ParameterList parameters = defaults();
+  AsyncHSS::Details::Terms terms{parameters};
   AsyncHSS::Details::Inverses inverses;
   AsyncHSS::Details::Options options =
       readOptions(parameters, AsyncHSS::Details::Role::Preconditioner);
@@ -149,6 +162,7 @@ void HSS<MatrixType>::setParameters(const Teuchos::ParameterList& parameters) {
   state_->options =
       readOptions(list, AsyncHSS::Details::Role::Preconditioner).withInverses(state_->inverses);
   state_->parameters = list;
+  state_->terms = AsyncHSS::Details::Terms(list);
   state_->hasNewOptions = true;
 }
 
@@ -176,8 +190,11 @@ bool HSS<MatrixType>::isLinear() const {
 
 template <class MatrixType>
 void HSS<MatrixType>::setZeroStartingSolution(bool zeroStartingSolution) {
-  state_->parameters.set("hss: zero starting solution", zeroStartingSolution);
-  state_->options.zeroStartingSolution = zeroStartingSolution;
+  if (std::exchange(state_->options.zeroStartingSolution, zeroStartingSolution) !=
+      zeroStartingSolution) {
+    state_->parameters.set("hss: zero starting solution", zeroStartingSolution);
+    state_->terms = AsyncHSS::Details::Terms(state_->parameters);
+  }
 }
 
 template <class MatrixType>
@@ -220,7 +237,7 @@ void HSS<MatrixType>::compute() {
   }
   state_->computes.record([&] {
     state_->computed = false;
-    state_->checkTerms();
+    state_->terms.check(*getComm());
     state_->method->update();
     state_->configure();
     state_->computed = true;
@@ -237,6 +254,7 @@ void HSS<MatrixType>::apply(const multivector_type& X, multivector_type& Y, Teuc
                             scalar_type alpha, scalar_type beta) const {
   using Traits = Teuchos::ScalarTraits<scalar_type>;
   state_->requireComputed("apply");
+  state_->prepare(X, Y, mode, alpha != Traits::zero());
   if (mode != Teuchos::NO_TRANS && !obstacleToTranspose(state_->options).empty()) {
     throw std::invalid_argument(
         "Ifpack2::HSS::apply: Teuchos::TRANS and Teuchos::CONJ_TRANS are not supported, since " +
@@ -246,6 +264,9 @@ void HSS<MatrixType>::apply(const multivector_type& X, multivector_type& Y, Teuc
   multivector_type target = state_->localized(Y);
   state_->checkVectors(source, target);
   state_->applies.record([&] {
+    if (X.getNumVectors() == 0) {
+      return;
+    }
     if (alpha == Traits::one() && beta == Traits::zero()) {
       state_->smooth(source, target, mode);
     } else if (alpha != Traits::zero()) {

@@ -38,17 +38,13 @@ class SingleIteration final : public Corrector<T, Device> {
     const double unit = defect.largestScaled();
     load(defect, unit);
     const Limits round = limitsOfRound(limits, unit);
-    Run run = runToLimits(*work_, kernel_, splitting_, round, [&](const Progress& progress) {
-      if (observer) {
-        observer({progress.iterations, progress.residual * unit, progress.staleness});
-      }
-    });
+    Run run = runToLimits(*work_, kernel_, splitting_, round, unit, observer);
     for (int j = 0; j < numVectors && run.hasResult; ++j) {
       const double scale = factor_ * (unit / defect.scales[j]);
       forEachReal(&work_->block.x()(Layout::firstRow, j), partition_.layout.numRows,
                   [=, out = asReals(&x(0, j))](auto k, double value) { out[k] += scale * value; });
     }
-    run.estimate *= unit;
+
     if ((run.reason == StopReason::Converged && run.iterationsMax > 0) ||
         (run.reason == StopReason::IterationLimit && round.maxIterations < limits.maxIterations)) {
       run.reason = StopReason::None;
@@ -85,14 +81,12 @@ class SingleIteration final : public Corrector<T, Device> {
   /// are times when the ranks wait.
   Limits limitsOfRound(const Limits& limits, double unit) const {
     constexpr double furthest = 1e-3;
-    const double needed = limits.tolerance / unit;
+
     // Whole cycles of a Chebyshev iteration.
     const long long cycle = std::max(1, options_.splitting.chebyshevSteps / 2);
     const long long most = ((options_.lag ? 250 : 4000) + cycle - 1) / cycle * cycle;
     Limits round = limits.cutTo(most);
-    round.tolerance = needed > furthest / 4 ? needed : furthest;
-    round.divergence /= unit;
-    round.best /= unit;
+    round.tolerance = limits.tolerance > unit * furthest / 4 ? limits.tolerance : unit * furthest;
     return round;
   }
 

@@ -9,25 +9,33 @@
 
 #include <Teuchos_LAPACK.hpp>
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
 namespace AsyncHSS::Details {
 
+/// Whether an eigenvalue that is zero but for rounding may be the lowest.
+enum class NullSpace { Counted, Ignored };
+
 /// The extreme eigenvalues of a symmetric tridiagonal matrix.
-inline Interval tridiagonalSpectrum(std::vector<double> diagonal, std::vector<double> offDiagonal) {
+inline Interval tridiagonalSpectrum(std::vector<double> diagonal, std::vector<double> offDiagonal,
+                                    NullSpace nullSpace) {
   int info = 0;
   double unused = 0;
   Teuchos::LAPACK<int, double>().STEQR('N', static_cast<int>(diagonal.size()), diagonal.data(),
                                        offDiagonal.data(), &unused, 1, &unused, &info);
-  return {diagonal.front(), diagonal.back()};
+  const double zero = nullSpace == NullSpace::Ignored ? 1e-13 * diagonal.back() : 0;
+  return {*std::find_if(diagonal.begin(), diagonal.end() - 1,
+                        [=](double value) { return std::abs(value) >= zero; }),
+          diagonal.back()};
 }
 
 /// Collective. Estimates the extreme eigenvalues of a Hermitian matrix from within, to some ten
 /// per cent, in the memory of four vectors. Overwrites `start`.
 template <class T, class Device>
 Interval lanczos(const Kernel<T, Device>& kernel, const Layout& layout,
-                 Consensus<T, Device>& consensus, Vectors<T, Device> start) {
+                 Consensus<T, Device>& consensus, Vectors<T, Device> start, NullSpace nullSpace) {
   constexpr int stepsBetweenChecks = 10;
   constexpr int maxSteps = 500;
   constexpr double settled = 0.1;
@@ -65,7 +73,7 @@ Interval lanczos(const Kernel<T, Device>& kernel, const Layout& layout,
     const bool isExhausted = !(length > 1e-10 * std::abs(diagonal.back()));
     if (isExhausted || step % stepsBetweenChecks == 0) {
       const double before = estimate.lower;
-      estimate = tridiagonalSpectrum(diagonal, offDiagonal);
+      estimate = tridiagonalSpectrum(diagonal, offDiagonal, nullSpace);
       if (isExhausted || std::abs(estimate.lower - before) <= settled * std::abs(estimate.lower)) {
         break;
       }

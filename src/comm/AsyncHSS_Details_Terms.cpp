@@ -29,14 +29,14 @@ Terms& Terms::add(const std::string& subject, const std::string& value) {
   return *this;
 }
 
-void Terms::check(const Teuchos::Comm<int>& comm) const {
+bool Terms::checkAndAsk(const Teuchos::Comm<int>& comm, bool condition) const {
   std::string all;
   for (const auto& term : terms_) {
     all += term.second + '\n';
   }
   // As many bits as a double holds exactly.
   const auto hash = static_cast<double>(std::hash<std::string>()(all) % (1ULL << 53U));
-  const auto most = maxOverRanks(comm, {hash, -hash});
+  const auto most = maxOverRanks(comm, {hash, -hash, condition ? 1.0 : 0.0});
   for (std::size_t k = 0; most[0] != -most[1] && k < terms_.size(); ++k) {
     const auto& [subject, mine] = terms_[k];
     std::string first = mine;
@@ -50,6 +50,7 @@ void Terms::check(const Teuchos::Comm<int>& comm) const {
     }
     throwOnAllRanks(comm, fault);
   }
+  return most[2] > 0;
 }
 
 }  // namespace AsyncHSS::Details

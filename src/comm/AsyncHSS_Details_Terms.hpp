@@ -22,7 +22,9 @@ class Terms {
   Terms& add(const std::string& subject, const std::string& value);
 
   /// Collective. Throws std::invalid_argument on all ranks if their terms differ.
-  void check(const Teuchos::Comm<int>& comm) const;
+  void check(const Teuchos::Comm<int>& comm) const { checkAndAsk(comm, false); }
+  /// The same, and onAnyRank() in the same reduction.
+  bool checkAndAsk(const Teuchos::Comm<int>& comm, bool condition) const;
 
  private:
   std::vector<std::pair<std::string, std::string>> terms_;

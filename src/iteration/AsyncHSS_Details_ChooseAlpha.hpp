@@ -109,12 +109,12 @@ class AlphaChooser {
   }
 
   /// The extreme eigenvalues of a Hermitian matrix.
-  Interval spectrumOf(const Formula& formula) const {
+  Interval spectrumOf(const Formula& formula, NullSpace nullSpace) const {
     Workspace<T, Device> work(subdomain_.partition(), 1, 0);
     // A constant is close to the lowest mode of a diffusion, which is the slowest to be found.
     work.fillSpare(noiseAround(1));
     return lanczos(*subdomain_.kernelOf(formula), work.partition.layout, work.consensus,
-                   work.spare(0));
+                   work.spare(0), nullSpace);
   }
 
   double bySpectrum() const {
@@ -123,9 +123,10 @@ class AlphaChooser {
       return 1;
     }
     const auto hermitian = [](const T& h, const T& /*s*/, bool /*onDiagonal*/) { return h; };
-    const Interval h = spectrumOf(hermitian);
+    // No alpha damps a null vector, and a consistent system does not need that.
+    const Interval h = spectrumOf(hermitian, NullSpace::Ignored);
     if (splitting.isModified()) {
-      return mhssAlpha(h, spectrumOf(mhssMatrix<T>(HalfF, 0, false).entry));
+      return mhssAlpha(h, spectrumOf(mhssMatrix<T>(HalfF, 0, false).entry, NullSpace::Counted));
     }
     return hssAlpha(
         h, maxOverRanks(subdomain_.comm(), subdomain_.parts().largestRowSum(asymmetry<T>)));

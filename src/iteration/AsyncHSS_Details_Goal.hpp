@@ -49,6 +49,14 @@ struct Limits {
   /// How far past maxIterations an asynchronous rank may go while it waits to hear of the others.
   long long slack = 0;
 
+  Limits inUnitsOf(double unit) const {
+    Limits converted = *this;
+    converted.tolerance /= unit;
+    converted.divergence /= unit;
+    converted.best /= unit;
+    return converted;
+  }
+
   /// For a run that is one of several, and need not end exactly.
   Limits cutTo(long long iterations) const {
     Limits cut = *this;

@@ -43,6 +43,8 @@ class Method {
 
   /// Replaces the alpha that configure() chose.
   void setAlpha(double alpha);
+  /// Lets the next configure() choose afresh.
+  void forgetAlpha();
   /// Follows configure(). The method on the transposed matrix whose sweeps are the transpose of
   /// this one's. Throws if the matrix has changed since update().
   std::unique_ptr<Method> transposed();
@@ -64,6 +66,8 @@ class Method {
 
   /// The norms of the residual after load() or run(), by the matrix's own product.
   std::vector<double> residualNorms();
+  /// Over the row map.
+  MV copyOfResidual();
 
   /// Hands out the iterate.
   void store(MV& X);

@@ -164,6 +164,11 @@ void Method<Scalar, LO, GO, Node>::setAlpha(double alpha) {
 }
 
 template <class Scalar, class LO, class GO, class Node>
+void Method<Scalar, LO, GO, Node>::forgetAlpha() {
+  state_->scheme->retire();
+}
+
+template <class Scalar, class LO, class GO, class Node>
 auto Method<Scalar, LO, GO, Node>::transposed() -> std::unique_ptr<Method> {
   const Matrix& A = *state_->matrix;
   if (onAnyRank(state_->comm(),
@@ -250,15 +255,22 @@ Run Method<Scalar, LO, GO, Node>::run(const std::vector<double>& scales, const L
   auto& work = *state.workspace;
   state.clearLog();
   Run run;
+  const auto& norms = state.residual->norms();
   if (state.scheme->corrector() != nullptr) {
-    const auto& norms = state.residual->norms();
     const auto defect = state.residual->vectors().getLocalViewDevice(Tpetra::Access::ReadOnly);
     run = state.scheme->correct({defect, norms, scales}, work.block.x(), limits, observer);
     work.updateCopies(work.block.x());
   } else {
+    // A power of two changes no digit.
+    const double size =
+        Defect<typename State::T, typename State::Device>{{}, norms, scales}.largestScaled();
+    const double unit = std::isnormal(size) ? std::ldexp(1.0, std::ilogb(size)) : 1;
     work.block.sums().scales = scales;
-    run =
-        runToLimits(work, state.subdomain->kernel(), *state.scheme->splitting(), limits, observer);
+    for (double& scale : work.block.sums().scales) {
+      scale = std::min(scale / unit, std::numeric_limits<double>::max());
+    }
+    run = runToLimits(work, state.subdomain->kernel(), *state.scheme->splitting(), limits, unit,
+                      observer);
     // A snapshot has its ghosts already.
     if (run.reason == StopReason::IterationLimit || run.reason == StopReason::TimeLimit) {
       work.updateCopies(work.block.x());
@@ -289,6 +301,12 @@ void Method<Scalar, LO, GO, Node>::throwInnerFault() {
 template <class Scalar, class LO, class GO, class Node>
 std::vector<double> Method<Scalar, LO, GO, Node>::residualNorms() {
   return state_->residual->norms();
+}
+
+template <class Scalar, class LO, class GO, class Node>
+auto Method<Scalar, LO, GO, Node>::copyOfResidual() -> MV {
+  state_->residual->norms();
+  return MV(state_->residual->vectors(), Teuchos::Copy);
 }
 
 template <class Scalar, class LO, class GO, class Node>

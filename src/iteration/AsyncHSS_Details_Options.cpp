@@ -173,6 +173,10 @@ void declareOptions(Teuchos::ParameterList& list, Role role) {
   declare(list, "hss: zero starting solution", true,
           "Whether the preconditioner's apply() starts from zero, or else from Y. The solver "
           "always starts from X.");
+  declare(
+      list, "hss: compare ranks", true,
+      "Whether each apply() of the preconditioner spends a reduction on checking that all ranks "
+      "have the same parameters and arguments. Without it, ranks that differ may hang.");
 }
 
 Options readOptions(const Teuchos::ParameterList& list, Role role) {
@@ -200,6 +204,7 @@ Options readOptions(const Teuchos::ParameterList& list, Role role) {
     splitting.chebyshevSteps = 2 * std::clamp(options.sweeps, role == Role::Solver ? 8 : 1, maxLag);
   }
   options.zeroStartingSolution = list.get<bool>("hss: zero starting solution");
+  options.comparesRanks = list.get<bool>("hss: compare ranks");
   return options;
 }
 

@@ -35,6 +35,7 @@ struct Options {
   SplittingOptions splitting;
   int sweeps = 1;
   bool zeroStartingSolution = true;
+  bool comparesRanks = true;
 
   Options withInverses(const Inverses& inverses) const {
     Options result = *this;

@@ -33,7 +33,8 @@ std::vector<double> columnNorms(const MV& vectors) {
   return {norms.begin(), norms.end()};
 }
 
-/// The norm of each column of B - AX over that of B, or over 1 where B is zero.
+/// The norm of each column of B - AX over that of B, or over 1 where B is zero. NaN if that of
+/// B overflows.
 template <class Operator, class MV>
 std::vector<double> relativeResiduals(const Operator& A, const MV& X, const MV& B) {
   const auto one = Teuchos::ScalarTraits<typename MV::scalar_type>::one();
@@ -43,7 +44,7 @@ std::vector<double> relativeResiduals(const Operator& A, const MV& X, const MV& 
   std::vector<double> norms = columnNorms(residual);
   const std::vector<double> rhsNorms = columnNorms(B);
   for (std::size_t j = 0; j < norms.size(); ++j) {
-    norms[j] /= rhsNorms[j] == 0 ? 1 : rhsNorms[j];
+    norms[j] /= rhsNorms[j] == 0 ? 1 : std::isinf(rhsNorms[j]) ? std::nan("") : rhsNorms[j];
   }
   return norms;
 }

@@ -16,18 +16,20 @@
 namespace AsyncHSS::Details {
 
 /// Iterates from the block's x, and leaves any result there. Its ghosts may be stale.
+/// \param unit The scaled residual that the block's sums count as 1. Near the present one, it keeps
+///   their squares in range.
 template <class T, class Device>
 Run runToLimits(Workspace<T, Device>& work, const Kernel<T, Device>& kernel,
-                Splitting<T, Device>& splitting, const Limits& limits,
+                Splitting<T, Device>& splitting, const Limits& limits, double unit,
                 const ProgressObserver& observer) {
   const auto withStaleness = [&](const Progress& progress) {
     if (observer) {
-      observer({progress.iterations, progress.residual, work.exchange->staleness()});
+      observer({progress.iterations, progress.residual * unit, work.exchange->staleness()});
     }
   };
   StoppingRule<T, Device> rule(kernel, work.consensus, work.spare(0),
-                               limits.best > 0 ? work.spare(1) : Vectors<T, Device>(), limits,
-                               work.lag, withStaleness);
+                               limits.best > 0 ? work.spare(1) : Vectors<T, Device>(),
+                               limits.inUnitsOf(unit), work.lag, withStaleness);
   iterate(work.block, splitting, *work.exchange, rule);
   const auto result = rule.result(work.block);
   if (result.size() > 0) {
@@ -35,15 +37,16 @@ Run runToLimits(Workspace<T, Device>& work, const Kernel<T, Device>& kernel,
   }
   const auto iterations = static_cast<double>(rule.iterations(work.block));
   const Staleness mine = work.exchange->staleness();
-  const auto most =
-      work.partition.largest({-iterations, iterations, static_cast<double>(mine.current),
-                              static_cast<double>(mine.maximum), mine.mean});
+  const auto most = work.partition.largest(
+      {-iterations, iterations, static_cast<double>(mine.current),
+       static_cast<double>(mine.maximum), mine.mean, rule.hasSeenDivergence() ? 1.0 : 0.0});
   Run run;
-  run.reason = rule.reason();
+  run.reason =
+      rule.reason() == StopReason::NotFinite && most[5] > 0 ? StopReason::Diverged : rule.reason();
   run.iterationsMin = std::llround(-most[0]);
   run.iterationsMax = std::llround(most[1]);
   run.staleness = {std::llround(most[2]), std::llround(most[3]), most[4]};
-  run.estimate = rule.residual();
+  run.estimate = rule.residual() * unit;
   run.hasResult = result.size() > 0;
   return run;
 }

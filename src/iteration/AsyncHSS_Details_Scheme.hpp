@@ -25,10 +25,12 @@ class Scheme {
     makeOwnCorrector();
   }
 
-  /// Each solve starts in single precision again, so that it repeats.
   bool serves(const Options& options) const {
-    return alpha_ > 0 && !hasLeftSingle_ && options.sharesSetUpWith(options_);
+    return alpha_ > 0 && !isRetired_ && options.sharesSetUpWith(options_);
   }
+
+  /// It still works, but serves no further solve.
+  void retire() { isRetired_ = true; }
 
   void setAlpha(double alpha) {
     alpha_ = 0;
@@ -63,7 +65,8 @@ class Scheme {
     lastRound_ = {current, run.estimate};
     if (isSingle_ && (run.reason == StopReason::Stagnated || run.reason == StopReason::NotFinite)) {
       isSingle_ = false;
-      hasLeftSingle_ = true;
+      // Each solve starts in single precision again, so that it repeats.
+      retire();
       makeOwnCorrector();
       setAlpha(alpha_);
       forgetRounds();
@@ -142,7 +145,7 @@ class Scheme {
   Subdomain<Scalar, LO, GO, Node>& subdomain_;
   Options options_;
   bool isSingle_;
-  bool hasLeftSingle_ = false;
+  bool isRetired_ = false;
   /// Zero until it is set up.
   double alpha_ = 0;
   std::unique_ptr<Splitting<T, Device>> splitting_;

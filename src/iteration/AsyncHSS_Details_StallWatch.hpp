@@ -3,11 +3,14 @@
 #define ASYNCHSS_DETAILS_STALLWATCH_HPP
 
 #include "AsyncHSS_Details_LocalRows.hpp"
+#include "AsyncHSS_Details_Residual.hpp"
 
 #include <Tpetra_MultiVector.hpp>
 
 #include <cmath>
 #include <limits>
+#include <optional>
+#include <utility>
 #include <vector>
 
 namespace AsyncHSS::Details {
@@ -39,12 +42,16 @@ std::vector<double> roundingErrors(Method& method, const MV& X) {
 
 /// Tells from the true residual whether a solve has stopped gaining. It looks each time that the
 /// iterations have doubled, so that slow convergence has time to show.
+template <class Method>
 class StallWatch {
  public:
+  explicit StallWatch(Method& method) : method_(method) {}
+
   long long nextLook() const { return nextLook_; }
 
-  /// \param isRoundingError Whether rounding alone could leave that residual. It is asked only if
-  ///   need be.
+  /// Collective.
+  /// \param residual The method's, scaled.
+  /// \param isRoundingError Whether rounding alone could leave that. It is asked only if need be.
   template <class Question>
   bool hasStalled(long long iterations, double residual, Question isRoundingError) {
     // At this rate, halving the residual would take a million times as long again.
@@ -53,14 +60,27 @@ class StallWatch {
       return false;
     }
     nextLook_ = 2 * iterations;
-    const double ratio = residual / before_;
-    before_ = residual;
-    return std::abs(ratio - 1) < flat || (ratio > 0.5 && isRoundingError());
+    const double ratio = residual / std::exchange(before_, residual);
+    return (ratio > 0.5 && isRoundingError()) || (std::abs(ratio - 1) < flat && standsStill());
   }
 
  private:
+  /// Whether the residual itself is as it was when last asked. One that a flow carries towards the
+  /// boundary keeps its norm, until it leaves.
+  bool standsStill() {
+    constexpr double little = 0.01;
+    auto change = std::exchange(earlier_, method_.copyOfResidual());
+    if (!change) {
+      return false;
+    }
+    change->update(1, *earlier_, -1);
+    return largest(columnNorms(*change)) <= little * largest(method_.residualNorms());
+  }
+
+  Method& method_;
   long long nextLook_ = 500;
   double before_ = HUGE_VAL;
+  std::optional<typename Method::MV> earlier_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -103,6 +103,10 @@ class StoppingRule {
 
   int numFailedSnapshots() const { return numFailedSnapshots_; }
 
+  /// On this rank. It may have gone on to overflow, and its NaNs have reached a sum before the
+  /// news.
+  bool hasSeenDivergence() const { return diverging_; }
+
  private:
   enum class Phase { Idle, Trigger, SnapshotGhosts, SnapshotSum };
 

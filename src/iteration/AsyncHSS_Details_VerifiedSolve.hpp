@@ -35,6 +35,10 @@ class VerifiedSolve {
 
   /// Fills in the report's reason, residuals, iterations, staleness and changes of alpha.
   void run(MV& X, const Deadline& deadline, SolveReport& report, const ProgressObserver& observer) {
+    if (B_.getNumVectors() == 0) {
+      report.reason = StopReason::Converged;
+      return;
+    }
     report.residuals = start(X);
     if (!std::isfinite(largest(report.residuals))) {
       report.reason = StopReason::NotFinite;
@@ -60,12 +64,15 @@ class VerifiedSolve {
       if (report.reason == StopReason::Converged || report.reason == StopReason::None) {
         limits.tolerance /= report.reason == StopReason::Converged ? 2 : 1;
         goOn = mayGoOn(X, report);
-      } else if (mayRetreat && (report.reason == StopReason::Diverged ||
-                                report.reason == StopReason::NotFinite)) {
+      } else if (mayRetreat && hasFailed(report)) {
         retreat(X, report);
       } else {
         goOn = false;
       }
+    }
+    // Retreats that did not help would only slow the next solve down.
+    if (report.alphaChanges > 0 && hasFailed(report)) {
+      method_.forgetAlpha();
     }
     if (report.reason == StopReason::NotFinite) {
       method_.throwInnerFault();
@@ -81,6 +88,10 @@ class VerifiedSolve {
   static constexpr int numRetreats = retreatFactors.size();
   /// A chosen alpha is given up once the residual is this many times the best so far.
   static constexpr double growthFactor = 1e3;
+
+  static bool hasFailed(const SolveReport& report) {
+    return report.reason == StopReason::Diverged || report.reason == StopReason::NotFinite;
+  }
 
   static void zeroWhatIsNotFinite(MV& X) {
     using Entry = Kokkos::ArithTraits<typename MV::impl_scalar_type>;
@@ -126,8 +137,8 @@ class VerifiedSolve {
     };
     // The first is when the referee wants more than an exact solution.
     if (largest(report.residuals) == 0 ||
-        stall_.hasStalled(report.iterationsMin, largest(scaled(method_.residualNorms())),
-                          isRoundingError)) {
+        stall_.hasStalled(report.iterationsMin + numIdleRounds_,
+                          largest(scaled(method_.residualNorms())), isRoundingError)) {
       report.reason = StopReason::Stagnated;
       return true;
     }
@@ -176,7 +187,8 @@ class VerifiedSolve {
       if (goal_.scaling != Scaling::Fixed) {
         divisor = goal_.scaling == Scaling::RightHandSide ? rhsNorms[j] : norms[j];
       }
-      scales_.push_back(divisor == 0 ? 1 : 1 / divisor);
+      // Relative to a norm that has overflowed, any residual would pass.
+      scales_.push_back(divisor == 0 ? 1 : std::isinf(divisor) ? std::nan("") : 1 / divisor);
       // Zero solves it exactly, while no other iterate would meet a tolerance relative to zero.
       if (rhsNorms[j] == 0 && isFinite) {
         X.getVectorNonConst(j)->putScalar(Teuchos::ScalarTraits<Scalar>::zero());
@@ -204,6 +216,7 @@ class VerifiedSolve {
     }
     report.reason = run.reason;
     report.iterationsMin += run.iterationsMin;
+    numIdleRounds_ += run.iterationsMin == 0 ? 1 : 0;
     report.iterationsMax += run.iterationsMax;
     report.staleness = run.staleness;
     report.krylovIterations += run.krylovIterations;
@@ -215,9 +228,22 @@ class VerifiedSolve {
     if (!(largest(residuals) <= limits.divergence)) {
       report.reason = std::isnan(largest(residuals)) ? StopReason::NotFinite : StopReason::Diverged;
     } else if (run.reason == StopReason::IterationLimit ||
-               largest(residuals) <= largest(report.residuals)) {
+               std::equal(residuals.begin(), residuals.end(), report.residuals.begin(),
+                          std::less_equal<>())) {
       method_.store(X);
       report.residuals = residuals;
+    } else {
+      takeBetterColumns(X, residuals, report);
+    }
+  }
+
+  void takeBetterColumns(MV& X, const std::vector<double>& residuals, SolveReport& report) {
+    const MV iterate = method_.copyOfIterate();
+    for (std::size_t j = 0; j < residuals.size(); ++j) {
+      if (residuals[j] <= report.residuals[j]) {
+        X.getVectorNonConst(j)->assign(*iterate.getVector(j));
+        report.residuals[j] = residuals[j];
+      }
     }
   }
 
@@ -233,7 +259,9 @@ class VerifiedSolve {
   std::function<void(const std::string&)> warn_;
   std::vector<double> scales_;
   bool isAccepted_ = false;
-  StallWatch stall_;
+  /// Those that took no iteration, since the loop's own residual met the goal from the start.
+  long long numIdleRounds_ = 0;
+  StallWatch<Method<Scalar, LO, GO, Node>> stall_{method_};
   long long nextLook_ = 0;
 };
 

@@ -58,6 +58,8 @@ class TrialFactors final : public HalfStep<T, Device> {
   struct Entry {
     int position;
     T value;
+
+    bool operator<(const Entry& other) const { return position < other.position; }
   };
 
   void append(const LocalRows<T, Kokkos::HostSpace>& rows, int row) {
@@ -68,8 +70,7 @@ class TrialFactors final : public HalfStep<T, Device> {
         pivots_.back() += rows.position(entry) < Layout::firstRow + row ? 1 : 0;
       }
     }
-    std::sort(entries_.begin() + rowStart_.back(), entries_.end(),
-              [](const Entry& a, const Entry& b) { return a.position < b.position; });
+    std::sort(entries_.begin() + rowStart_.back(), entries_.end());
     rowStart_.push_back(entries_.size());
   }
 
@@ -81,9 +82,19 @@ class TrialFactors final : public HalfStep<T, Device> {
     for (std::size_t k = rowStart_[row]; k < pivots_[row]; ++k) {
       const int above = entries_[k].position - Layout::firstRow;
       entries_[k].value *= entries_[pivots_[above]].value;
-      for (std::size_t u = pivots_[above] + 1; u < rowStart_[above + 1]; ++u) {
-        if (Entry* const target = entryAt[entries_[u].position]) {
-          target->value -= entries_[k].value * entries_[u].value;
+      const Entry* const first = entries_.data() + pivots_[above] + 1;
+      const Entry* const end = entries_.data() + rowStart_[above + 1];
+      // Going through a dense row for each row below it would take quadratic time.
+      if (static_cast<std::size_t>(end - first) > 16 * (rowStart_[row + 1] - k)) {
+        for (std::size_t target = k + 1; target < rowStart_[row + 1]; ++target) {
+          const auto [match, next] = std::equal_range(first, end, entries_[target]);
+          entries_[target].value -= match == next ? T(0) : entries_[k].value * match->value;
+        }
+        continue;
+      }
+      for (const Entry* upper = first; upper != end; ++upper) {
+        if (Entry* const target = entryAt[upper->position]) {
+          target->value -= entries_[k].value * upper->value;
         }
       }
     }

@@ -27,6 +27,20 @@ TEST_REAL_AND_COMPLEX(Ending, AToleranceBelowRoundingStagnates) {
   }
 }
 
+/// On these the loop's own residual often becomes exactly zero, while Tpetra's does not.
+TEUCHOS_UNIT_TEST(Ending, TinySystemsStagnateToo) {
+  for (unsigned seed = 1; seed <= 6; ++seed) {
+    const auto system = withRandomSolution(toMatrix(dominantMatrix<double>(3, seed)));
+    system.B->assign(*randomVectors<double>(system.B->getMap()));
+    const StopReason reason = solve(system, parameters("synchronous")
+                                                .set("Convergence Tolerance", 1e-20)
+                                                .set("Maximum Iterations", 20000))
+                                  .reason;
+    TEST_ASSERT(reason ==
+                (trueResidual(system) <= 1e-20 ? StopReason::Converged : StopReason::Stagnated));
+  }
+}
+
 /// The Laplacian of a ring, whose null space is the constants, with a shift.
 RCP<Matrix<double>> ring(int n, double shift) {
   Dense<double> dense(n, std::vector<double>(n));
@@ -57,6 +71,16 @@ TEUCHOS_UNIT_TEST(Ending, ASingularSystemIsSolvedOrStagnates) {
   }
 }
 
+TEUCHOS_UNIT_TEST(Ending, ANullSpaceDoesNotSpoilTheAutomaticAlpha) {
+  const auto system = withRandomSolution(ring(64, 0));
+  const SolveReport report =
+      solve(system, parameters("synchronous").set("hss: splitting", "two-stage"));
+  TEST_ASSERT(report.reason == StopReason::Converged);
+  TEST_THAT(trueResidual(system), <=, tolerance);
+  // The eigenvalues are 4 sin^2(pi k / 64).
+  TEST_FLOATING_EQUALITY(report.alpha, 4 * std::sin(M_PI / 64), 0.1);
+}
+
 TEUCHOS_UNIT_TEST(Ending, XMayBeB) {
   for (const char* mode : solverModes) {
     for (const double goal : {1e-10, 1e-20}) {
@@ -78,6 +102,69 @@ TEUCHOS_UNIT_TEST(Ending, SlowConvergenceIsNotStagnation) {
       system, parameters("synchronous").set("hss: alpha", 1).set("Convergence Tolerance", 0.5));
   TEST_ASSERT(report.reason == StopReason::Converged);
   TEST_FLOATING_EQUALITY(1.0 * report.iterationsMin, std::log(2) / 0.75e-4, 1e-3);
+}
+
+TEUCHOS_UNIT_TEST(Ending, TransportIsNotStagnation) {
+  // Upwinding, with the even cells first. The residual keeps its norm until it reaches the end.
+  constexpr GO n = 12000;
+  const auto A = rcp(new Matrix<double>(evenMap(n), 2));
+  for (int local = 0; local < Details::localSize(*A->getRowMap()); ++local) {
+    const GO row = A->getRowMap()->getGlobalElement(local);
+    A->insertGlobalValues(row, Teuchos::tuple(row), Teuchos::tuple(1.0));
+    if (row > 0) {
+      A->insertGlobalValues(row, Teuchos::tuple(row < n / 2 ? row + n / 2 - 1 : row - n / 2),
+                            Teuchos::tuple(-1.0));
+    }
+  }
+  A->fillComplete();
+  const auto system = withConstantSolution(A, 1.0);
+  const SolveReport report = solve(system, parameters("synchronous")
+                                               .set("hss: splitting", "gauss-seidel")
+                                               .set("hss: relaxation factor", 1));
+  TEST_ASSERT(report.reason == StopReason::Converged);
+  TEST_THAT(report.iterationsMin, >, 2000);
+  TEST_THAT(trueResidual(system), <=, tolerance);
+}
+
+TEUCHOS_UNIT_TEST(Ending, NormsOutOfRangeDeceiveNobody) {
+  for (const char* mode : solverModes) {
+    // Every entry is finite, and the residual's norm too, but not that of B.
+    const auto huge = withConstantSolution(
+        toMatrix(Dense<double>{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}}), 1e308);
+    huge.X->putScalar(5e307);
+    TEST_ASSERT(solve(huge, parameters(mode)).reason == StopReason::NotFinite);
+
+    // The square of the relative residual overflows.
+    const auto system = withRandomSolution(toMatrix(dominantMatrix<double>(30)));
+    system.B->scale(1e-140);
+    system.X->putScalar(1e20);
+    TEST_ASSERT(solve(system, parameters(mode)).reason == StopReason::Converged);
+    TEST_THAT(trueResidual(system), <=, tolerance);
+  }
+}
+
+TEUCHOS_UNIT_TEST(Ending, NoColumnComesBackWorse) {
+  // The first column converges, while the second's small error grows.
+  const auto system = withRandomSolution(
+      toMatrix(Dense<double>{{2, 0, 0, 0}, {0, 2, 0, 0}, {0, 0, 1, 2}, {0, 0, 2, 1}}), 2);
+  const auto setRow = [&](GO row, double first, double second, double guess) {
+    if (system.X->getMap()->isNodeGlobalElement(row)) {
+      system.B->replaceGlobalValue(row, 0, first);
+      system.B->replaceGlobalValue(row, 1, second);
+      system.X->replaceGlobalValue(row, 0, 0);
+      system.X->replaceGlobalValue(row, 1, guess);
+    }
+  };
+  for (const char* mode : modes) {
+    setRow(0, 1, 2, 1);
+    setRow(1, 1, 2, 1);
+    setRow(2, 0, 1e-5, 0);
+    setRow(3, 0, -1e-5, 0);
+    const SolveReport report = solve(system, parameters(mode));
+    TEST_ASSERT(report.reason == StopReason::Diverged);
+    TEST_THAT(distance(*applied(*system.A, *system.X).getVector(1), *system.B->getVector(1)), <=,
+              5e-6);
+  }
 }
 
 TEUCHOS_UNIT_TEST(Ending, TheTimeLimitReturnsTheBestIterate) {

@@ -5,6 +5,8 @@
 
 #include <Ifpack2_DiagonalFilter.hpp>
 
+#include <fstream>
+
 namespace AsyncHSS::Test {
 namespace {
 
@@ -91,6 +93,76 @@ TEUCHOS_UNIT_TEST(Faults, RanksThatDisagreeAreToldSoAndCanGoOn) {
   M->setParameters(ParameterList().set("hss: sweeps", 1));
   M->compute();
   TEST_EQUAL(distance(applied(*M, *system.B), applied(*computed(system.A), *system.B)), 0);
+}
+
+TEUCHOS_UNIT_TEST(Faults, AnApplyThatDiffersOnOneRankIsRefusedOnAll) {
+  if (world()->getSize() == 1) {
+    return;
+  }
+  const auto system = smallSystem<double>(30, 2);
+  MultiVector<double>& X = *system.X;
+  for (const char* mode : modes) {
+    const auto M = computed(system.A, ParameterList().set("hss: mode", mode));
+    const auto onLastAlone = [&](const ParameterList& list) {
+      if (isLast()) {
+        M->setParameters(list);
+      }
+    };
+    onLastAlone(ParameterList().set("hss: sweeps", 2));
+    TEST_REFUSED(M->apply(*system.B, X), "disagree: \"hss: sweeps\"");
+    onLastAlone(ParameterList().set("hss: sweeps", 1));
+    M->setZeroStartingSolution(!isLast());
+    TEST_REFUSED(M->apply(*system.B, X), "disagree: \"hss: zero starting solution\"");
+    M->setZeroStartingSolution(true);
+    const auto columns = X.subViewNonConst(Teuchos::Range1D(0, isLast() ? 1 : 0));
+    TEST_REFUSED(M->apply(*columns, *columns), "disagree: the number of columns");
+    TEST_REFUSED(M->apply(*system.B, X, isLast() ? Teuchos::TRANS : Teuchos::NO_TRANS),
+                 "disagree: the mode");
+    TEST_REFUSED(M->apply(*system.B, X, Teuchos::NO_TRANS, isLast() ? 0 : 1),
+                 "disagree: the factor");
+    M->apply(*system.B, X);
+    TEST_THAT(trueResidual(system), <, 0.5);
+  }
+}
+
+TEUCHOS_UNIT_TEST(Faults, WithoutComparingTheRanksAnApplyMakesNoReduction) {
+  const auto system = smallSystem<double>();
+  for (const bool compares : {true, false}) {
+    const auto M = computed(system.A, ParameterList().set("hss: compare ranks", compares));
+    const Ledger before = Ledger::now();
+    M->apply(*system.B, *system.X);
+    TEST_EQUAL(Ledger::now().since(before).blockingReductions, compares ? 1 : 0);
+  }
+}
+
+TEUCHOS_UNIT_TEST(Faults, AStreamThatThrowsStopsNoSolve) {
+  const auto system = smallSystem<double>();
+  for (const char* mode : solverModes) {
+    const auto closed = rcp(new std::ofstream);
+    closed->exceptions(std::ios::badbit);
+    system.X->putScalar(0);
+    const auto list = parameters(mode)
+                          .set<RCP<std::ostream>>("Output Stream", closed)
+                          .set("Output Frequency", 1)
+                          .set<int>("Verbosity", Belos::IterationDetails + Belos::FinalSummary +
+                                                     Belos::TimingDetails);
+    TEST_ASSERT(solve(system, list).reason == StopReason::Converged);
+    TEST_EQUAL(closed->bad(), world()->getRank() == 0);
+  }
+}
+
+TEUCHOS_UNIT_TEST(Faults, AFailedSolveLeavesTheNextItsAlpha) {
+  const auto system = smallSystem<double>();
+  const auto inverse = rcp(new Multiple<double>(serialRows(system.A->getRowMap()), 0.1));
+  Solver<double> solver(problemOf(system),
+                        parameterList(parameters("synchronous").set("Verbosity", 0)));
+  solver.setSplittingOperators(inverse, inverse);
+  inverse->factor = isLast() ? std::nan("") : 0.1;
+  TEST_EQUAL(solver.solve(), Belos::Unconverged);
+  TEST_EQUAL(toString(solver.getStopReason()), std::string("not finite"));
+  inverse->factor = 0.1;
+  TEST_EQUAL(solver.solve(), Belos::Converged);
+  TEST_EQUAL(solver.getReport().alpha, 1);
 }
 
 TEUCHOS_UNIT_TEST(Faults, AnObserverThatThrowsOnOneRankFailsTheSolveOnAll) {

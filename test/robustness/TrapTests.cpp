@@ -24,6 +24,25 @@ TEST_REAL_AND_COMPLEX(Traps, ZeroColumnsStayZero) {
   checkSolved(system, out, success);
 }
 
+TEUCHOS_UNIT_TEST(Traps, NoColumnsAtAll) {
+  const auto system = smallSystem<double>();
+  const auto none = system.X->subViewNonConst(Teuchos::Array<std::size_t>()());
+  inEveryWay(out, [&](const std::string& mode, bool isSolver) {
+    const Way<double> way(mode, isSolver, system.A);
+    const Ledger before = Ledger::now();
+    if (isSolver) {
+      way.solver()->setProblem(problemOf<double>({system.A, none, none}));
+      TEST_EQUAL(way.solver()->solve(), Belos::Converged);
+    } else {
+      way.preconditioner()->compute();
+      way.preconditioner()->apply(*none, *none);
+    }
+    TEST_EQUAL(Ledger::now().since(before).openRequests, 0);
+    system.X->putScalar(0);
+    TEST_ASSERT(way.solves(system.X, system.B));
+  });
+}
+
 TEST_REAL_AND_COMPLEX(Traps, TinySystemsAndRanksWithoutRows) {
   for (const int n : {1, 2, 3}) {
     checkSolved(smallSystem<Scalar>(n), out, success);

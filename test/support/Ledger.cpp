@@ -89,7 +89,8 @@ Ledger Ledger::since(const Ledger& before) const {
           openRequests - before.openRequests,
           communicators - before.communicators,
           yields - before.yields,
-          allocations - before.allocations};
+          allocations - before.allocations,
+          blockingReductions - before.blockingReductions};
 }
 
 bool Ledger::isSettled() const {
@@ -128,6 +129,7 @@ int MPI_Iallreduce(const void* from, void* to, int count, MPI_Datatype type, MPI
 
 int MPI_Allreduce(const void* from, void* to, int count, MPI_Datatype type, MPI_Op operation,
                   MPI_Comm comm) {
+  ++ledger.blockingReductions;
   if (AsyncHSS::Test::feignsSlowNetwork) {
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }

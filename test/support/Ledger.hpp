@@ -13,6 +13,8 @@ struct Ledger {
   long communicators = 0;
   long yields = 0;
   long allocations = 0;
+  /// On any communicator.
+  long blockingReductions = 0;
 
   static Ledger now();
   Ledger since(const Ledger& before) const;

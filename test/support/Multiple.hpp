@@ -14,20 +14,20 @@ namespace AsyncHSS::Test {
 template <class Scalar>
 class Multiple final : public Tpetra::Operator<Scalar> {
  public:
-  Multiple(RCP<const Map> map, double factor) : map_(std::move(map)), factor_(factor) {}
+  Multiple(RCP<const Map> map, double number) : factor(number), map_(std::move(map)) {}
   RCP<const Map> getDomainMap() const override { return map_; }
   RCP<const Map> getRangeMap() const override { return map_; }
   void apply(const MultiVector<Scalar>& X, MultiVector<Scalar>& Y, Teuchos::ETransp /*mode*/,
              Scalar a, Scalar b) const override {
     beforeApply();
-    Y.update(a * factor_, X, b);
+    Y.update(a * factor, X, b);
   }
 
+  double factor;
   std::function<void()> beforeApply = [] {};
 
  private:
   RCP<const Map> map_;
-  double factor_;
 };
 
 /// This rank's rows, on a communicator of its own.
