@@ -26,7 +26,7 @@ TEST_REAL_AND_COMPLEX(Traps, ZeroColumnsStayZero) {
 
 TEUCHOS_UNIT_TEST(Traps, NoColumnsAtAll) {
   const auto system = smallSystem<double>();
-  const auto none = system.X->subViewNonConst(Teuchos::Array<std::size_t>()());
+  const auto none = rcp(new MultiVector<double>(system.X->getMap(), 0));
   inEveryWay(out, [&](const std::string& mode, bool isSolver) {
     const Way<double> way(mode, isSolver, system.A);
     const Ledger before = Ledger::now();
