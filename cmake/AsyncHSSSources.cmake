@@ -42,7 +42,8 @@ asynchss_list(AsyncHSS_GALLERY_SOURCES packages/gallery/AsyncHSS_Gallery_
   ModelProblems.cpp Numbers.cpp OutputFile.cpp TextFile.cpp)
 
 asynchss_list(AsyncHSS_DRIVER_SOURCES packages/driver/AsyncHSS_Driver_
-  CommandLine.cpp History.cpp Input.cpp Parameters.cpp ParameterText.cpp Solve.cpp Summary.cpp)
+  CommandLine.cpp History.cpp Input.cpp Parameters.cpp ParameterText.cpp ParameterXml.cpp
+  ParameterYaml.cpp Solve.cpp Summary.cpp)
 
 asynchss_list(AsyncHSS_TEST_SOURCES test/
   support/Ledger.cpp

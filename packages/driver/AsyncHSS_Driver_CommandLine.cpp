@@ -47,9 +47,10 @@ Flag choice(const char* name, std::string CommandLine::*member, const std::strin
 Flag count(const char* name, std::optional<int> CommandLine::*member, int least, const char* help) {
   return {name, "N", help, [=](CommandLine& line, const std::string& value) -> std::string {
             constexpr int most = std::numeric_limits<int>::max();
-            const auto number = Gallery::parseInteger(value);
+            const auto number = Gallery::parseCount(value);
             if (!number || *number < least || *number > most) {
-              return "a whole number from " + std::to_string(least) + " to " + std::to_string(most);
+              return "a whole number from " + std::to_string(least) + " to " +
+                     std::to_string(most) + ", without separators";
             }
             line.*member = static_cast<int>(*number);
             return "";
@@ -58,7 +59,7 @@ Flag count(const char* name, std::optional<int> CommandLine::*member, int least,
 
 Flag positive(const char* name, std::optional<double> CommandLine::*member, const char* help) {
   return {name, "X", help, [=](CommandLine& line, const std::string& value) {
-            if (Gallery::commaIsAmbiguous(value)) {
+            if (Gallery::isAmbiguous(value, ',')) {
               return "a number without a comma";
             }
             const auto number = line.*member = Gallery::parseReal(value);

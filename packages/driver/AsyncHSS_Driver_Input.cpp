@@ -4,6 +4,8 @@
 #include "AsyncHSS_Gallery_MatrixMarketReader.hpp"
 #include "AsyncHSS_Gallery_ModelProblems.hpp"
 
+#include <array>
+#include <iostream>
 #include <optional>
 #include <stdexcept>
 
@@ -47,12 +49,8 @@ Gallery::System<Scalar> complete(const Teuchos::RCP<Gallery::Matrix<Scalar>>& A,
   return system;
 }
 
-}  // namespace
-
-AnySystem loadSystem(const CommandLine& line, const Gallery::Comm& comm) {
-  Reader matrix = open(comm, line.matrix);
-  Reader rhs = open(comm, line.rhs);
-  Reader guess = open(comm, line.guess);
+AnySystem assemble(const CommandLine& line, const Gallery::Comm& comm, Reader& matrix, Reader& rhs,
+                   Reader& guess) {
   const bool hasComplexFile = isComplex(matrix) || isComplex(rhs) || isComplex(guess);
   const bool random = line.exactSolution == "random";
   if (matrix && hasComplexFile) {
@@ -71,6 +69,19 @@ AnySystem loadSystem(const CommandLine& line, const Gallery::Comm& comm) {
   const int size = line.size.value_or(papersConvectionDiffusionSize);
   return complete(Gallery::convectionDiffusion(comm, size), line.exactSolution != "ones", 1.0, rhs,
                   guess);
+}
+
+}  // namespace
+
+AnySystem loadSystem(const CommandLine& line, const Gallery::Comm& comm) {
+  std::array readers{open(comm, line.matrix), open(comm, line.rhs), open(comm, line.guess)};
+  AnySystem system = assemble(line, comm, readers[0], readers[1], readers[2]);
+  for (const Reader& reader : readers) {
+    if (reader && !reader->warning().empty()) {
+      std::cerr << "hss-solve: warning: " << reader->warning() << '\n';
+    }
+  }
+  return system;
 }
 
 }  // namespace AsyncHSS::Driver

@@ -3,14 +3,19 @@
 
 #include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Gist.hpp"
+#include "AsyncHSS_Details_KrylovFactory.hpp"
 #include "AsyncHSS_Details_SolverSettings.hpp"
 #include "AsyncHSS_Driver_ParameterText.hpp"
 #include "AsyncHSS_Gallery_Numbers.hpp"
+#include "AsyncHSS_Gallery_Types.hpp"
 
+#include <Teuchos_CommHelpers.hpp>
 #include <Teuchos_StrUtils.hpp>
 #include <Teuchos_XMLParameterListCoreHelpers.hpp>
 #include <Teuchos_YamlParameterListCoreHelpers.hpp>
 
+#include <cmath>
+#include <limits>
 #include <map>
 #include <optional>
 
@@ -26,26 +31,55 @@ bool differOnlyInCase(const std::string& left, const std::string& right) {
   return Teuchos::StrUtils::allCaps(left) == Teuchos::StrUtils::allCaps(right);
 }
 
-/// A string in the spelling that `known` takes: as a number, or in the right letter case.
+/// The solver's parameters, and those of GMRES that it lacks.
+ParameterList knownParameters() {
+  ParameterList known = Details::SolverSettings().list;
+  known.setParametersNotAlreadySet(
+      *Details::makeKrylovSolver<Gallery::MultiVector<double>>("GMRES", {})->getValidParameters());
+  return known;
+}
+
+ParameterEntry asCount(const ParameterEntry& entry) {
+  double number = 0.5;
+  if (entry.isType<double>()) {
+    number = Teuchos::getValue<double>(entry);
+  } else if (entry.isType<std::string>()) {
+    const auto count = Gallery::parseCount(Teuchos::getValue<std::string>(entry));
+    number = count ? static_cast<double>(*count) : number;
+  }
+  const bool fits =
+      number == std::floor(number) && std::abs(number) <= std::numeric_limits<int>::max();
+  return fits ? ParameterEntry(static_cast<int>(number)) : entry;
+}
+
+/// In the spelling that `known` takes: as a number of its type, or in the right letter case.
 ParameterEntry respelt(const ParameterEntry& entry, const ParameterEntry& known) {
-  if (!entry.isType<std::string>() || known.validator().is_null()) {
+  if (known.isType<int>()) {
+    return asCount(entry);
+  }
+  if (known.isType<double>() && entry.isType<int>()) {
+    return ParameterEntry(1.0 * Teuchos::getValue<int>(entry));
+  }
+  const auto validator = known.validator();
+  if (!entry.isType<std::string>() || (validator.is_null() && !known.isType<double>())) {
     return entry;
   }
   const auto& text = Teuchos::getValue<std::string>(entry);
-  if (const auto choices = known.validator()->validStringValues(); !choices.is_null()) {
+  if (!validator.is_null() && !validator->validStringValues().is_null()) {
+    const auto choices = validator->validStringValues();
     const auto choice = std::find_if(choices->begin(), choices->end(), [&](const auto& each) {
       return differOnlyInCase(each, text);
     });
     return choice == choices->end() ? entry : ParameterEntry(*choice);
   }
-  if (const auto number = Gallery::parseReal(text); number && !Gallery::commaIsAmbiguous(text)) {
+  if (const auto number = Gallery::parseReal(text); number && !Gallery::isAmbiguous(text, ',')) {
     return ParameterEntry(*number);
   }
   return differOnlyInCase(text, "auto") ? ParameterEntry(std::string("auto")) : entry;
 }
 
 ParameterList respelt(const ParameterList& list) {
-  const ParameterList known = Details::SolverSettings().list;
+  const ParameterList known = knownParameters();
   ParameterList result;
   for (auto item = list.begin(); item != list.end(); ++item) {
     const auto match = std::find_if(known.begin(), known.end(), [&](const auto& each) {
@@ -62,27 +96,27 @@ ParameterList respelt(const ParameterList& list) {
   return result;
 }
 
-/// Teuchos's YAML takes nothing but ASCII, even in comments.
-std::string withPlainComments(std::string text) {
-  bool isComment = false;
-  for (char& c : text) {
-    isComment = c == '#' || (isComment && c != '\n');
-    c = isComment && static_cast<unsigned char>(c) > 127 ? '?' : c;
+/// Teuchos's message, with the line as the file counts it.
+std::string withLinesOfTheFile(std::string message, const ParameterText& file) {
+  const std::string words = "at line ";
+  if (const auto place = message.find(words); place != std::string::npos) {
+    const auto first = place + words.size();
+    const auto length = message.find(' ', first) - first;
+    if (const auto line = Gallery::parseInteger(message.substr(first, length))) {
+      message.replace(first, length, std::to_string(*line - file.numAddedLines));
+    }
   }
-  return text;
+  return message;
 }
 
-ParameterList parse(const std::string& text, bool isXml, const std::string& path) {
+ParameterList parse(const ParameterText& file, const std::string& path) {
   ParameterList list;
   try {
-    // Teuchos takes nothing before a declaration of XML.
-    const auto start = text.find("<?xml");
-    list = isXml ? *Teuchos::getParametersFromXmlString(
-                       start == std::string::npos ? text : text.substr(start))
-                 : *Teuchos::getParametersFromYamlString(withPlainComments(text));
+    list = file.isXml ? *Teuchos::getParametersFromXmlString(file.text)
+                      : *Teuchos::getParametersFromYamlString(file.text);
   } catch (const std::exception& error) {
     throw std::invalid_argument(path + ": this is no Teuchos parameter list in XML or YAML: " +
-                                Details::gistOf(error.what()));
+                                withLinesOfTheFile(Details::gistOf(error.what()), file));
   }
   try {
     list = respelt(list);
@@ -98,7 +132,9 @@ ParameterList readParameterFile(const std::string& path, const Teuchos::Comm<int
   Details::runOnAllRanks(comm,
                          [&] { file = comm.getRank() == 0 ? readParameterText(path) : file; });
   Details::broadcast(comm, 0, file.text);
-  return parse(file.text, Details::onAnyRank(comm, file.isXml), path);
+  file.isXml = Details::onAnyRank(comm, file.isXml);
+  Teuchos::broadcast(comm, 0, 1, &file.numAddedLines);
+  return parse(file, path);
 }
 
 template <class Value>

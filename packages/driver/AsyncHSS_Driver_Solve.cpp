@@ -122,19 +122,43 @@ ParameterList krylovParameters(const ParameterList& given, const Details::Goal& 
   list.setEntry("Convergence Tolerance", Teuchos::ParameterEntry(goal.tolerance));
   list.setEntry("Maximum Iterations",
                 Teuchos::ParameterEntry(static_cast<int>(goal.maxIterations)));
-  if (!list.isType<int>("Num Blocks") || list.get<int>("Num Blocks") < 1) {
-    throw std::invalid_argument("\"Num Blocks\" must be a positive int.");
+  for (const auto& [name, least] :
+       {std::pair{"Num Blocks", 1}, {"Block Size", 1}, {"Maximum Restarts", 0}}) {
+    if (list.isParameter(name) && (!list.isType<int>(name) || list.get<int>(name) < least)) {
+      throw std::invalid_argument(std::string("\"") + name +
+                                  "\" must be a whole number of at least " + std::to_string(least) +
+                                  ".");
+    }
   }
   return list;
 }
 
+/// Belos allocates for the whole restart length at once, whatever it can come to use.
+template <class Scalar>
+void limitRestart(ParameterList& list, const MultiVector<Scalar>& B) {
+  const auto& comm = *B.getMap()->getComm();
+  const auto rows = static_cast<double>(B.getGlobalLength());
+  const double length = std::min<double>(rows, list.get<int>("Num Blocks"));
+  list.set("Num Blocks", static_cast<int>(length));
+  // The basis, and on every rank the Hessenberg matrix.
+  Gallery::requireMemory(comm, sizeof(Scalar) * length * (rows + length * comm.getSize()),
+                         "the restart length");
+}
+
+long long iterationLimitOf(const ParameterList& list, const std::string& method) {
+  const long long most = list.get<int>("Maximum Iterations");
+  return method == "gmres" ? std::min(most, (list.get<int>("Maximum Restarts") + 1LL) *
+                                                list.get<int>("Num Blocks"))
+                           : most;
+}
+
 /// Belos judges by a recurrence, so the verdict comes from the true residual.
-void judge(Summary& summary, const Details::Goal& goal, bool metNaN) {
+void judge(Summary& summary, double tolerance, long long limit, bool metNaN) {
   SolveReport& report = summary.report;
   const double residual = Details::largest(report.residuals);
-  if (residual <= goal.tolerance) {
+  if (residual <= tolerance) {
     report.reason = StopReason::Converged;
-  } else if (report.iterationsMin >= goal.maxIterations && std::isfinite(residual)) {
+  } else if (report.iterationsMin >= limit && std::isfinite(residual)) {
     report.reason = StopReason::IterationLimit;
   } else if (metNaN || !std::isfinite(residual)) {
     report.reason = StopReason::NotFinite;
@@ -182,11 +206,10 @@ Summary solveByKrylov(const System<Scalar>& system, const std::string& method, b
   if (settings.goal.timeLimit > 0) {
     throw std::invalid_argument("Belos's Krylov solvers take no time limit.");
   }
-  if (const auto rows = static_cast<double>(system.B->getGlobalLength()); method == "gmres") {
-    Gallery::requireMemory(
-        *comm, sizeof(Scalar) * rows * std::min<double>(rows, list.get<int>("Num Blocks")),
-        "the restart length");
+  if (method == "gmres") {
+    limitRestart(list, *system.B);
   }
+
   Summary summary{method + (preconditioned ? " with hss" : ""), {}, "", comm->getSize()};
   SolveReport& report = summary.report;
 
@@ -224,14 +247,17 @@ Summary solveByKrylov(const System<Scalar>& system, const std::string& method, b
 
   bool metNaN = false;
   try {
-    solver->solve();
+    // Belos would take one iteration all the same.
+    if (settings.goal.maxIterations > 0) {
+      solver->solve();
+    }
   } catch (const Belos::BelosError&) {
     metNaN = true;
   }
   report.residuals = Details::relativeResiduals(*system.A, *system.X, *system.B);
   report.iterationsMin = report.iterationsMax = solver->getNumIters();
   report.solveSeconds = clock.seconds() - report.setupSeconds;
-  judge(summary, settings.goal, metNaN);
+  judge(summary, settings.goal.tolerance, iterationLimitOf(list, method), metNaN);
   closeHistory(history, report);
   return summary;
 }

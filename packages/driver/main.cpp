@@ -14,6 +14,7 @@
 #include <Tpetra_Core.hpp>
 #include <Tpetra_Version.hpp>
 
+#include <csignal>
 #include <iostream>
 
 namespace AsyncHSS::Driver {
@@ -40,6 +41,33 @@ void writeJson(const Teuchos::Comm<int>& comm, const std::string& path, const Re
       file.commit();
     }
   });
+}
+
+/// A file that fails does not cost the others.
+template <class Scalar>
+void writeResults(const Gallery::MultiVector<Scalar>& X, const Summary& summary,
+                  const History& history, const CommandLine& line) {
+  const auto comm = X.getMap()->getComm();
+  std::string faults;
+  const auto attempt = [&](const std::string& path, auto write) {
+    try {
+      if (!path.empty()) {
+        write();
+      }
+    } catch (const std::invalid_argument& error) {
+      faults.append(faults.empty() ? "" : " ").append(error.what());
+    }
+  };
+  // After these, X holds nothing that is worth an earlier file.
+  if (const StopReason reason = summary.report.reason;
+      reason != StopReason::Diverged && reason != StopReason::NotFinite) {
+    attempt(line.output, [&] { Gallery::writeVectors(X, line.output); });
+  }
+  attempt(line.history, [&] { history.write(*comm, line.history); });
+  attempt(line.json, [&] { writeJson(*comm, line.json, summary); });
+  if (!faults.empty()) {
+    throw std::invalid_argument(faults);
+  }
 }
 
 template <class Scalar>
@@ -73,15 +101,7 @@ ExitStatus solve(const Gallery::System<Scalar>& system, const CommandLine& line,
           : solveByHss(system, parameters, wanted);
   onRankZero(*comm, [&] { printText(std::cout, summary); });
 
-  const StopReason reason = summary.report.reason;
-  // After these, X holds nothing that is worth an earlier file.
-  if (!line.output.empty() && reason != StopReason::Diverged && reason != StopReason::NotFinite) {
-    Gallery::writeVectors(*system.X, line.output);
-  }
-  if (wanted != nullptr) {
-    history.write(*comm, line.history);
-  }
-  writeJson(*comm, line.json, summary);
+  writeResults(*system.X, summary, history, line);
   return summary.converged() ? Success : NotConverged;
 }
 
@@ -127,6 +147,9 @@ int main(int argc, char** argv) {
   argc = 1;
   const Tpetra::ScopeGuard scope(&argc, &argv);
   const auto comm = Tpetra::getDefaultComm();
+  // A reader that has gone, or a limit on file sizes, is to fail one write and not end the run.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
   try {
     return run(arguments, comm);
   } catch (const std::logic_error& error) {

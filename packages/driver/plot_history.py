@@ -8,6 +8,7 @@ The three plots are the residual, and each rank's iterations and staleness.
 import argparse
 import csv
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -64,7 +65,7 @@ def plot(runs: dict[str, dict[float, Samples]]) -> Figure:
                 axes.plot(samples["seconds"], samples[name], color=colour, linewidth=0.7)
     # The names are set afterwards, since a legend would drop one that starts with an underscore.
     for text, name in zip(residual.legend(curves, ["run"] * len(runs)).get_texts(), runs):
-        text.set(text=name, parse_math=False)
+        text.set(text=os.fsencode(name).decode(errors="replace"), parse_math=False)
     residual.set_ylabel("Residual: estimated, and true at the dot")
     iterations.set_ylabel("Each rank's iterations")
     staleness.set(xlabel="Seconds", ylabel="Staleness, half-steps")
@@ -79,10 +80,13 @@ def main() -> None:
     if options.output.suffix.lower() not in (".png", ".svg", ".pdf"):
         parser.error("--output must end in .png, .svg or .pdf")
     matplotlib.rcParams["svg.fonttype"] = "none"
-    draft = options.output.with_name(f".{os.getpid()}-{options.output.name}")
+    target = Path(os.path.realpath(options.output))
+    draft = target.with_name(f".hss-plot-history.partial-{os.getpid()}{options.output.suffix}")
     try:
         plot({str(path): read(path) for path in options.history}).savefig(draft)
-        draft.replace(options.output)
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
     except (OSError, ValueError, csv.Error) as error:
         draft.unlink(missing_ok=True)
         sys.exit(f"hss-plot-history: error: {error}".replace(str(draft), str(options.output)))

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <initializer_list>
 #include <limits>
 
@@ -30,6 +31,21 @@ std::string quoted(std::string_view text) {
   return '"' + shown + (text.size() > longest ? "...\"" : "\"");
 }
 
+/// The sign in 50% or 50 % starts no comment. It stays, and the line is refused.
+void dropComment(std::string& line) {
+  const auto sign = line.find('%');
+  const auto before = sign == 0 || sign == std::string::npos
+                          ? std::string::npos
+                          : line.find_last_not_of(" \t", sign - 1);
+  const bool isPercentage =
+      before != std::string::npos && std::isdigit(static_cast<unsigned char>(line[before])) != 0 &&
+      line.find_first_not_of(" \t;,.+-%0123456789", sign) == std::string::npos &&
+      (before + 1 == sign || line.find_first_not_of(" \t;,", sign + 1) == std::string::npos);
+  if (!isPercentage) {
+    line.erase(std::min(sign, line.size()));
+  }
+}
+
 void noteFirst(long long& first, long long line) {
   first = first == 0 ? line : first;
 }
@@ -49,7 +65,8 @@ void MatrixMarketParser::split() {
   }
   constexpr char dosEndOfFile = '\x1A';
   const auto separates = [this](char c) {
-    return c == ' ' || c == '\t' || c == ';' || c == dosEndOfFile || (c == ',' && commasSeparate_);
+    return c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == ';' || c == dosEndOfFile ||
+           (c == ',' && commasSeparate_);
   };
   fields_.clear();
   const char* const end = line_.data() + line_.size();
@@ -62,12 +79,21 @@ void MatrixMarketParser::split() {
 
 void MatrixMarketParser::findBanner() {
   constexpr std::string_view keyword = "matrixmarket";
+  commasSeparate_ = true;
   while (file_.lineNumber() < maxLinesAboveBanner && file_.readLine(line_)) {
     line_ = lowerCase(line_);
     const auto start = line_.find_first_not_of("% \t");
-    if (line_.find('%') < start && start != std::string::npos &&
-        line_.compare(start, keyword.size(), keyword) == 0) {
-      line_.erase(0, start + keyword.size());
+    if (line_.find('%') >= start || start == std::string::npos ||
+        line_.compare(start, keyword.size(), keyword) != 0) {
+      continue;
+    }
+    const bool isTight = line_[start - 1] == '%';
+    line_.erase(0, start + keyword.size());
+    dropComment(line_);
+    split();
+    // Otherwise it is a title, such as "% MatrixMarket export".
+    if (isTight || (fields_.size() > 1 && fields_[0] == "matrix" &&
+                    (fields_[1] == "coordinate" || fields_[1] == "array"))) {
       return;
     }
   }
@@ -78,8 +104,6 @@ void MatrixMarketParser::findBanner() {
 }
 
 void MatrixMarketParser::readBanner() {
-  commasSeparate_ = true;
-  split();
   if (fields_.size() != 4) {
     file_.fail("the banner needs four words, such as \"matrix coordinate real general\"");
   }
@@ -96,11 +120,12 @@ void MatrixMarketParser::readBanner() {
   };
   choice(fields_[0], {"matrix"});
   choice(fields_[1], {"coordinate", "array"});
-  choice(fields_[2], {"real", "double", "integer", "complex", "pattern"});
+  choice(fields_[2], {"real", "double", "integer", "unsigned-integer", "complex", "pattern"});
   symmetry_ = static_cast<Symmetry>(
       choice(fields_[3], {"general", "symmetric", "skew-symmetric", "hermitian"}));
   isDense_ = fields_[1] == "array";
   isPattern_ = fields_[2] == "pattern";
+  isInteger_ = fields_[2].find("integer") != std::string_view::npos;
   shape_.isComplex = fields_[2] == "complex";
   if (isDense_ && isPattern_) {
     file_.fail("an array cannot be a pattern");
@@ -110,7 +135,7 @@ void MatrixMarketParser::readBanner() {
 /// The next line that is neither blank nor a comment, up to any comment at its end.
 bool MatrixMarketParser::readFields() {
   while (file_.readLine(line_)) {
-    line_.erase(std::min(line_.find('%'), line_.size()));
+    dropComment(line_);
     split();
     if (!fields_.empty()) {
       return true;
@@ -180,9 +205,14 @@ double MatrixMarketParser::number(std::string_view field) {
     file_.fail(quoted(field) + " is no number that a double can hold");
   }
   if (field.find(',') != std::string_view::npos) {
-    noteFirst(commaIsAmbiguous(field) ? ambiguousComma_ : decimalComma_, file_.lineNumber());
+    noteFirst(isAmbiguous(field, ',') ? ambiguousComma_ : decimalComma_, file_.lineNumber());
   } else if (field.find('.') != std::string_view::npos) {
     noteFirst(decimalPoint_, file_.lineNumber());
+    if (isAmbiguous(field, '.')) {
+      noteFirst(ambiguousPoint_, file_.lineNumber());
+    }
+  } else if (!std::isfinite(*value)) {
+    noteFirst(notFinite_, file_.lineNumber());
   }
   return *value;
 }
@@ -234,6 +264,10 @@ void MatrixMarketParser::checkEnd() {
   if (ambiguousComma_ != 0 && (decimalComma_ == 0 || decimalPoint_ != 0)) {
     file_.fail("the comma may mark decimals or thousands. Write numbers as 1.25 or 1250",
                ambiguousComma_);
+  }
+  if (ambiguousPoint_ != 0 && (decimalComma_ != 0 || isInteger_)) {
+    file_.fail("the point may mark decimals or thousands. Write numbers as 1.25 or 1250",
+               ambiguousPoint_);
   }
 }
 

@@ -40,6 +40,9 @@ class MatrixMarketParser {
   /// symmetry. Returns false once the file has been read to its end and found whole.
   bool read(std::vector<Entry>& entries, int numLines);
 
+  /// The first line so far with a NaN or an infinity, or 0.
+  long long firstLineNotFinite() const { return notFinite_; }
+
  private:
   enum class Symmetry { General, Symmetric, SkewSymmetric, Hermitian };
 
@@ -63,6 +66,7 @@ class MatrixMarketParser {
   Shape shape_;
   bool isDense_ = false;
   bool isPattern_ = false;
+  bool isInteger_ = false;
   Symmetry symmetry_ = Symmetry::General;
 
   long long numRead_ = 0;
@@ -74,6 +78,8 @@ class MatrixMarketParser {
   long long decimalComma_ = 0;
   long long ambiguousComma_ = 0;
   long long decimalPoint_ = 0;
+  long long ambiguousPoint_ = 0;
+  long long notFinite_ = 0;
 };
 
 }  // namespace AsyncHSS::Gallery

@@ -64,6 +64,11 @@ MatrixMarketReader::MatrixMarketReader(Comm comm, std::string path)
   comm_->broadcast(0, sizeof(Shape), reinterpret_cast<char*>(&shape_));
 }
 
+std::string MatrixMarketReader::warning() const {
+  const long long line = parser_ ? parser_->firstLineNotFinite() : 0;
+  return line == 0 ? "" : path_ + ", line " + std::to_string(line) + ": this number is not finite.";
+}
+
 void MatrixMarketReader::fail(const std::string& cause) const {
   throw std::invalid_argument(path_ + ": " + cause + ".");
 }

@@ -12,7 +12,7 @@
 namespace AsyncHSS::Gallery {
 
 /// Reads one Matrix Market file onto all ranks. Rank 0 parses it and deals it out piece by piece,
-/// so no rank holds more than its share. Every member but shape() is collective, and throws the
+/// so no rank holds more than its share. Members that are not const are collective, and throw the
 /// same std::invalid_argument on all ranks.
 class MatrixMarketReader {
  public:
@@ -30,6 +30,9 @@ class MatrixMarketReader {
   /// rows.
   template <class Scalar>
   Teuchos::RCP<MultiVector<Scalar>> readVectors(const Teuchos::RCP<const Map>& map);
+
+  /// What was odd in the file, though it has been read; empty if nothing, and on all but rank 0.
+  std::string warning() const;
 
  private:
   /// This rank's entries, in the order of the file.

@@ -36,7 +36,8 @@ std::string inStandardSpelling(std::string_view text) {
   // Fortran drops the letter of a three-digit exponent: 1.5-100.
   const auto sign = plain.find_last_of("+-");
   if (sign != std::string::npos && sign > 0 && sign + 4 == plain.size() &&
-      isDigit(plain[sign - 1]) && plain.find('.') != std::string::npos) {
+      (isDigit(plain[sign - 1]) || plain[sign - 1] == '.') &&
+      plain.find('.') != std::string::npos) {
     plain.insert(sign, "e");
   }
   return plain;
@@ -62,19 +63,26 @@ std::optional<long long> parseInteger(std::string_view text) {
     return number;
   }
   constexpr double largestExact = 0x1p53;
-  const auto number = commaIsAmbiguous(text) ? std::nullopt : parseReal(text);
+  const auto number = isAmbiguous(text, ',') ? std::nullopt : parseReal(text);
   if (number && std::abs(*number) <= largestExact && *number == std::floor(*number)) {
     return static_cast<long long>(*number);
   }
   return std::nullopt;
 }
 
-bool commaIsAmbiguous(std::string_view text) {
+std::optional<long long> parseCount(std::string_view text) {
+  return isAmbiguous(text, '.') ? std::nullopt : parseInteger(text);
+}
+
+bool isAmbiguous(std::string_view text, char mark) {
+  constexpr std::size_t group = 3;
+  if (text.size() <= group + 1 || text[text.size() - group - 1] != mark) {
+    return false;
+  }
+  const std::size_t place = text.size() - group - 1;
   const auto first = text.find_first_of("0123456789");
-  const auto comma = text.find(',');
-  return comma != std::string_view::npos && first < comma && comma - first <= 3 &&
-         text[first] != '0' && text.size() == comma + 4 &&
-         std::all_of(text.begin() + comma + 1, text.end(), isDigit);
+  return first < place && place - first <= group && text[first] != '0' &&
+         std::all_of(text.begin() + place + 1, text.end(), isDigit);
 }
 
 }  // namespace AsyncHSS::Gallery

@@ -18,8 +18,11 @@ std::optional<double> parseReal(std::string_view text);
 /// Takes 1000, and also 1000.0 and 1e3.
 std::optional<long long> parseInteger(std::string_view text);
 
-/// Whether the comma could as well separate thousands, as in 1,250.
-bool commaIsAmbiguous(std::string_view text);
+/// As parseInteger(), but none for 10.000, by which a person may mean ten thousand.
+std::optional<long long> parseCount(std::string_view text);
+
+/// Whether that mark, a comma or a point, could separate either decimals or thousands, as in 1,250.
+bool isAmbiguous(std::string_view text, char mark);
 
 }  // namespace AsyncHSS::Gallery
 

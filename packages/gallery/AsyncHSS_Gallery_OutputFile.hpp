@@ -3,14 +3,15 @@
 #define ASYNCHSS_GALLERY_OUTPUTFILE_HPP
 
 #include <filesystem>
-#include <fstream>
+#include <memory>
+#include <ostream>
 #include <string>
 
 namespace AsyncHSS::Gallery {
 
 /// A file that appears whole or not at all: it is written beside its place, and moved there by
-/// commit(). Devices and pipes are written directly. Faults are std::invalid_argument. A process
-/// has one open at a time.
+/// commit(). Devices, pipes and open descriptors such as /dev/stdout are written directly. Faults
+/// are std::invalid_argument. A process has one open at a time.
 class OutputFile {
  public:
   /// Throws now what opening the file would throw later, and leaves no trace.
@@ -25,12 +26,16 @@ class OutputFile {
   void commit();
 
  private:
+  class Descriptor;
+
+  void openDraft();
   [[noreturn]] void fail(const std::string& cause) const;
 
   std::string path_;
   std::filesystem::path target_;
   std::filesystem::path draft_;
-  std::ofstream stream_;
+  std::unique_ptr<Descriptor> descriptor_;
+  std::ostream stream_{nullptr};
 };
 
 }  // namespace AsyncHSS::Gallery

@@ -90,6 +90,8 @@ TEUCHOS_UNIT_TEST(Gallery, FilesAsPeopleSaveThemReadAlike) {
           widened(clean, 0, 1),
           "\xFF\xFE\0\0"s + widened(clean, 0, 3),
           "My matrix\n\n" + clean + "\n% the end\n",
+          "% MatrixMarket export of a pump\n" + clean + "\f\n",
+          "%%MatrixMarket matrix array real general % by columns\n2 2\n12.500% first\n-2 % 2\n1.-400\n0.25\n"s,
           " %MATRIXMARKET Matrix Coordinate Real General\r\n\r\n2\t2\t3\r\n1 1 12.5\r\n2 1 -2\r\n2 2 +.25"s,
           banner + "2 2 3\r1 1 1.25D+01\r2 1 -2.0d0\r2 2 25E-2 % last\r",
           banner + "2 2 3\n1 1 12,500\n2 1 \u22122\n2 2 0,25\n",
@@ -113,6 +115,8 @@ TEUCHOS_UNIT_TEST(Gallery, SymmetriesAreExpanded) {
   TEST_EQUAL(distance(read("array complex symmetric\n2 2\n1 0\n2 3\n4 0\n"), {{1, z}, {z, 4}}), 0);
   TEST_EQUAL(distance(read("array integer skew-symmetric\n3 3\n1\n2\n3\n"),
                       {{0, -1, -2}, {1, 0, -3}, {2, 3, 0}}),
+             0);
+  TEST_EQUAL(distance(read("array unsigned-integer symmetric\n2 2\n1\n2\n3\n"), {{1, 2}, {2, 3}}),
              0);
   TEST_EQUAL(distance(read("coordinate pattern symmetric\n2 2 1\n1 2\n"), {{0, 1}, {1, 0}}), 0);
 }
@@ -141,6 +145,10 @@ TEUCHOS_UNIT_TEST(Gallery, FaultsNameTheLineAndTheCause) {
       {banner + "1 1 1\n1 1 1e999\n", "\"1e999\" is no number"},
       {banner + "1 1 1\n1 1 1 2\n", "3 numbers on each line, but this one has 4"},
       {banner + "1 1 1\n1 1 1,250\n", "line 3: the comma may mark decimals or thousands"},
+      {banner + "1 1 2\n1 1 1.250\n1 1 0,5\n", "line 3: the point may mark decimals or thousands"},
+      {"%%MatrixMarket matrix array integer general\n1 1\n1.250\n", "line 3: the point may mark"},
+      {banner + "1 1 1\n1 1 50%\n", "line 3: \"50%\" is no number"},
+      {banner + "1 1 1\n1 1 50 %\n", "line 3: the banner calls for 3 numbers"},
       {banner + "4 4 3\n1 1 1\n2 2 1\n4 4 1\n", "row 3 is empty"},
       {banner + "1000000000 1000000000 1\n1 1 1\n", "row 2 is empty"},
       {"%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n", "both sides"},
