@@ -70,8 +70,9 @@ class Accelerator final : public Corrector<Double<T>, Device> {
       // In StopReason the failures come last.
       run.reason = std::max(run.reason, cycle.reason);
       run.estimate = std::max(run.estimate, cycle.residual);
-      run.iterationsMin = run.iterationsMax = std::max(run.iterationsMax, cycle.iterations);
+      run.iterationsHere = std::max(run.iterationsHere, cycle.iterations);
     }
+    run.iterationsMin = run.iterationsMax = run.iterationsHere;
     hasFailed_ = run.reason == StopReason::Stagnated || run.reason == StopReason::NotFinite;
     return run;
   }

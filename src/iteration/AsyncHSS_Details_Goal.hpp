@@ -66,12 +66,13 @@ struct Limits {
   }
 };
 
-/// How one run of the loop ended; the same on every rank.
+/// How one run of the loop ended. Only `iterationsHere` differs between ranks.
 struct Run {
   /// None after a round that is to be followed by another, unless it has met the goal.
   StopReason reason = StopReason::None;
   long long iterationsMin = 0;
   long long iterationsMax = 0;
+  long long iterationsHere = 0;
   long long krylovIterations = 0;
   long long innerIterations = 0;
   Staleness staleness;

@@ -45,6 +45,7 @@ Run runToLimits(Workspace<T, Device>& work, const Kernel<T, Device>& kernel,
       rule.reason() == StopReason::NotFinite && most[5] > 0 ? StopReason::Diverged : rule.reason();
   run.iterationsMin = std::llround(-most[0]);
   run.iterationsMax = std::llround(most[1]);
+  run.iterationsHere = rule.iterations(work.block);
   run.staleness = {std::llround(most[2]), std::llround(most[3]), most[4]};
   run.estimate = rule.residual() * unit;
   run.hasResult = result.size() > 0;

@@ -207,8 +207,7 @@ class VerifiedSolve {
     const Limits stretch = limits.cutTo(stretchAfter(report));
     Run run = method_.run(scales_, stretch, [&](const Progress& progress) {
       if (observer) {
-        observer(
-            {report.iterationsMin + progress.iterations, progress.residual, progress.staleness});
+        observer({iterationsHere_ + progress.iterations, progress.residual, progress.staleness});
       }
     });
     if (run.reason == StopReason::IterationLimit && stretch.maxIterations < limits.maxIterations) {
@@ -218,6 +217,7 @@ class VerifiedSolve {
     report.iterationsMin += run.iterationsMin;
     numIdleRounds_ += run.iterationsMin == 0 ? 1 : 0;
     report.iterationsMax += run.iterationsMax;
+    iterationsHere_ += run.iterationsHere;
     report.staleness = run.staleness;
     report.krylovIterations += run.krylovIterations;
     report.innerIterations += run.innerIterations;
@@ -259,6 +259,7 @@ class VerifiedSolve {
   std::function<void(const std::string&)> warn_;
   std::vector<double> scales_;
   bool isAccepted_ = false;
+  long long iterationsHere_ = 0;
   /// Those that took no iteration, since the loop's own residual met the goal from the start.
   long long numIdleRounds_ = 0;
   StallWatch<Method<Scalar, LO, GO, Node>> stall_{method_};

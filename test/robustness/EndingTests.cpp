@@ -211,13 +211,17 @@ TEUCHOS_UNIT_TEST(Ending, ASlowOrPausedRankHoldsNobodyUp) {
     solver.setParameters(parameterList(ParameterList().set("hss: precision", precision)));
     const Ledger usual = solveAndCount();
     bool hasPaused = false;
-    solver.setProgressObserver([&](const Progress& /*progress*/) {
+    long long iterations = 0;
+    int numFalls = 0;
+    solver.setProgressObserver([&](const Progress& progress) {
+      numFalls += progress.iterations < std::exchange(iterations, progress.iterations) ? 1 : 0;
       if (isLast() && !std::exchange(hasPaused, true)) {
         std::this_thread::sleep_for(std::chrono::seconds(2));
       }
     });
     const Ledger paused = solveAndCount();
     solver.setProgressObserver({});
+    TEST_EQUAL(numFalls, 0);
     if (world()->getSize() > 1) {
       // Beyond the end of any round.
       TEST_THAT(solver.getReport().iterationsMax, >, 5000);
