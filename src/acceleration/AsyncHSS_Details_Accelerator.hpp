@@ -108,7 +108,7 @@ class Accelerator final : public Corrector<Double<T>, Device> {
     StopReason reason = StopReason::None;
   };
 
-  Costs measureCosts() const {
+  Costs measureCosts() {
     constexpr double coarseSecondsPerEntry = 1.5e-7;
     constexpr double bytesForLongRestarts = 1 << 26;
     const Partition<Device>& partition = input_.partition;
@@ -116,8 +116,16 @@ class Accelerator final : public Corrector<Double<T>, Device> {
     const auto most =
         partition.largest({kernel_.secondsPerSweep(), entries, 1.0 * partition.layout.extent()});
     const double vectors = bytesForLongRestarts / (2 * sizeof(T) * most[2]);
-    return {most[0], input_.options.hasAutomaticMode ? partition.messages.measureLatency() : 0,
-            coarseSecondsPerEntry * most[1], static_cast<int>(std::clamp(vectors, 30.0, 300.0))};
+    Costs costs{most[0], input_.options.hasAutomaticMode ? partition.messages.measureLatency() : 0,
+                coarseSecondsPerEntry * most[1],
+                static_cast<int>(std::clamp(vectors, 30.0, 300.0))};
+    // A narrow link passes one number quickly, and a whole border slowly.
+    if (costs.latency > 0 && costs.latency <= costs.sweep) {
+      const auto trial = partition.template vectors<T>(1);
+      costs.exchange =
+          partition.messages.measureLatency([&] { smoother_.updateCopies(trial); }) - costs.latency;
+    }
+    return costs;
   }
 
   void iterate(Cycle& cycle) {

@@ -37,7 +37,8 @@ Planner::Planner(const Options& options, const Costs& costs, double skewness)
     // Beyond this a round ellipse gains nothing from more half-steps.
     mostHalfSteps_ = evenWithin(4 / skewness, 16, mostHalfSteps_);
   }
-  plan_.isIsolated = options.hasAutomaticMode && plan_.isChebyshev && costs.latency > costs.sweep;
+  plan_.isIsolated = options.hasAutomaticMode && plan_.isChebyshev &&
+                     std::max(costs.latency, costs.exchange) > costs.sweep;
   if (plan_.isIsolated) {
     // The sweeps may as well take about as long as the waits.
     plan_.halfSteps = evenWithin(2 * costs.latency / costs.sweep, plan_.halfSteps, mostHalfSteps);

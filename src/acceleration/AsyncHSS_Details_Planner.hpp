@@ -28,6 +28,8 @@ struct Costs {
   double coarse = 0;
   /// A count: the longest restart that memory allows.
   int longestRestart = 0;
+  /// To exchange the ghosts. Zero where the latency alone settles the plan.
+  double exchange = 0;
 };
 
 /// Chooses the plan, and changes it with the progress made; docs/acceleration.md has the rules. It

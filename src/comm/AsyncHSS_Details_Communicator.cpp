@@ -123,13 +123,14 @@ void Communicator::reduce(std::vector<double>& values, MPI_Op operation) const {
 /// Each reduction shares the time of the one before. A rank that comes early waits longer and one
 /// that comes late less, so the mean counts. Of those the least, since a rank may have lost its
 /// core.
-double Communicator::measureLatency() const {
+double Communicator::measureLatency(const std::function<void()>& before) const {
   constexpr double negligible = 5e-5;
   constexpr int numReductions = 3;
   double seconds = 0;
   double least = spansNodes_ ? HUGE_VAL : 0;
   for (int k = 0; k < numReductions && least > negligible; ++k) {
     const double start = MPI_Wtime();
+    before();
     std::vector<double> sums{seconds, 1};
     reduce(sums, MPI_SUM);
     least = k == 0 ? least : std::min(least, sums[0] / sums[1]);

@@ -7,6 +7,7 @@
 #include <mpi.h>
 
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 namespace AsyncHSS::Details {
@@ -33,9 +34,9 @@ class Communicator {
   /// Waits for the result.
   void reduce(std::vector<double>& values, MPI_Op operation) const;
 
-  /// Collective, and waits. The seconds that a reduction takes, the same on every rank; or zero if
-  /// the ranks share one node, or that is too short to matter.
-  double measureLatency() const;
+  /// Collective, and waits. The seconds that `before` and a reduction take, the same on every rank;
+  /// or zero if the ranks share one node, or that is too short to matter.
+  double measureLatency(const std::function<void()>& before = [] {}) const;
 
   /// Whether the request is complete. A null request is.
   static bool test(MPI_Request& request);

@@ -90,6 +90,17 @@ TEST_REAL_AND_COMPLEX(Acceleration, SendsLittleOverASlowNetwork) {
   feignsSlowNetwork = false;
 }
 
+TEUCHOS_UNIT_TEST(Acceleration, SendsLittleOverALinkThatIsPromptButNarrow) {
+  // So large that a half-step outlasts a reduction.
+  const auto system = withRandomSource(convectionDiffusion(world(), 64));
+  feignsSlowNetwork = feignsNarrowLink = true;
+  const SolveReport report = solve(system, accelerated("krylov", "double"));
+  feignsSlowNetwork = feignsNarrowLink = false;
+  TEST_ASSERT(report.reason == StopReason::Converged);
+  TEST_THAT(trueResidual(system), <=, tolerance);
+  TEST_EQUAL(contains(report.plan, "send nothing", out), world()->getSize() > 1);
+}
+
 TEUCHOS_UNIT_TEST(Acceleration, SinglePrecisionKeepsTheReferenceCounts) {
   const auto count = [&](const auto& system, double alpha, int expected) {
     const SolveReport report =

@@ -52,6 +52,15 @@ TEUCHOS_UNIT_TEST(Planner, SendsNothingInTheSweepsOnlyIfMessagesAreSlowAndTheMod
   TEST_ASSERT(!plannerFor({1e-2, 1e-3, 1, 30}).plan().isIsolated);
 }
 
+TEUCHOS_UNIT_TEST(Planner, SendsNothingInTheSweepsOverALinkThatIsPromptButNarrow) {
+  Costs costs{1e-3, 2e-4, 1, 30};
+  costs.exchange = 5e-4;
+  TEST_ASSERT(!plannerFor(costs).plan().isIsolated);
+  costs.exchange = 3e-3;
+  TEST_ASSERT(plannerFor(costs).plan().isIsolated);
+  TEST_ASSERT(!plannerFor(costs, 0, "synchronous").plan().isIsolated);
+}
+
 TEUCHOS_UNIT_TEST(Planner, RetreatsToOnePlainIterationAndThenGivesUp) {
   Planner planner = plannerFor({1e-3, 0, 1e3, 30});
   int retreats = 0;

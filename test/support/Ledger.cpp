@@ -105,6 +105,9 @@ bool Ledger::isSettled() const {
 int MPI_Isend(const void* data, int count, MPI_Datatype type, int rank, int tag, MPI_Comm comm,
               MPI_Request* request) {
   notePosted(comm, &ledger.sends);
+  if (AsyncHSS::Test::feignsNarrowLink) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(5));
+  }
   return (chaos && !chaos->buffers && comm != MPI_COMM_WORLD ? PMPI_Issend : PMPI_Isend)(
       data, count, type, rank, tag, comm, request);
 }
@@ -130,7 +133,11 @@ int MPI_Iallreduce(const void* from, void* to, int count, MPI_Datatype type, MPI
 int MPI_Allreduce(const void* from, void* to, int count, MPI_Datatype type, MPI_Op operation,
                   MPI_Comm comm) {
   ++ledger.blockingReductions;
-  if (AsyncHSS::Test::feignsSlowNetwork) {
+  if (AsyncHSS::Test::feignsNarrowLink) {
+    // A sleep would overshoot.
+    for (const double end = MPI_Wtime() + 6e-5; MPI_Wtime() < end;) {
+    }
+  } else if (AsyncHSS::Test::feignsSlowNetwork) {
     std::this_thread::sleep_for(std::chrono::milliseconds(1));
   }
   return PMPI_Allreduce(from, to, count, type, operation, comm);

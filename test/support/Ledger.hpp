@@ -25,6 +25,8 @@ struct Ledger {
 
 /// While set, MPI says that each rank has a node of its own, and its blocking reductions are slow.
 inline bool feignsSlowNetwork = false;
+/// Together with that: the reductions are only just slow enough to count, and the sends are slow.
+inline bool feignsNarrowLink = false;
 
 /// While one lives, MPI takes the liberties that its standard allows, by a seeded choice: it
 /// reports completions late, buffers no message, and lets ranks pause. MPI_COMM_WORLD is spared.
