@@ -242,9 +242,9 @@ RCP<Matrix<double>> flowOnASquare(long long m, double peclet, Scale scale) {
 TEUCHOS_UNIT_TEST(Acceleration, LongCyclesKeepTheirBasisOrthogonal) {
   const auto A = flowOnASquare(120, 20, [](auto, auto) { return 1; });
   for (const char* acceleration : {"auto", "krylov"}) {
-    for (const std::string precision : {"single", "double"}) {
+    for (const char* precision : {"single", "double"}) {
       const auto system = withRandomSource(A);
-      const SolveReport report = solve(system, accelerated(acceleration, precision.c_str()));
+      const SolveReport report = solve(system, accelerated(acceleration, precision));
       TEST_ASSERT(report.reason == StopReason::Converged);
       TEST_THAT(trueResidual(system), <=, tolerance);
       // A spoilt basis claims too much, and double precision then takes over.

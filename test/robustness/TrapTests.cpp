@@ -132,14 +132,14 @@ TEST_REAL_AND_COMPLEX(Traps, NaNDivergenceAndTheLimitAreToldApart) {
   }
   inEveryWay(out, [&](const std::string& mode, bool isSolver) {
     const auto check = [&](const ParameterList& list, const RCP<MultiVector<Scalar>>& B,
-                           const std::string& reason) {
+                           const char* reason) {
       const Ledger before = Ledger::now();
       {
         const Way<Scalar> way(mode, isSolver, good.A, list);
         good.X->putScalar(0);
         TEST_ASSERT(!way.solves(good.X, B));
         if (isSolver) {
-          TEST_EQUAL(toString(way.solver()->getStopReason()), reason);
+          TEST_EQUAL(toString(way.solver()->getStopReason()), std::string(reason));
           TEST_THAT(trueResidual(good), <=, 1);
         }
         good.X->putScalar(0);
