@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "Dense.hpp"
 #include "Ledger.hpp"
+#include "OwnAllocations.hpp"
 
 #include <sched.h>
 
@@ -172,11 +173,13 @@ TEUCHOS_UNIT_TEST(AsyncImport, LoopAllocatesNothingAndYieldsOnlyOnACrowdedNode) 
   ghosts.doImport(source, target);
   const Ledger before = Ledger::now();
   int numIdle = 0;
-  for (int call = 0; call < 200; ++call) {
-    numIdle += ghosts.doImport(source, target) ? 0 : 1;
-  }
+  const long allocations = OwnAllocations().of([&] {
+    for (int call = 0; call < 200; ++call) {
+      numIdle += ghosts.doImport(source, target) ? 0 : 1;
+    }
+  });
   const Ledger spent = Ledger::now().since(before);
-  TEST_EQUAL(spent.allocations, 0);
+  TEST_EQUAL(allocations, 0);
   TEST_EQUAL(spent.yields, crowded ? numIdle : 0);
 }
 

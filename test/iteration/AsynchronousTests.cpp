@@ -7,6 +7,7 @@
 #include "AsyncHSS_Details_Workspace.hpp"
 #include "Ledger.hpp"
 #include "Multiple.hpp"
+#include "OwnAllocations.hpp"
 
 #include <chrono>
 #include <functional>
@@ -147,10 +148,12 @@ TEUCHOS_UNIT_TEST(Asynchronous, LoopAllocatesNothingInAnyMode) {
        {std::optional(0), std::optional(0), std::optional(2), std::optional<int>()}) {
     BareLoop loop(lag);
     const Ledger before = Ledger::now();
-    iterate(loop.work.block, loop.splitting, *loop.work.exchange, loop.rule);
-    const Ledger spent = Ledger::now().since(before);
-    TEST_ASSERT(!std::exchange(warm, true) || spent.allocations == 0);
-    TEST_ASSERT(spent.isSettled());
+    const long allocations = OwnAllocations().of(
+        [&] { iterate(loop.work.block, loop.splitting, *loop.work.exchange, loop.rule); });
+    if (std::exchange(warm, true)) {
+      TEST_EQUAL(allocations, 0);
+    }
+    TEST_ASSERT(Ledger::now().since(before).isSettled());
     TEST_THAT(loop.residual(), <=, tolerance);
   }
 }

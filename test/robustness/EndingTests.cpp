@@ -3,6 +3,7 @@
 #include "Dense.hpp"
 #include "Ledger.hpp"
 #include "Multiple.hpp"
+#include "OwnAllocations.hpp"
 
 #include <chrono>
 #include <thread>
@@ -201,15 +202,14 @@ TEUCHOS_UNIT_TEST(Ending, ASlowOrPausedRankHoldsNobodyUp) {
                         parameterList(parameters("asynchronous").set("hss: alpha", 1.5)));
   const auto solveAndCount = [&] {
     system.X->putScalar(0);
-    const Ledger before = Ledger::now();
-    TEST_EQUAL(solver.solve(), Belos::Converged);
-    const Ledger spent = Ledger::now().since(before);
+    const long allocations =
+        OwnAllocations().of([&] { TEST_EQUAL(solver.solve(), Belos::Converged); });
     TEST_THAT(trueResidual(system), <=, tolerance);
-    return spent;
+    return allocations;
   };
   for (const char* precision : {"single", "double"}) {
     solver.setParameters(parameterList(ParameterList().set("hss: precision", precision)));
-    const Ledger usual = solveAndCount();
+    const long usual = solveAndCount();
     bool hasPaused = false;
     long long iterations = 0;
     int numFalls = 0;
@@ -219,13 +219,13 @@ TEUCHOS_UNIT_TEST(Ending, ASlowOrPausedRankHoldsNobodyUp) {
         std::this_thread::sleep_for(std::chrono::seconds(2));
       }
     });
-    const Ledger paused = solveAndCount();
+    const long paused = solveAndCount();
     solver.setProgressObserver({});
     TEST_EQUAL(numFalls, 0);
     if (world()->getSize() > 1) {
       // Beyond the end of any round.
       TEST_THAT(solver.getReport().iterationsMax, >, 5000);
-      TEST_THAT(paused.allocations, <, 2 * usual.allocations);
+      TEST_THAT(paused, <, 2 * usual);
     }
   }
 
