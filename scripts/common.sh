@@ -1,9 +1,9 @@
 # shellcheck shell=bash
-# What the scripts share: installing packages, building into build/, and starting MPI.
+# What the scripts share: installing packages, building, and starting MPI.
 # Everything here talks on standard error, so that a program's own output can be piped.
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-build=$root/build
+build=${ASYNCHSS_BUILD:-$root/build}
 
 as_root=(sudo)
 if ((EUID == 0)); then
@@ -74,7 +74,8 @@ use_ranks() {
   fi
   mpirun_command=(mpirun -np "$1")
   if mpirun --version 2>&1 | grep -q 'Open MPI'; then
-    # --quiet, or an exit status of 2 would come with a page about aborted jobs.
-    mpirun_command+=(--oversubscribe --quiet)
+    mpirun_command+=(--oversubscribe)
+    # Or an exit status of 2 would come with a page about aborted jobs. Version 6 has no --quiet.
+    export OMPI_MCA_orte_execute_quiet=1
   fi
 }

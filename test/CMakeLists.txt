@@ -42,7 +42,13 @@ function(asynchss_add_test name ranks)
     ENVIRONMENT "OMPI_MCA_rmaps_base_oversubscribe=1;OMPI_MCA_odls_base_sigkill_timeout=0")
 endfunction()
 
-set(mpiexec ${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS} ${MPIEXEC_NUMPROC_FLAG})
+set(mpiexec ${MPIEXEC_EXECUTABLE} ${MPIEXEC_PREFLAGS})
+# Some tests have more ranks than cores. The variable that allows it differs in each Open MPI.
+execute_process(COMMAND ${MPIEXEC_EXECUTABLE} --version OUTPUT_VARIABLE mpiexec_version ERROR_QUIET)
+if(mpiexec_version MATCHES "Open MPI|OpenRTE")
+  list(APPEND mpiexec --oversubscribe)
+endif()
+list(APPEND mpiexec ${MPIEXEC_NUMPROC_FLAG})
 
 # Runs a group of unit tests on each of the given numbers of ranks.
 function(asynchss_add_group group)
