@@ -9,8 +9,8 @@ endfunction()
 
 # Their headers are installed side by side, as Trilinos's are.
 asynchss_list(AsyncHSS_FOLDERS ""
-  src src/compat src/kernels src/factors src/comm src/linalg src/tpetra src/splitting src/smoothers
-  src/multigrid src/solvers src/analysis src/setup
+  src src/compat src/kernels src/factors src/comm src/direct src/linalg src/tpetra src/splitting
+  src/smoothers src/multigrid src/solvers src/analysis src/setup
   packages packages/belos packages/ifpack2 packages/stratimikos packages/teuchos)
 list(TRANSFORM AsyncHSS_FOLDERS APPEND /*.hpp OUTPUT_VARIABLE _asynchss_patterns)
 file(GLOB AsyncHSS_HEADERS CONFIGURE_DEPENDS ${_asynchss_patterns})
@@ -19,11 +19,14 @@ file(GLOB AsyncHSS_HEADERS CONFIGURE_DEPENDS ${_asynchss_patterns})
 # of it is, and declared extern before either.
 asynchss_list(AsyncHSS_LIBRARY_SOURCES ""
   src/AsyncHSS_Version.cpp
+  src/kernels/AsyncHSS_Details_BlockRows.cpp
+  src/kernels/AsyncHSS_Details_BlockedMatrix.cpp
   src/kernels/AsyncHSS_Details_SlicedMatrix.cpp
   src/kernels/AsyncHSS_Details_SliceSweep.cpp
   src/factors/AsyncHSS_Details_LduMatrix.cpp
   src/factors/AsyncHSS_Details_Fill.cpp
   src/factors/AsyncHSS_Details_IncompleteLu.cpp
+  src/factors/AsyncHSS_Details_BlockIlu.cpp
   src/comm/AsyncHSS_AsyncImport.cpp
   src/comm/AsyncHSS_Details_Collective.cpp
   src/comm/AsyncHSS_Details_Communicator.cpp
@@ -31,13 +34,22 @@ asynchss_list(AsyncHSS_LIBRARY_SOURCES ""
   src/comm/AsyncHSS_Details_Network.cpp
   src/comm/AsyncHSS_Details_Parcel.cpp
   src/comm/AsyncHSS_Details_Reduction.cpp
+  src/direct/AsyncHSS_Details_Klu.cpp
+  src/direct/AsyncHSS_Details_Mumps.cpp
+  src/direct/AsyncHSS_Details_SparseLu.cpp
+  src/linalg/AsyncHSS_Details_Gathering.cpp
+  src/linalg/AsyncHSS_Details_DirectSolver.cpp
+  src/linalg/AsyncHSS_Details_Units.cpp
   src/analysis/AsyncHSS_Certificate.cpp
   src/analysis/AsyncHSS_Details_AlphaEstimates.cpp
   src/analysis/AsyncHSS_Details_Certifier.cpp
   src/analysis/AsyncHSS_Details_Perron.cpp
   src/multigrid/AsyncHSS_Details_Aggregation.cpp
   src/multigrid/AsyncHSS_Details_CompositeGrid.cpp
-  src/multigrid/AsyncHSS_Details_Gathering.cpp
+  src/multigrid/AsyncHSS_Details_NodeAggregation.cpp
+  src/multigrid/AsyncHSS_Details_Prolongator.cpp
+  src/multigrid/AsyncHSS_Details_FitModes.cpp
+  src/multigrid/AsyncHSS_Details_ModeCoarsening.cpp
   src/multigrid/AsyncHSS_Details_GradedCells.cpp
   src/setup/AsyncHSS_Details_Setup.cpp
   src/setup/AsyncHSS_Details_BuilderComplex.cpp
@@ -124,12 +136,15 @@ macro(asynchss_add_groups)
 endmacro()
 
 set(AsyncHSS_TEST_DATA "" CACHE PATH "A folder with matrices/ and matrix-market/, for more tests")
+include(${CMAKE_CURRENT_LIST_DIR}/AsyncHSSDirectSolvers.cmake)
+
 option(AsyncHSS_SUPPLY_COMPLEX "Compile complex Tpetra and Belos if Trilinos has none" ON)
 
 # Finishes the library's target. A Trilinos built without complex, as Debian's is, still installs
 # the templates. The library compiles them once, and its users get them by linking it.
 function(asynchss_complete_library target teuchos_has_complex tpetra_has_complex)
   target_compile_definitions(${target} PRIVATE ASYNCHSS_BUILDING_LIBRARY)
+  asynchss_link_direct_solvers(${target})
   if(tpetra_has_complex OR NOT AsyncHSS_SUPPLY_COMPLEX)
     return()
   endif()

@@ -34,7 +34,7 @@ install_packages() {
 # Debian's Trilinos links PT-Scotch, but does not depend on its development files.
 install_build_packages() {
   install_packages g++ cmake ninja-build ccache libopenmpi-dev openmpi-bin \
-    trilinos-all-dev libptscotch-dev zlib1g-dev
+    trilinos-all-dev libptscotch-dev libsuitesparse-dev libmumps-dev zlib1g-dev
 }
 
 # The physical cores that this process may use.

@@ -18,6 +18,11 @@ inline constexpr double secondsPerByte = 3e-11;
 inline constexpr double secondsPerProductByte = 1e-11;
 inline constexpr double secondsPerGather = 4e-10;
 inline constexpr double secondsPerCsrEntry = 1e-9;
+/// A sweep by blocks, for each of their bytes.
+inline constexpr double secondsPerBlockByte = 8e-11;
+/// A Krylov step with factors and multigrid: for each real number in the matrix, and with no rows.
+inline constexpr double secondsPerStepEntry = 2e-9;
+inline constexpr double secondsOfEmptyStep = 1e-5;
 /// For the two triangular solves, for each byte of the matrix's values.
 inline constexpr double secondsPerFactorByte = 2.5e-10;
 /// In entries of a gathered slice: the time of a chunk beyond its width, and of having any.
@@ -65,6 +70,88 @@ inline constexpr int columnsTogether = 4;
 inline constexpr double leastCosine = 0.7;
 /// New values are rescaled for single precision only once their size has moved by so many bits.
 inline constexpr int mostDriftInBits = 8;
+
+/// A residual whose small rows lag by this factor needs another norm, if it has stopped gaining.
+inline constexpr double unevenResiduals = 10;
+/// A singular system that leaves less of its first residual may be consistent.
+inline constexpr double inconsistentShare = 1e-9;
+
+// What a matrix is like.
+
+/// Nodes up to this size are looked for.
+inline constexpr int largestFoundNode = 8;
+/// With fewer entries from a row to each other node, blocks would hold mostly zeros.
+inline constexpr double coupledFields = 1.25;
+/// A skewness, or a share of changes in the diagonal's sign, that still counts as symmetric.
+inline constexpr double nearlySymmetric = 0.15;
+/// The wave shift times the rows is about three times the negative eigenvalues of a plane problem.
+/// Multigrid for definite matrices bears a few.
+inline constexpr double manyWaves = 20;
+/// The wave shift at 20 points a wavelength. The next level would have about 7.
+inline constexpr double resolvedWaves = 0.025;
+/// A diagonal entry below this share of what elimination adds to it is a constraint's.
+inline constexpr double negligibleBesideSchur = 1e-3;
+/// A saddle point may have this share of constraints that do not behave as such.
+inline constexpr double unfitConstraints = 0.1;
+/// Enough rows of a saddle point to hold whole nodes with their neighbours.
+inline constexpr int rowsShowingNodes = 4000;
+
+// Equilibration.
+
+/// Rounding errors in a row this much larger than most are as large as the others' residual is to
+/// be.
+inline constexpr double hugeRow = 1e7;
+/// The same for a diagonal entry within its field.
+inline constexpr double hugeInField = 1e4;
+/// Fields whose factors differ by more are brought to one size.
+inline constexpr double unevenFields = 10;
+inline constexpr double negligibleCoupling = 0.01;
+/// Columns count as scaled if this share of rows is so many times what any units would make it.
+inline constexpr double imbalancedShare = 0.1;
+inline constexpr double imbalancedRow = 10;
+inline constexpr int sweepsForUnits = 12;
+
+// The direct solve.
+
+/// For a real flop; a complex one takes about twice as long. That of MUMPS is on the reference
+/// BLAS.
+inline constexpr double secondsPerKluFlop = 5e-10;
+inline constexpr double secondsPerMumpsFlop = 3e-10;
+/// To store an entry of the factors, and solve with it twice.
+inline constexpr double secondsPerFactorEntry = 1.5e-8;
+/// To gather, order and factor an entry where there is next to no fill.
+inline constexpr double secondsPerAnalyzedEntry = 1e-7;
+/// Over the entries to the power 1.5, the flops of a plane mesh are 2 to 5, and those of a solid
+/// more.
+inline constexpr double leastFlopsOfMesh = 1;
+/// Beyond these, the dense fronts of MUMPS outweigh its overhead.
+inline constexpr double mostEntriesForKlu = 1e6;
+inline constexpr double mostKluSecondsPerEntry = 3e-6;
+/// KLU bears this share of missing pivots.
+inline constexpr double fewMissingPivots = 0.05;
+/// In an equilibrated matrix: what rounding leaves of a symmetry; the condition from which it is
+/// singular to working precision; and what is then added to its diagonal.
+inline constexpr double roundingInSymmetry = 1e-12;
+inline constexpr double singularCondition = 1e14;
+inline constexpr double regularization = 1e-9;
+/// Of the matrix, while it is gathered and analyzed.
+inline constexpr double copiesOfGathered = 4;
+/// The steps that iterating takes on waves of under 20 points a wavelength; and on longer ones, on
+/// a saddle point or beyond that skewness.
+inline constexpr double stepsOfShortWaves = 1500;
+inline constexpr double stepsOfHardMatrix = 150;
+inline constexpr double hardSkewness = 1.8;
+/// The rest of a solve is forecast after so many steps, at no more than so many times the past.
+inline constexpr int stepsBeforeForecast = 4;
+inline constexpr double farthestForecast = 4;
+/// To drop an iterative plan and build a direct one, at any size.
+inline constexpr double secondsOfSwitch = 5e-4;
+/// In steps on the finest level, what the factors of a coarse level may cost: for coarsening to
+/// stop there; once it has stopped; and with waves, where nothing else solves that level.
+inline constexpr double stepsOfCheapCoarsest = 8;
+inline constexpr double stepsOfCoarsest = 50;
+inline constexpr double stepsOfWaveCoarsest = 3000;
+inline constexpr double negligibleSeconds = 1e-3;
 
 // The automatic alpha.
 
@@ -144,6 +231,15 @@ inline constexpr double negligibleDiagonal = 1e-6;
 inline constexpr double heavilyUpwinded = 0.05;
 inline constexpr double unstableSolve = 1e3;
 
+/// Factors by blocks are made again with a larger diagonal, while they are unstable or more than
+/// this share of their pivots was replaced.
+inline constexpr std::array diagonalRaises{1.0, 1.1, 1.3, 2.0, 4.0};
+inline constexpr double replacedPivots = 1e-3;
+/// Over the wave shift, the imaginary shift of factors for waves. With less they are unstable.
+inline constexpr double waveDamping = 0.5;
+/// The steps of BiCGStab on short waves between two looks at its progress.
+inline constexpr int restartOfWaves = 300;
+
 // Multigrid.
 
 /// A connection is strong from this share of the strongest ones of its two rows. With less,
@@ -175,6 +271,18 @@ inline constexpr int coarsestSweeps = 4;
 inline constexpr double leastCohesion = 0.85;
 /// Two cycles that multiply a smooth error by more than this show that multigrid does harm.
 inline constexpr double stableGrowth = 2;
+/// With other modes than constants, a Krylov method deals with a few errors that grow.
+inline constexpr double stableGrowthOfModes = 1e3;
+/// As strengthThreshold, between nodes. Their aggregates take all strong neighbours.
+inline constexpr double nodeStrengthThreshold = 0.2;
+/// A mode adds nothing to an aggregate if no more of it is new there.
+inline constexpr double dependentMode = 1e-10;
+/// A coarse row below this share of its fine diagonal is rounding error, with P in single
+/// precision.
+inline constexpr double cancelledRow = 1e-10;
+/// The rows on which the largest eigenvalue of D^-1 A is estimated, and the least that is believed.
+inline constexpr std::size_t rowsOfPatch = 1500;
+inline constexpr double leastJacobiRadius = 1.2;
 
 // The asynchronous multilevel iteration.
 

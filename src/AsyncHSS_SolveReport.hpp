@@ -14,7 +14,8 @@ namespace AsyncHSS {
 enum class StopReason {
   /// There has been no solve.
   None,
-  /// The true residual of X meets the tolerance in every column.
+  /// The true residual of X meets the tolerance in every column, and by default does so with each
+  /// row divided by its largest entry too.
   Converged,
   /// The slowest rank reached "Maximum Iterations". X is the last iterate.
   IterationLimit,
@@ -27,7 +28,9 @@ enum class StopReason {
   /// A status test of the user's stopped the solve short of the tolerance. X is what it saw.
   StatusTest,
   /// "Time Limit" has passed on some rank. X is the best iterate.
-  TimeLimit
+  TimeLimit,
+  /// A is singular to working precision, and B is not in its range. X is the best iterate.
+  Singular
 };
 
 inline const char* toString(StopReason reason) {
@@ -46,6 +49,8 @@ inline const char* toString(StopReason reason) {
       return "status test";
     case StopReason::TimeLimit:
       return "time limit";
+    case StopReason::Singular:
+      return "singular";
     default:
       return "none";
   }
@@ -98,6 +103,14 @@ struct SolveReport {
   double setupSeconds = 0;
   double alphaSeconds = 0;
   double solveSeconds = 0;
+
+  /// As `residuals`, with each row of the system divided by its largest entry.
+  std::vector<double> equilibratedResiduals;
+  /// For each column, |B - AX| / (|A| |X| + |B|) in the infinity norm.
+  std::vector<double> backwardErrors;
+  /// Where a sparse direct solve ran: "whole matrix", "each rank's block" or "coarse level". Empty
+  /// if nowhere.
+  std::string directSolve;
 };
 
 }  // namespace AsyncHSS

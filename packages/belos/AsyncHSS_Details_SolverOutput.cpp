@@ -61,9 +61,14 @@ void SolverOutput::timers() const {
 }
 
 void print(std::ostream& out, const SolveReport& report) {
-  out << "HSS: " << toString(report.reason) << "\n  true residuals:";
-  for (const double residual : report.residuals) {
-    out << ' ' << residual;
+  out << "HSS: " << toString(report.reason);
+  for (const auto& [name, values] : {std::pair{"true residuals", &report.residuals},
+                                     {"with equilibrated rows", &report.equilibratedResiduals},
+                                     {"backward errors", &report.backwardErrors}}) {
+    out << "\n  " << name << ':';
+    for (const double value : *values) {
+      out << ' ' << value;
+    }
   }
   out << "\n  iterations: " << report.iterationsMin << " to " << report.iterationsMax
       << "\n  method: " << report.mode << ", " << report.splitting << ", alpha " << report.alpha

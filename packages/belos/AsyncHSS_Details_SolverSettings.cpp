@@ -58,8 +58,9 @@ ParameterList defaults() {
       oneOf({"Norm of RHS", "Norm of Initial Residual", "Norm of Preconditioned Initial Residual",
              "None", "User Provided"});
   declare<std::string>(list, scalingNames[0], "Norm of RHS",
-                       "What each column's residual norm is divided by. There is no "
-                       "preconditioner, so the two initial residuals are the same.",
+                       "What each column's residual norm is divided by. The preconditioner in the "
+                       "third is the equilibration of the rows: the residual must then fall by the "
+                       "tolerance both with and without it, and achievedTol() gives that with it.",
                        scalings);
   for (std::size_t k = 1; k < scalingNames.size(); ++k) {
     declare<std::string>(
@@ -67,6 +68,10 @@ ParameterList defaults() {
         std::string("The same, unless '") + scalingNames[k - 1] + "' or a name before it is set.",
         scalings);
   }
+  declare(list, "Equilibrated Residual Test", true,
+          "Whether the tolerance must also be met once each row of the system is divided by its "
+          "largest entry. "
+          "Without that, a few huge rows can hide the residual of all others.");
   declare(list, "User Defined Residual Scaling", 1.0,
           "The divisor for the scaling 'User Provided'.", positiveNumber());
   list.sublist("User Status Tests", false,
@@ -115,10 +120,16 @@ ResidualScaling readScaling(const ParameterList& list) {
     }
   }
   using Kind = ResidualScaling::Kind;
+  const bool testsEquilibrated = list.get<bool>("Equilibrated Residual Test");
   if (scaling == "None" || scaling == "User Provided") {
-    return {Kind::Fixed, scaling == "None" ? 1 : list.get<double>("User Defined Residual Scaling")};
+    return {Kind::Fixed, scaling == "None" ? 1 : list.get<double>("User Defined Residual Scaling"),
+            testsEquilibrated};
   }
-  return {scaling == "Norm of RHS" ? Kind::RightHandSide : Kind::InitialResidual};
+  if (scaling == "Norm of Preconditioned Initial Residual") {
+    return {Kind::PreconditionedInitialResidual};
+  }
+  return {scaling == "Norm of RHS" ? Kind::RightHandSide : Kind::InitialResidual, 1,
+          testsEquilibrated};
 }
 
 StoppingCriteria readCriteria(const ParameterList& list) {

@@ -21,6 +21,32 @@ struct HSSSolMgr<ScalarType, MV, OP>::State {
   using Setup = AsyncHSS::Details::Setup<ScalarType, LO, GO, Node>;
   using Matrix = typename Setup::Matrix;
 
+  State() = default;
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+
+  ~State() {
+    if (std::uncaught_exceptions() > 0 && !matrix().is_null()) {
+      AsyncHSS::Details::ConsistencyCheck::leave(*matrix()->getComm(), refusal);
+    }
+  }
+
+  /// If it throws, nothing has changed.
+  void setParameters(const Teuchos::ParameterList& parameters) {
+    auto data = userData;
+    auto next = settings.with(AsyncHSS::Details::withoutUserData<MV>(parameters, data));
+    const char* const name = "User Status Tests";
+    const char* const type = "User Status Tests Combo Type";
+    const Teuchos::ParameterList& before = settings.list;
+    // Otherwise a test that was given as an object would be lost.
+    if (next.list.sublist(name) != before.sublist(name) ||
+        (before.sublist(name).numParams() > 0 && parameters.isParameter(type))) {
+      tests.readConvergenceTest(next.list.sublist(name), next.list.template get<std::string>(type));
+    }
+    settings = std::move(next);
+    userData = data;
+  }
+
   [[noreturn]] static void refuse(const std::string& cause) {
     throw std::invalid_argument("Belos::HSSSolMgr: " + cause);
   }
@@ -57,11 +83,12 @@ struct HSSSolMgr<ScalarType, MV, OP>::State {
     }
   }
 
-  AsyncHSS::Details::ConsistencyCheck consistency() const {
+  AsyncHSS::Details::ConsistencyCheck consistency() {
     const auto columnsOf = [](const auto& vectors) {
       return vectors.is_null() ? "missing" : std::to_string(vectors->getNumVectors());
     };
     return AsyncHSS::Details::ConsistencyCheck(settings.consistency)
+        .after(std::exchange(refusal, {}))
         .add("a Tpetra::RowMatrix as the operator", matrix().is_null() ? "not set" : "set")
         .add("the number of columns of X", columnsOf(problem->getLHS()))
         .add("the number of columns of B", columnsOf(problem->getRHS()))
@@ -112,7 +139,7 @@ struct HSSSolMgr<ScalarType, MV, OP>::State {
       setup = std::make_unique<Setup>(matrix());
       matrixOfSetup = matrix().get();
     }
-    const auto options = settings.options.withInverses(inverses);
+    const auto options = settings.options.with(inverses, userData);
     setup->update(consistency(), Setup::Read::MapsAndValues, &options);
     checkProblem();
     checkVectors();
@@ -136,7 +163,10 @@ struct HSSSolMgr<ScalarType, MV, OP>::State {
 
   Teuchos::RCP<problem_type> problem;
   AsyncHSS::Details::SolverSettings settings;
+  /// Why the latest parameters were not taken, until the other ranks have been asked.
+  std::string refusal;
   AsyncHSS::Details::Inverses inverses;
+  AsyncHSS::Details::UserData userData;
   AsyncHSS::ProgressObserver observer;
   AsyncHSS::Details::StatusTests<ScalarType, MV, OP> tests;
   std::unique_ptr<Setup> setup;
@@ -180,17 +210,7 @@ template <class ScalarType, class MV, class OP>
 void HSSSolMgr<ScalarType, MV, OP>::setParameters(
     const Teuchos::RCP<Teuchos::ParameterList>& parameters) {
   if (!parameters.is_null()) {
-    auto settings = state_->settings.with(*parameters);
-    const char* const tests = "User Status Tests";
-    const char* const type = "User Status Tests Combo Type";
-    const Teuchos::ParameterList& before = state_->settings.list;
-    // Otherwise a test that was given as an object would be lost.
-    if (settings.list.sublist(tests) != before.sublist(tests) ||
-        (before.sublist(tests).numParams() > 0 && parameters->isParameter(type))) {
-      state_->tests.readConvergenceTest(settings.list.sublist(tests),
-                                        settings.list.template get<std::string>(type));
-    }
-    state_->settings = std::move(settings);
+    AsyncHSS::Details::notingRefusal(state_->refusal, [&] { state_->setParameters(*parameters); });
     state_->warnOfIgnoredNames();
   }
 }
@@ -289,7 +309,12 @@ ReturnType HSSSolMgr<ScalarType, MV, OP>::solve() {
 
 template <class ScalarType, class MV, class OP>
 auto HSSSolMgr<ScalarType, MV, OP>::achievedTol() const -> magnitude_type {
-  return static_cast<magnitude_type>(AsyncHSS::Details::largest(state_->report.residuals));
+  const bool isPreconditioned =
+      state_->settings.scaling.kind ==
+      AsyncHSS::Details::ResidualScaling::Kind::PreconditionedInitialResidual;
+  const AsyncHSS::SolveReport& report = state_->report;
+  return static_cast<magnitude_type>(AsyncHSS::Details::largest(
+      isPreconditioned ? report.equilibratedResiduals : report.residuals));
 }
 
 template <class ScalarType, class MV, class OP>

@@ -94,6 +94,11 @@ std::vector<Flag> flags() {
            "One right-hand side a column, also as CSV; by default the matrix file's own, or A "
            "times ones."),
       file("guess", &C::guess, "The starting guess; by default zero."),
+      count("equations", &C::equations, 0,
+            "The unknowns on each node; by default found from the pattern."),
+      file("coordinates", &C::coordinates,
+           "A column for each axis, and a row for each node or unknown. For elasticity."),
+      file("nullspace", &C::nullSpace, "The errors that multigrid is to remove, one a column."),
       choice("method", &C::method, "auto|async|lagged|sync|gmres|bicgstab",
              "HSS in one of its modes, or a solver of Belos. The default, auto, is the fastest "
              "robust choice."),
@@ -114,6 +119,11 @@ std::vector<Flag> flags() {
       positive("tol", &C::tolerance, "The true residual to reach, relative to b; by default 1e-6."),
       count("max-iters", &C::maxIterations, 0, "The iteration limit; by default 1000000."),
       positive("time-limit", &C::timeLimit, "Seconds after which HSS returns its best iterate."),
+      count("direct-memory", &C::directMemory, 0,
+            "The MiB that a sparse direct solve may take; by default 2048, and 0 for none."),
+      choice("equilibrated-test", &C::equilibratedTest, "on|off",
+             "Whether --tol must also hold with each row divided by its largest entry; by default "
+             "on."),
       count("restart", &C::restart, 1, "The restart length of gmres; by default 30."),
       count("sweeps", &C::sweeps, 1,
             "The preconditioner's iterations, in place of its multigrid cycle."),
@@ -190,7 +200,7 @@ void CommandLine::checkCombination() const {
     throw std::invalid_argument(
         "--analyze does not solve, so there is nothing for --output or --history.");
   }
-  for (const std::string& input : {matrix, rhs, parameterFile}) {
+  for (const std::string& input : {matrix, rhs, parameterFile, coordinates, nullSpace}) {
     if (sameFile(output, input) || sameFile(json, input) || sameFile(history, input)) {
       throw std::invalid_argument(input + " is an input, and would be overwritten.");
     }
@@ -209,6 +219,11 @@ std::vector<std::string> CommandLine::idleFlags() const {
       {"--alpha", alpha && !usesHss},
       {"--splitting", !splitting.empty() && !usesHss},
       {"--fill-level", fillLevel && !usesHss},
+      {"--equations", equations && !usesHss},
+      {"--coordinates", !coordinates.empty() && (!usesHss || analyze)},
+      {"--nullspace", !nullSpace.empty() && (!usesHss || analyze)},
+      {"--direct-memory", directMemory && !usesHss},
+      {"--equilibrated-test", !equilibratedTest.empty() && usesKrylov()},
       {"--overlap", overlap && !usesHss},
       {"--inner-steps", innerSteps && !usesHss},
       {"--inner-tol",

@@ -31,6 +31,9 @@ struct CommandLine {
   std::string matrix;
   std::string rhs;
   std::string guess;
+  std::optional<int> equations;
+  std::string coordinates;
+  std::string nullSpace;
 
   std::string method;
   std::string preconditioner;
@@ -46,6 +49,8 @@ struct CommandLine {
   std::optional<double> tolerance;
   std::optional<int> maxIterations;
   std::optional<double> timeLimit;
+  std::optional<int> directMemory;
+  std::string equilibratedTest;
   std::optional<int> restart;
   std::optional<int> sweeps;
   std::string parameterFile;

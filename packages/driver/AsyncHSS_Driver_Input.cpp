@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Driver_Input.hpp"
 
+#include "AsyncHSS_Details_Compat.hpp"
 #include "AsyncHSS_Gallery_FileReader.hpp"
 #include "AsyncHSS_Gallery_ModelProblems.hpp"
 
@@ -80,6 +81,61 @@ AnySystem assemble(const CommandLine& line, const Gallery::Comm& comm, Reader& m
 }
 
 }  // namespace
+
+void loadUserData(const CommandLine& line, const Teuchos::RCP<const Gallery::Map>& rows,
+                  Teuchos::ParameterList& parameters) {
+  const auto comm = rows->getComm();
+  if (Reader reader = open(comm, line.nullSpace, FileRole::Guess)) {
+    if (isComplex(reader)) {
+      throw std::invalid_argument(
+          line.nullSpace + ": give the real and imaginary parts of a null space as real columns.");
+    }
+    parameters.set("Nullspace", reader->readVectors<double>(rows));
+    printWarnings(reader);
+  }
+  Reader reader = open(comm, line.coordinates, FileRole::Guess);
+  if (!reader) {
+    return;
+  }
+  const auto numRows = static_cast<long long>(rows->getGlobalNumElements());
+  const long long numNodes = reader->shape().numRows;
+  const int given = parameters.isType<int>("number of equations")
+                        ? parameters.get<int>("number of equations")
+                        : 0;
+  if (isComplex(reader) || numNodes == 0 || numRows % numNodes != 0 ||
+      (numNodes < numRows && given > 0 && given * numNodes != numRows)) {
+    throw std::invalid_argument(
+        line.coordinates + ": it needs a row of real numbers for each node or for each of the " +
+        std::to_string(numRows) + " unknowns, but has " + std::to_string(numNodes) + " rows.");
+  }
+  // The ranks' rows may begin within a node, so each row gets those of its node.
+  const long long size = numRows / numNodes;
+  std::vector<Gallery::GO> nodeOfRow(Details::localSize(*rows));
+  for (std::size_t row = 0; row < nodeOfRow.size(); ++row) {
+    nodeOfRow[row] = static_cast<Gallery::GO>(
+        (rows->getGlobalElement(static_cast<int>(row)) - rows->getMinAllGlobalIndex()) / size);
+  }
+  std::vector<Gallery::GO> distinct;
+  std::unique_copy(nodeOfRow.begin(), nodeOfRow.end(), std::back_inserter(distinct));
+  const auto needed =
+      Teuchos::rcp(new Gallery::Map(Teuchos::OrdinalTraits<Tpetra::global_size_t>::invalid(),
+                                    Teuchos::ArrayView<const Gallery::GO>(distinct), 0, comm));
+  const auto byNodes =
+      reader->readVectors<double>(Teuchos::rcp(new Gallery::Map(numNodes, 0, comm)));
+  Gallery::MultiVector<double> near(needed, byNodes->getNumVectors());
+  near.doImport(*byNodes, Tpetra::Import<>(byNodes->getMap(), needed), Tpetra::INSERT);
+  const auto byRows = Teuchos::rcp(new Gallery::MultiVector<double>(rows, near.getNumVectors()));
+  for (std::size_t axis = 0; axis < near.getNumVectors(); ++axis) {
+    const auto from = near.getData(axis);
+    std::transform(nodeOfRow.begin(), nodeOfRow.end(), byRows->getDataNonConst(axis).begin(),
+                   [&](Gallery::GO node) { return from[node - distinct.front()]; });
+  }
+  parameters.set("Coordinates", byRows);
+  if (size > 1) {
+    parameters.setEntry("number of equations", Teuchos::ParameterEntry(static_cast<double>(size)));
+  }
+  printWarnings(reader);
+}
 
 AnySystem loadSystem(const CommandLine& line, const Gallery::Comm& comm) {
   Reader matrix = open(comm, line.matrix, FileRole::Matrix);

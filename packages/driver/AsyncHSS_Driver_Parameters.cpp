@@ -164,6 +164,11 @@ Teuchos::ParameterList gatherParameters(const CommandLine& line, const Teuchos::
   setIfGiven(list, "hss: inner steps", line.innerSteps);
   setIfGiven(list, "hss: inner tolerance", line.innerTolerance);
   setIfGiven(list, "hss: sweeps", line.sweeps);
+  setIfGiven(list, "hss: direct memory", line.directMemory);
+  setIfGiven(list, "number of equations", line.equations);
+  if (!line.equilibratedTest.empty() && !line.usesKrylov()) {
+    setIfGiven(list, "Equilibrated Residual Test", std::optional(line.equilibratedTest == "on"));
+  }
   if (line.method == "gmres") {
     setIfGiven(list, "Num Blocks", line.restart);
   }

@@ -2,7 +2,9 @@
 #include "AsyncHSS_Driver_Solve.hpp"
 
 #include "AsyncHSS_Details_KrylovFactory.hpp"
+#include "AsyncHSS_Details_ReadRows.hpp"
 #include "AsyncHSS_Details_Residual.hpp"
+#include "AsyncHSS_Details_ResidualMeasure.hpp"
 #include "AsyncHSS_Details_SolverSettings.hpp"
 #include "AsyncHSS_Gallery_Memory.hpp"
 #include "BelosHSSSolMgr.hpp"
@@ -104,6 +106,24 @@ class GmresWatcher final
   std::vector<double> rhsNorms_;
 };
 
+/// Relative to b. The driver's vectors are all over the matrix's row map.
+template <class Scalar>
+void measureResiduals(const System<Scalar>& system, SolveReport& report) {
+  MultiVector<Scalar> residual(system.B->getMap(), system.B->getNumVectors(), false);
+  system.A->apply(*system.X, residual);
+  residual.update(1, *system.B, -1);
+  Details::NormParts parts(Details::rowWeightsOf(Details::readRows(*system.A)));
+  for (const MultiVector<Scalar>* vectors : {system.B.get(), system.X.get(), &residual}) {
+    parts.add(vectors->getLocalViewDevice(Tpetra::Access::ReadOnly), 0);
+  }
+  const auto [all, ofMatrix] = parts.overRanks(Details::Communicator(*system.A->getComm()));
+  std::vector<Details::SystemNorms> norms;
+  for (std::size_t j = 0, count = residual.getNumVectors(); j < count; ++j) {
+    norms.push_back({all[j], all[count + j], all[2 * count + j], ofMatrix});
+  }
+  Details::fillIn(report, Details::ResidualMeasure({}, norms).of(norms));
+}
+
 void closeHistory(History* history, const SolveReport& report) {
   if (history != nullptr) {
     history->close(report.setupSeconds + report.solveSeconds, Details::largest(report.residuals),
@@ -193,7 +213,7 @@ Summary solveByHss(const System<Scalar>& system, const ParameterList& parameters
   Summary summary{"hss", solver.getReport(), "", comm->getSize()};
   summary.report.solveSeconds = clock.seconds() - summary.report.setupSeconds;
   // The solver's own figures are under its scaling, which a parameter file may have changed.
-  summary.report.residuals = Details::relativeResiduals(*system.A, *system.X, *system.B);
+  measureResiduals(system, summary.report);
   summary.view = solver.getView();
   closeHistory(history, summary.report);
   return summary;
@@ -203,7 +223,11 @@ template <class Scalar>
 Summary solveByKrylov(const System<Scalar>& system, const std::string& method, bool preconditioned,
                       const ParameterList& parameters, History* history) {
   // Belos passes over unknown names in silence.
-  const auto settings = Details::SolverSettings().with(parameters);
+  const auto settings = [&] {
+    Details::UserData unused;
+    return Details::SolverSettings().with(
+        Details::withoutUserData<MultiVector<Scalar>>(parameters, unused));
+  }();
   ParameterList list = krylovParameters(parameters, settings.criteria);
   const auto comm = system.A->getComm();
   if (settings.criteria.deadline.exists()) {
@@ -230,6 +254,7 @@ Summary solveByKrylov(const System<Scalar>& system, const std::string& method, b
     report.mode = inEffect.mode;
     report.splitting = inEffect.splitting;
     report.alpha = inEffect.alpha;
+    report.directSolve = inEffect.directSolve;
     varies = !hss->isLinear();
     preconditionerView = hss->getView();
   }
@@ -265,7 +290,7 @@ Summary solveByKrylov(const System<Scalar>& system, const std::string& method, b
   } catch (const Belos::BelosError&) {
     metNaN = true;
   }
-  report.residuals = Details::relativeResiduals(*system.A, *system.X, *system.B);
+  measureResiduals(system, report);
   report.iterationsMin = report.iterationsMax = solver->getNumIters();
   report.solveSeconds = clock.seconds() - report.setupSeconds;
   judge(summary, settings.criteria.tolerance, iterationLimitOf(list, method), metNaN);

@@ -22,6 +22,9 @@ const char* adviceFor(const Summary& summary) {
     case StopReason::Stagnated:
       return "The matrix may be singular, or far from definite or from diagonally dominant; or "
              "--tol may be below what rounding allows.";
+    case StopReason::Singular:
+      return "The right-hand side is not in the matrix's range. Look for a missing boundary "
+             "condition.";
     case StopReason::IterationLimit:
       return "Raise --max-iters, or go on from this run's --output with --guess.";
     case StopReason::TimeLimit:
@@ -57,7 +60,9 @@ void printText(std::ostream& out, const Summary& summary) {
     out << "\nChosen:      " << report.plan << ", in " << report.precision << " precision";
   }
   out << "\nResidual:    " << Details::largest(report.residuals) << " (true, relative to b)"
-      << "\nIterations:  " << report.iterationsMin;
+      << "\nEven rows:   " << Details::largest(report.equilibratedResiduals)
+      << " (each divided by its largest entry); backward error "
+      << Details::largest(report.backwardErrors) << "\nIterations:  " << report.iterationsMin;
   if (report.iterationsMax != report.iterationsMin) {
     out << " to " << report.iterationsMax << " (slowest and fastest rank)";
   }
@@ -74,6 +79,8 @@ void printJson(std::ostream& out, const Summary& summary) {
   out << "{\n  \"converged\": " << (summary.converged() ? "true" : "false");
   key(out, "reason") << std::quoted(reasonOf(summary));
   key(out, "residual") << jsonNumber(Details::largest(report.residuals));
+  key(out, "equilibrated_residual") << jsonNumber(Details::largest(report.equilibratedResiduals));
+  key(out, "backward_error") << jsonNumber(Details::largest(report.backwardErrors));
   key(out, "iterations_min") << report.iterationsMin;
   key(out, "iterations_max") << report.iterationsMax;
   key(out, "setup_seconds") << jsonNumber(report.setupSeconds);
@@ -84,6 +91,7 @@ void printJson(std::ostream& out, const Summary& summary) {
     key(out, "mode") << std::quoted(report.mode);
     key(out, "splitting") << std::quoted(report.splitting);
     key(out, "alpha") << jsonNumber(report.alpha);
+    key(out, "direct_solve") << std::quoted(report.directSolve);
   }
   if (!report.kernel.empty()) {
     key(out, "kernel") << std::quoted(report.kernel);

@@ -3,6 +3,7 @@
 #include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_SliceSweep.hpp"
 #include "AsyncHSS_Details_SolverSettings.hpp"
+#include "AsyncHSS_Details_SparseLu.hpp"
 #include "AsyncHSS_Details_Views.hpp"
 #include "AsyncHSS_Driver_Input.hpp"
 #include "AsyncHSS_Driver_Parameters.hpp"
@@ -73,8 +74,9 @@ void writeResults(const Gallery::MultiVector<Scalar>& X, const Summary& summary,
 
 template <class Scalar>
 ExitStatus solve(const Gallery::System<Scalar>& system, const CommandLine& line,
-                 const Teuchos::ParameterList& parameters) {
+                 Teuchos::ParameterList parameters) {
   const auto comm = system.A->getComm();
+  loadUserData(line, system.A->getRowMap(), parameters);
   const auto numEntries = system.A->getGlobalNumEntries();
   constexpr bool isComplex = Teuchos::ScalarTraits<Scalar>::isComplex;
   onRankZero(*comm, [&] {
@@ -114,8 +116,10 @@ std::string versions() {
   const std::string kernel = Details::runsOnHost<Node::device_type>
                                  ? std::string("sliced, ") + nameOf(Details::widestInstructionSet())
                                  : "CSR";
+  const std::string direct = Details::directLibraries();
   return "AsyncHSS " + version() + '\n' + Tpetra::version() + "\nKernel: " + kernel +
-         ", on Kokkos " + Node::execution_space::name() + '\n';
+         ", on Kokkos " + Node::execution_space::name() +
+         "\nDirect solves: " + (direct.empty() ? "none" : direct) + '\n';
 }
 
 ExitStatus run(const std::vector<std::string>& arguments, const Gallery::Comm& comm) {
@@ -126,7 +130,9 @@ ExitStatus run(const std::vector<std::string>& arguments, const Gallery::Comm& c
   }
   // What can be refused quickly is refused before the matrix is read.
   const Teuchos::ParameterList parameters = gatherParameters(line, *comm);
-  Details::SolverSettings().with(parameters);
+  Details::UserData none;
+  Details::SolverSettings().with(
+      Details::withoutUserData<Gallery::MultiVector<double>>(parameters, none));
   onRankZero(*comm, [&] {
     for (const std::string& path : {line.output, line.json, line.history}) {
       if (!path.empty()) {

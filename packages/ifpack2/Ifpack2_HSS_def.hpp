@@ -37,6 +37,21 @@ struct HSS<MatrixType>::State {
     double seconds = 0;
   };
 
+  State() = default;
+  State(const State&) = delete;
+  State& operator=(const State&) = delete;
+
+  ~State() {
+    if (std::uncaught_exceptions() > 0 && !matrix.is_null()) {
+      AsyncHSS::Details::ConsistencyCheck::leave(*matrix->getComm(), refusal);
+    }
+  }
+
+  /// For the next collective call.
+  AsyncHSS::Details::ConsistencyCheck withRefusal(AsyncHSS::Details::ConsistencyCheck check) {
+    return std::move(check.after(std::exchange(refusal, {})));
+  }
+
   static Teuchos::ParameterList defaults() {
     Teuchos::ParameterList list("Ifpack2::HSS");
     AsyncHSS::Details::declareOptions(list, AsyncHSS::Details::Role::Preconditioner);
@@ -77,7 +92,7 @@ struct HSS<MatrixType>::State {
     if (!options.comparesRanks && !hasNewOptions) {
       return;
     }
-    auto call = consistency;
+    auto call = withRefusal(consistency);
     call.add("the number of columns of X", std::to_string(X.getNumVectors()))
         .add("the number of columns of Y", std::to_string(Y.getNumVectors()))
         .add("the mode of apply()", Teuchos::toString(mode))
@@ -140,6 +155,8 @@ struct HSS<MatrixType>::State {
 
   Teuchos::RCP<const row_matrix_type> matrix;
   Teuchos::ParameterList parameters = defaults();
+  /// Why the latest parameters were not taken, until the other ranks have been asked.
+  std::string refusal;
   AsyncHSS::Details::Inverses inverses;
   AsyncHSS::Details::Options options = optionsOf(parameters);
   AsyncHSS::Details::ConsistencyCheck consistency = consistencyOf();
@@ -162,9 +179,14 @@ HSS<MatrixType>::~HSS() = default;
 
 template <class MatrixType>
 void HSS<MatrixType>::setParameters(const Teuchos::ParameterList& parameters) {
-  const auto list = AsyncHSS::Details::merged(state_->parameters, parameters);
-  state_->options = State::optionsOf(list).withInverses(state_->inverses);
-  state_->parameters = list;
+  using namespace AsyncHSS::Details;
+  notingRefusal(state_->refusal, [&] {
+    UserData data = state_->options.userData;
+    const auto list =
+        merged(state_->parameters, withoutUserData<multivector_type>(parameters, data));
+    state_->options = State::optionsOf(list).with(state_->inverses, data);
+    state_->parameters = list;
+  });
   state_->consistency = state_->consistencyOf();
   state_->hasNewOptions = true;
 }
@@ -221,7 +243,7 @@ void HSS<MatrixType>::initialize() {
     state_->computed = false;
     state_->setup.reset();
     auto setup = std::make_unique<typename State::Setup>(state_->matrix);
-    setup->update({}, State::Setup::Read::Maps);
+    setup->update(state_->withRefusal({}), State::Setup::Read::Maps);
     state_->setup = std::move(setup);
   });
 }
@@ -239,7 +261,7 @@ void HSS<MatrixType>::compute() {
   }
   state_->computes.record([&] {
     state_->computed = false;
-    state_->setup->update(state_->consistency);
+    state_->setup->update(state_->withRefusal(state_->consistency));
     state_->configure();
     state_->computed = true;
   });

@@ -2,6 +2,7 @@
 #include "AsyncHSS_Details_ConsistencyCheck.hpp"
 
 #include "AsyncHSS_Details_Collective.hpp"
+#include "AsyncHSS_Details_Network.hpp"
 
 #include <array>
 #include <charconv>
@@ -29,6 +30,16 @@ ConsistencyCheck& ConsistencyCheck::add(const std::string& subject, const std::s
   return *this;
 }
 
+void ConsistencyCheck::leave(const Teuchos::Comm<int>& comm, const std::string& refusal) noexcept {
+  if (!refusal.empty() && mpiIsRunning()) {
+    faultOf([&] {
+      ConsistencyCheck check;
+      check.isLeaving_ = true;
+      check.after(refusal).checkAndAsk(comm, {});
+    });
+  }
+}
+
 std::vector<bool> ConsistencyCheck::checkAndAsk(const Teuchos::Comm<int>& comm,
                                                 const std::vector<bool>& conditions) const {
   std::string all;
@@ -37,10 +48,21 @@ std::vector<bool> ConsistencyCheck::checkAndAsk(const Teuchos::Comm<int>& comm,
   }
   // As many bits as a double holds exactly.
   const auto hash = static_cast<double>(std::hash<std::string>()(all) % (1ULL << 53U));
-  std::vector<double> most{hash, -hash};
+  // Every check has the same length, since a rank that leaves does not know which it will meet.
+  enum Place { Hash, MinusHash, Refused, Accepted, Leaving, FirstCondition };
+  constexpr std::size_t mostConditions = 8;
+  std::vector<double> most{hash, -hash, refusal_.empty() ? 0.0 : 1.0, refusal_.empty() ? 1.0 : 0.0,
+                           isLeaving_ ? 1.0 : 0.0};
   most.insert(most.end(), conditions.begin(), conditions.end());
+  most.resize(FirstCondition + mostConditions);
   most = maxOverRanks(comm, most);
-  for (std::size_t k = 0; most[0] != -most[1] && k < entries_.size(); ++k) {
+  // If all were refused and all have come here, they have all dealt with it.
+  if (most[Refused] > 0 && most[Accepted] + most[Leaving] > 0) {
+    throwOnAllRanks(comm, refusal_.empty()
+                              ? ""
+                              : "On rank " + std::to_string(comm.getRank()) + ", " + refusal_);
+  }
+  for (std::size_t k = 0; most[Hash] != -most[MinusHash] && k < entries_.size(); ++k) {
     const auto& [subject, mine] = entries_[k];
     std::string first = mine;
     broadcast(comm, 0, first);
@@ -53,7 +75,7 @@ std::vector<bool> ConsistencyCheck::checkAndAsk(const Teuchos::Comm<int>& comm,
     }
     throwOnAllRanks(comm, fault);
   }
-  return {most.begin() + 2, most.end()};
+  return {most.begin() + FirstCondition, most.end()};
 }
 
 }  // namespace AsyncHSS::Details

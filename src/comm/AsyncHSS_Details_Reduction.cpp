@@ -17,16 +17,6 @@ int powerOfTwoWithin(int count) {
   return power;
 }
 
-std::vector<double> reduced(const Communicator& messages, std::vector<double>& values,
-                            std::size_t numMaxima) {
-  if (messages.size() > 1) {
-    Reduction reduction(messages);
-    reduction.start(values, numMaxima);
-    reduction.wait();
-  }
-  return std::move(values);
-}
-
 }  // namespace
 
 std::vector<DoublingStep> doublingSteps(const Communicator& messages) {
@@ -112,12 +102,23 @@ void Reduction::merge() {
   }
 }
 
+std::vector<double> reduceOverRanks(const Communicator& messages, std::vector<double> values,
+                                    std::size_t numMaxima) {
+  if (messages.size() > 1) {
+    Reduction reduction(messages);
+    reduction.start(values, numMaxima);
+    reduction.wait();
+  }
+  return values;
+}
+
 std::vector<double> sumOverRanks(const Communicator& messages, std::vector<double> values) {
-  return reduced(messages, values, 0);
+  return reduceOverRanks(messages, std::move(values), 0);
 }
 
 std::vector<double> maxOverRanks(const Communicator& messages, std::vector<double> values) {
-  return reduced(messages, values, values.size());
+  const std::size_t count = values.size();
+  return reduceOverRanks(messages, std::move(values), count);
 }
 
 /// Each reduction shares the time of the one before. A rank that comes early waits longer and one

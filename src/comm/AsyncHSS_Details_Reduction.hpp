@@ -50,6 +50,8 @@ class Reduction {
 };
 
 /// These are collective, and wait.
+std::vector<double> reduceOverRanks(const Communicator& messages, std::vector<double> values,
+                                    std::size_t numMaxima);
 std::vector<double> sumOverRanks(const Communicator& messages, std::vector<double> values);
 std::vector<double> maxOverRanks(const Communicator& messages, std::vector<double> values);
 

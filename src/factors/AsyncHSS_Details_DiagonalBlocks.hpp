@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_DIAGONALBLOCKS_HPP
 #define ASYNCHSS_DETAILS_DIAGONALBLOCKS_HPP
 
+#include "AsyncHSS_Details_Constraints.hpp"
 #include "AsyncHSS_Details_LduMatrix.hpp"
 #include "AsyncHSS_Details_Ordering.hpp"
 
@@ -23,7 +24,7 @@ void forEachBlock(const std::string& label, std::size_t numBlocks, Work work) {
 }
 
 /// A rank's rows as one reordered diagonal block for each thread. Aggregation reads them, and the
-/// factorization then uses them up. The order depends only on the pattern, and so is kept.
+/// factorization then uses them up. The order and the constraints are kept for new values.
 template <class T>
 class DiagonalBlocks {
  public:
@@ -36,12 +37,21 @@ class DiagonalBlocks {
     if (blocks_.empty()) {
       const int count = static_cast<int>(orders_.size());
       blocks_.resize(count);
+      if (rows.layout.hasConstraints && isConstraint_.empty()) {
+        isConstraint_ = constraintsOf(rows);
+      }
       forEachBlock("AsyncHSS::reorder", count, [&](int k) {
         if (orders_[k].empty()) {
           orders_[k] = reverseCuthillMcKee(rows, shareOf(rows.layout.numRows, k, count),
                                            shareOf(rows.layout.numRows, k + 1, count));
+          if (rows.layout.hasConstraints) {
+            postponeConstraints(orders_[k], rows, isConstraint_);
+          }
         }
         blocks_[k] = LduMatrix<T>(rows, orders_[k], factor);
+        for (std::size_t i = 0; rows.layout.hasConstraints && i < orders_[k].size(); ++i) {
+          blocks_[k].isConstraint.push_back(isConstraint_[orders_[k][i]]);
+        }
       });
     }
     return blocks_;
@@ -56,6 +66,7 @@ class DiagonalBlocks {
 
  private:
   std::vector<std::vector<int>> orders_;
+  std::vector<bool> isConstraint_;
   Blocks blocks_;
 };
 

@@ -58,9 +58,52 @@ void LduMatrix<T>::addFill(int mostLevel) {
   }
 }
 
-template void LduMatrix<float>::addFill(int);
-template void LduMatrix<double>::addFill(int);
-template void LduMatrix<Kokkos::complex<float>>::addFill(int);
-template void LduMatrix<Kokkos::complex<double>>::addFill(int);
+template <class T>
+void LduMatrix<T>::addSchurFill() {
+  const std::size_t dense = denseRowLength(2 * numEdges, size());
+  // For each other row, the constraints so far that read it.
+  std::vector<std::vector<int>> readers(size());
+  std::vector<int> lastRowOf(size(), -1);
+  std::vector<std::pair<int, std::size_t>> ends;
+  for (int i = 0; i < size(); ++i) {
+    if (!isConstraint[i]) {
+      continue;
+    }
+    const auto first = static_cast<std::ptrdiff_t>(schurEdges.size());
+    for (const Edge& edge : rows(i)) {
+      lastRowOf[edge.column] = i;
+      schurEdges.push_back(edge);
+    }
+    for (const Edge& edge : rows(i)) {
+      std::vector<int>& others = readers[edge.column];
+      if (isConstraint[edge.column] || others.size() > dense) {
+        continue;
+      }
+      for (const int other : others) {
+        if (std::exchange(lastRowOf[other], i) != i) {
+          schurEdges.push_back({other, T(0), T(0)});
+          ++numEdges;
+        }
+      }
+      others.push_back(i);
+    }
+    std::sort(schurEdges.begin() + first, schurEdges.end(),
+              [](const Edge& a, const Edge& b) { return a.column < b.column; });
+    ends.emplace_back(i, schurEdges.size());
+  }
+  Edge* next = schurEdges.data();
+  for (const auto& [i, end] : ends) {
+    rows(i) = {std::exchange(next, schurEdges.data() + end), schurEdges.data() + end};
+  }
+}
+
+#define ASYNCHSS_INSTANTIATE(T)             \
+  template void LduMatrix<T>::addFill(int); \
+  template void LduMatrix<T>::addSchurFill();
+ASYNCHSS_INSTANTIATE(float)
+ASYNCHSS_INSTANTIATE(double)
+ASYNCHSS_INSTANTIATE(Kokkos::complex<float>)
+ASYNCHSS_INSTANTIATE(Kokkos::complex<double>)
+#undef ASYNCHSS_INSTANTIATE
 
 }  // namespace AsyncHSS::Details

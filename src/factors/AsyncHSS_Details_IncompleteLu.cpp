@@ -217,6 +217,10 @@ void IncompleteLu<T>::factorize(LduMatrix<T> matrix) {
   std::vector<T> phases(matrix.size());
   std::transform(matrix.diagonal.data(), matrix.diagonal.data() + matrix.size(), phases.begin(),
                  [](const T& entry) { return phaseOf(entry); });
+  // With no phase, a constraint is never upwinded.
+  for (std::size_t i = 0; i < matrix.isConstraint.size(); ++i) {
+    phases[i] = matrix.isConstraint[i] ? T(0) : phases[i];
+  }
   if (needsHeavyUpwinding(matrix, phases)) {
     const std::vector<T> diagonal(matrix.diagonal.data(), matrix.diagonal.data() + matrix.size());
     std::vector<typename LduMatrix<T>::Edge> edges;

@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Details_HostBuffer.hpp"
 #include "AsyncHSS_Details_LocalRows.hpp"
+#include "AsyncHSS_Details_RowEntries.hpp"
 
 #include <cmath>
 #include <vector>
@@ -43,6 +44,9 @@ struct LduMatrix {
   /// Adds zeros where ILU of that level has entries.
   void addFill(int mostLevel);
 
+  /// Adds those of level 1 that join two constraints: the pattern of the Schur complement.
+  void addSchurFill();
+
   /// For each row, the source's.
   std::vector<int> order;
   HostBuffer<Row> rows;
@@ -51,31 +55,12 @@ struct LduMatrix {
   HostBuffer<RealOf<T>> rowSums;
   /// What the rows point into.
   HostBuffer<Edge> edges;
+  /// The rows of the constraints, once they have their fill.
+  std::vector<Edge> schurEdges;
   std::size_t numEdges = 0;
+  /// Empty if there are none.
+  std::vector<bool> isConstraint;
 };
-
-/// Within a factor of sqrt(2) of the modulus, and with no square to overflow.
-template <class Real>
-Real magnitude(Real value) {
-  return std::abs(value);
-}
-
-template <class Real>
-Real magnitude(const Kokkos::complex<Real>& value) {
-  return std::abs(value.real()) + std::abs(value.imag());
-}
-
-/// Of modulus 1, even for zero.
-template <class Real>
-Real phaseOf(Real value) {
-  return std::copysign(Real(1), value);
-}
-
-template <class Real>
-Kokkos::complex<Real> phaseOf(const Kokkos::complex<Real>& value) {
-  const Real size = std::hypot(value.real(), value.imag());
-  return size > 0 ? value / size : Kokkos::complex<Real>(1);
-}
 
 }  // namespace AsyncHSS::Details
 

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_ORDERING_HPP
 
 #include "AsyncHSS_Details_LocalRows.hpp"
+#include "AsyncHSS_Details_RowEntries.hpp"
 
 #include <algorithm>
 #include <cstdint>
@@ -10,11 +11,6 @@
 #include <vector>
 
 namespace AsyncHSS::Details {
-
-/// A row with more entries than this is dense.
-inline std::size_t denseRowLength(std::size_t numEntries, int numRows) {
-  return 64 + 10 * numEntries / std::max(numRows, 1);
-}
 
 /// The rows [first, end) in reverse breadth-first order, which is reverse Cuthill-McKee without
 /// its sorting by degree. Dense rows come last, since a search through them has no direction.
@@ -59,6 +55,38 @@ std::vector<int> reverseCuthillMcKee(const HostRows<T>& rows, int first, int end
   order.pop_back();
   std::reverse(order.begin(), order.end());
   return order;
+}
+
+/// Moves each constraint to just after the last other row that it reads, whose elimination gives it
+/// a pivot. One that reads none goes last.
+template <class T>
+void postponeConstraints(std::vector<int>& order, const HostRows<T>& rows,
+                         const std::vector<bool>& isConstraint) {
+  const int count = static_cast<int>(order.size());
+  std::vector<int> placeOf(rows.layout.extent(), -1);
+  for (int i = 0; i < count; ++i) {
+    placeOf[order[i]] = isConstraint[order[i]] ? -1 : i;
+  }
+  std::vector<std::pair<int, int>> waiting;
+  for (const int row : order) {
+    if (isConstraint[row]) {
+      int last = -1;
+      forEachInRow(rows, row,
+                   [&](int column, const T& /*value*/) { last = std::max(last, placeOf[column]); });
+      waiting.emplace_back(last < 0 ? count - 1 : last, row);
+    }
+  }
+  std::sort(waiting.begin(), waiting.end());
+  auto next = waiting.begin();
+  const std::vector<int> before = std::exchange(order, {});
+  for (int i = 0; i < count; ++i) {
+    if (!isConstraint[before[i]]) {
+      order.push_back(before[i]);
+    }
+    for (; next != waiting.end() && next->first == i; ++next) {
+      order.push_back(next->second);
+    }
+  }
 }
 
 }  // namespace AsyncHSS::Details

@@ -72,16 +72,7 @@ class CsrKernel final : public Kernel<T, Device> {
   }
 
   void weigh(const Sweep<T, Device>& operands) const override {
-    static const std::string label = "AsyncHSS::weigh";
-    const auto v = operands;
-    const auto length = static_cast<RealOf<T>>(v.size.length);
-    for (int j = 0; j < v.b.extent_int(1); ++j) {
-      Kokkos::parallel_for(
-          label, Range<Device>(0, rows_.layout.numRows), KOKKOS_LAMBDA(int row) {
-            v.out(Layout::firstRow + row, j) =
-                length * (v.weights(row) * v.b(Layout::firstRow + row, j));
-          });
-    }
+    weighRows(operands, rows_.layout.numRows);
   }
 
   double secondsPerSweep() const override {

@@ -33,6 +33,21 @@ struct Sweep {
   StepSize size = {};
 };
 
+/// Kernel::weigh(), where each row has a weight of its own.
+template <class T, class Device>
+void weighRows(const Sweep<T, Device>& operands, int numRows) {
+  static const std::string label = "AsyncHSS::weigh";
+  const auto v = operands;
+  const auto length = static_cast<RealOf<T>>(v.size.length);
+  for (int j = 0; j < v.b.extent_int(1); ++j) {
+    Kokkos::parallel_for(
+        label, Range<Device>(0, numRows), KOKKOS_LAMBDA(int row) {
+          v.out(Layout::firstRow + row, j) =
+              length * (v.weights(row) * v.b(Layout::firstRow + row, j));
+        });
+  }
+}
+
 /// For each column, the sum of |scale * r|^2. Scaling first keeps the squares within range.
 struct ResidualSums {
   std::vector<double> scales;

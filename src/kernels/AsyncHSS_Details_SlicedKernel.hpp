@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_SLICEDKERNEL_HPP
 #define ASYNCHSS_DETAILS_SLICEDKERNEL_HPP
 
+#include "AsyncHSS_Details_BlockKernel.hpp"
 #include "AsyncHSS_Details_BlockingSchedule.hpp"
 #include "AsyncHSS_Details_CsrKernel.hpp"
 #include "AsyncHSS_Details_Kernel.hpp"
@@ -193,6 +194,9 @@ template <class T, class Device, class Source, class Space>
 std::unique_ptr<Kernel<T, Device>> makeKernelIn(const LocalRows<Source, Space>& rows,
                                                 [[maybe_unused]] double factor) {
   if constexpr (hasSlicedKernel<Source, Device>) {
+    if (rows.layout.nodes.size > 1) {
+      return std::make_unique<BlockKernel<T, Device>>(onHost(rows), factor);
+    }
     return std::make_unique<SlicedKernel<T, Device>>(rows, factor);
   } else {
     return std::make_unique<CsrKernel<T, Device>>(rows);

@@ -21,13 +21,6 @@ inline double largest(const std::vector<double>& norms) {
   return largest(norms.begin(), norms.end());
 }
 
-inline std::vector<double> scaledBy(const std::vector<double>& scales, std::vector<double> norms) {
-  for (std::size_t j = 0; j < norms.size(); ++j) {
-    norms[j] *= scales[j];
-  }
-  return norms;
-}
-
 }  // namespace AsyncHSS::Details
 
 #endif

@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Details_Description.hpp"
 #include "AsyncHSS_Details_DiagonalBlocks.hpp"
+#include "AsyncHSS_Details_DirectSolver.hpp"
 #include "AsyncHSS_Details_GhostImport.hpp"
 #include "AsyncHSS_Details_SlicedKernel.hpp"
 #include "AsyncHSS_Details_TransposedProduct.hpp"
@@ -46,6 +47,9 @@ class Operator {
     }
     blocks_.release();
     transpose_.reset();
+    if (direct_) {
+      direct_->forgetValues();
+    }
   }
 
   /// These two are for hosts, and hold the values of the time when they were first used.
@@ -53,6 +57,19 @@ class Operator {
   const TransposedProduct<T, Device>& transpose() {
     return transpose_ ? *transpose_ : transpose_.emplace(partition_, rows(), factor_);
   }
+
+  /// For hosts. Unless it was given one, the first call makes it with that limit on its memory.
+  DirectSolver<Double<T>>& direct(double mostBytes) {
+    if (!direct_) {
+      const double numEntries = partition_.sum({static_cast<double>(rows().values.size())})[0];
+      direct_ = std::make_shared<DirectSolver<Double<T>>>(onHost(partition_), rows_, numEntries,
+                                                          mostBytes, true);
+    }
+    return *direct_;
+  }
+
+  /// One for the same rows, which may outlive this.
+  void setDirect(std::shared_ptr<DirectSolver<Double<T>>> direct) { direct_ = std::move(direct); }
 
   Vector vectors(int numVectors = 1) const { return partition_.template vectors<T>(numVectors); }
 
@@ -86,6 +103,7 @@ class Operator {
   std::unique_ptr<Kernel<T, Device>> kernel_;
   DiagonalBlocks<T> blocks_;
   std::optional<TransposedProduct<T, Device>> transpose_;
+  std::shared_ptr<DirectSolver<Double<T>>> direct_;
   GhostImport<T, Device> import_{partition_};
   ResidualSums noSums_{1};
 };

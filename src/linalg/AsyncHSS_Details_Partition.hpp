@@ -6,6 +6,7 @@
 #include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Combinations.hpp"
 #include "AsyncHSS_Details_LaggedExchange.hpp"
+#include "AsyncHSS_Details_LocalRows.hpp"
 #include "AsyncHSS_Details_Parcel.hpp"
 #include "AsyncHSS_Details_Reduction.hpp"
 #include "AsyncHSS_Details_RowBounds.hpp"
@@ -98,14 +99,6 @@ struct Partition {
   template <class T>
   double norm(const Vectors<T, Device>& x) const {
     return std::sqrt(sum(innerProducts(&x, 1, x, layout.numOwned()))[0]);
-  }
-
-  /// Collective.
-  RowBounds overRanks(const RowBounds& mine) const {
-    const auto most =
-        largest({-mine.smallestDiagonal, mine.largestDiagonal, mine.largestSum, mine.gershgorin,
-                 mine.skewness, mine.equilibratedSkewness, -mine.shift, mine.variation});
-    return {-most[0], most[1], most[2], most[3], most[4], most[5], -most[6], most[7]};
   }
 };
 

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_TRANSPOSEDPRODUCT_HPP
 
 #include "AsyncHSS_Details_Partition.hpp"
+#include "AsyncHSS_Details_RowAssembler.hpp"
 
 #include <numeric>
 #include <vector>
@@ -26,8 +27,8 @@ class TransposedProduct {
     // Several ranks may send to one row, so their parts land side by side.
     reversed_ = {partition.neighbors.sources, {}, partition.neighbors.level};
     for (const Neighbor<Device>& neighbor : partition.neighbors.destinations) {
-      std::vector<int> places(neighbor.entries.size());
-      std::iota(places.begin(), places.end(), static_cast<int>(targets_.size()));
+      const std::vector<int> places =
+          consecutive(static_cast<int>(targets_.size()), neighbor.entries.extent_int(0));
       reversed_.sources.push_back({neighbor.rank, toDevice<Device>("AsyncHSS::transpose", places)});
       targets_.insert(targets_.end(), neighbor.entries.data(),
                       neighbor.entries.data() + places.size());

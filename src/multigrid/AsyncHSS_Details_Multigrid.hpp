@@ -2,7 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_MULTIGRID_HPP
 #define ASYNCHSS_DETAILS_MULTIGRID_HPP
 
-#include "AsyncHSS_Details_CoarsePartition.hpp"
+#include "AsyncHSS_Details_CoarseSpace.hpp"
 #include "AsyncHSS_Details_Gathering.hpp"
 #include "AsyncHSS_Details_Operator.hpp"
 #include "AsyncHSS_Details_Preconditioner.hpp"
@@ -13,15 +13,18 @@
 
 namespace AsyncHSS::Details {
 
-/// Aggregation multigrid: a correction that is constant on aggregates of rows, and then a smoother,
-/// on each level. No aggregate spans two ranks, so small levels are gathered onto fewer. All is
-/// collective.
+/// Aggregation multigrid: on each level a correction from a CoarseSpace, and then a smoother. No
+/// aggregate spans two ranks, so small levels are gathered onto fewer. All is collective.
 template <class T, class Device>
 class Multigrid final : public Preconditioner<T, Device> {
  public:
   using Vector = Vectors<T, Device>;
   using Matrix = std::shared_ptr<Operator<T, Device>>;
   using Smoother = std::shared_ptr<Preconditioner<T, Device>>;
+  using Space = CoarseSpace<T, Device>;
+  /// Returns null for the coarsest level. The gathering is that which has brought it to its ranks.
+  using Coarsen =
+      std::function<std::unique_ptr<Space>(Operator<T, Device>&, int level, const Gathering*)>;
   using MakeSmoother = std::function<Smoother(const Matrix&, int level, bool isCoarsest)>;
 
   /// Whether a matrix is so small that a coarse level would not pay.
@@ -31,11 +34,12 @@ class Multigrid final : public Preconditioner<T, Device> {
 
   /// \param smoothsFirst Whether the finest level smooths before the correction too. That pays
   ///   where each step of the Krylov method outside is dear.
-  Multigrid(const Matrix& A, const MakeSmoother& makeSmoother, bool smoothsFirst)
+  Multigrid(const Matrix& A, const Coarsen& coarsen, const MakeSmoother& makeSmoother,
+            bool smoothsFirst)
       : levels_{{A}}, smoothsFirst_(smoothsFirst) {
     for (std::size_t k = 0; k < levels_.size(); ++k) {
       if (k == 0 || !isSmall(levels_[k].A->partition())) {
-        coarsen();
+        addLevel(coarsen(*levels_[k].A, static_cast<int>(k), levels_[k].gathering.get()));
       }
       levels_[k].smoother =
           makeSmoother(levels_[k].A, static_cast<int>(k), k + 1 == levels_.size());
@@ -56,9 +60,9 @@ class Multigrid final : public Preconditioner<T, Device> {
   /// One if the rows do not coarsen.
   int numLevels() const { return static_cast<int>(levels_.size()); }
 
-  /// Whether cycles on the first coarse level damp a smooth error. Where the matrix is indefinite,
-  /// as with waves, they amplify it, and the correction does harm.
-  bool isStable() {
+  /// Whether two cycles on the first coarse level multiply a smooth error by at most that. Where
+  /// the matrix is indefinite they may amplify it, and the correction then does harm.
+  bool isStable(double mostGrowth) {
     Operator<T, Device>& A = *levels_[1].A;
     const Vector zero = A.vectors();
     const Vector x = A.vectors();
@@ -68,7 +72,7 @@ class Multigrid final : public Preconditioner<T, Device> {
       A.updateCopies(x);
       cycle(1, zero, x, Guess::Given);
     }
-    return A.partition().norm(x) <= Tuning::stableGrowth * before;
+    return A.partition().norm(x) <= mostGrowth * before;
   }
 
   void setFinestSmoother(Smoother smoother) { levels_.front().smoother = std::move(smoother); }
@@ -102,7 +106,8 @@ class Multigrid final : public Preconditioner<T, Device> {
   int numIterations() const override { return levels_.front().smoother->numIterations(); }
 
   Description describe() const override {
-    Description whole{join("aggregation multigrid: ", numLevels(), " levels")};
+    Description whole{join("aggregation multigrid: ", numLevels(), " levels",
+                           numLevels() > 1 ? levels_.front().space->name() : "")};
     for (const Level& level : levels_) {
       whole.parts.push_back(
           {join("level ", whole.parts.size(), ": ", level.A->partition().numGlobalRows, " rows",
@@ -122,14 +127,13 @@ class Multigrid final : public Preconditioner<T, Device> {
     std::shared_ptr<HostRows<Double<T>>> rows = nullptr;
     /// The ranks that hold it are the multiples of this.
     int stride = 1;
-    /// Its layout as the level above leaves it, and if that is on more ranks, the way from there.
-    Layout spread = {};
+    /// If the level above leaves it on more ranks, the way from there.
     std::shared_ptr<const Gathering> gathering = nullptr;
     std::shared_ptr<GatheredTransfer<T, Device>> transfer = nullptr;
     Smoother smoother = nullptr;
     int numCycles = 1;
-    /// The rows of the next level.
-    Aggregates aggregates = {};
+    /// The way to the next level.
+    std::shared_ptr<const Space> space = nullptr;
     Vector b = {};
     Vector x = {};
     Vector residual = {};
@@ -173,27 +177,29 @@ class Multigrid final : public Preconditioner<T, Device> {
   void correct(std::size_t index, const Vector& residual, const Vector& x, Cycle coarseCycle) {
     const Level& level = levels_[index];
     Level& coarse = levels_[index + 1];
-    const int numRows = level.A->partition().layout.numRows;
-    if (coarse.gathering && coarse.beforeGathering.extent(1) != x.extent(1)) {
-      coarse.beforeGathering =
-          zeros<Vector>("AsyncHSS::vectors", coarse.spread.extent(), x.extent(1));
+    const auto solve = [&] {
+      for (int k = 0; k < coarse.numCycles; ++k) {
+        (this->*coarseCycle)(index + 1, coarse.b, coarse.x, k == 0 ? Guess::Zero : Guess::Given);
+      }
+    };
+    like(x, coarse, coarse.b);
+    like(x, coarse, coarse.x);
+    if (!coarse.gathering) {
+      level.space->restrictTo(coarse.b, residual);
+      solve();
+      level.space->prolongTo(x, coarse.x);
+      return;
+    }
+    if (coarse.beforeGathering.extent(1) != x.extent(1)) {
+      coarse.beforeGathering = level.space->partition().template vectors<T>(x.extent_int(1));
       coarse.transfer = std::make_shared<GatheredTransfer<T, Device>>(
           level.A->partition().messages, *coarse.gathering, x.extent_int(1));
     }
-    like(x, coarse, coarse.b);
-    restrictTo(coarse.gathering ? coarse.beforeGathering : coarse.b, level.aggregates, numRows,
-               residual);
-    if (coarse.gathering) {
-      coarse.transfer->gather(coarse.beforeGathering, coarse.b);
-    }
-    for (int k = 0; k < coarse.numCycles; ++k) {
-      (this->*coarseCycle)(index + 1, coarse.b, like(x, coarse, coarse.x),
-                           k == 0 ? Guess::Zero : Guess::Given);
-    }
-    if (coarse.gathering) {
-      coarse.transfer->scatter(coarse.x, coarse.beforeGathering);
-    }
-    prolongTo(x, level.aggregates, numRows, coarse.gathering ? coarse.beforeGathering : coarse.x);
+    level.space->restrictTo(coarse.beforeGathering, residual);
+    coarse.transfer->gather(coarse.beforeGathering, coarse.b);
+    solve();
+    coarse.transfer->scatter(coarse.x, coarse.beforeGathering);
+    level.space->prolongTo(x, coarse.beforeGathering);
   }
 
   /// A level's work vector, with as many columns as x.
@@ -204,21 +210,18 @@ class Multigrid final : public Preconditioner<T, Device> {
     return work;
   }
 
-  /// Adds a level, unless the last one does not coarsen.
-  void coarsen() {
-    Operator<T, Device>& fine = *levels_.back().A;
-    const auto fineRows = fine.rows();
-    Aggregates aggregates = aggregate(fine.blocks().get(fineRows, fine.factor()), fineRows.layout);
-    const double size = fine.partition().sum({1.0 * aggregates.size()})[0];
-    if (size == 0 || size > fine.partition().numGlobalRows / Tuning::leastCoarsening) {
+  /// Below the last one, unless the space is null.
+  void addLevel(std::unique_ptr<Space> space) {
+    if (!space) {
       return;
     }
-    const auto spread = coarsePartition(fine.partition(), aggregates, std::llround(size));
-    Level coarse{nullptr, nullptr, strideFor(size), spread.layout};
+    const Operator<T, Device>& fine = *levels_.back().A;
+    const Partition<Device>& spread = space->partition();
+    Level coarse{nullptr, nullptr, strideFor(static_cast<double>(spread.numGlobalRows))};
     if (const int before = levels_.back().stride; coarse.stride > before) {
       coarse.gathering = std::make_shared<Gathering>(onHost(spread), before, coarse.stride);
     }
-    levels_.back().aggregates = std::move(aggregates);
+    levels_.back().space = std::move(space);
     coarse.rows = std::make_shared<HostRows<Double<T>>>(rowsOf(coarse, levels_.back()));
     coarse.A = std::make_shared<Operator<T, Device>>(
         coarse.gathering ? coarse.gathering->template partition<Device>() : spread,
@@ -242,9 +245,7 @@ class Multigrid final : public Preconditioner<T, Device> {
   }
 
   static HostRows<Double<T>> rowsOf(const Level& coarse, const Level& fine) {
-    const auto product = galerkinProduct(fine.A->rows(), fine.aggregates, coarse.spread);
-
-    return corrected(coarse.gathering ? coarse.gathering->gather(product) : product);
+    return fine.space->coarseRows(fine.A->rows(), coarse.gathering.get());
   }
 
   /// From the finest level down, each with the rows that follow from the finest's present ones.
@@ -269,7 +270,7 @@ class Multigrid final : public Preconditioner<T, Device> {
   /// On this rank.
   double cohesion() const {
     const Level& finest = levels_.front();
-    return numLevels() > 1 ? cohesionOf(finest.A->rows(), finest.aggregates) : 0;
+    return numLevels() > 1 ? finest.space->cohesion(finest.A->rows()) : 0;
   }
 
   std::vector<Level> levels_;

@@ -9,30 +9,12 @@
 #include "AsyncHSS_Details_MakeMultilevel.hpp"
 #include "AsyncHSS_Details_PlannedKrylov.hpp"
 #include "AsyncHSS_Details_Richardson.hpp"
+#include "AsyncHSS_Details_WorkingMatrix.hpp"
 
 #include <functional>
 #include <memory>
 
 namespace AsyncHSS::Details {
-
-template <class T, class Device>
-bool startsInSingle(const BuilderInput<T, Device>& input, const Options& options) {
-  const bool isWanted = options.precision == Precision::Automatic
-                            ? input.entriesPerRank >= Tuning::leastEntriesForSingle
-                            : options.precision == Precision::Single;
-  return hasSlicedKernel<T, Device> && options.allowsSingle() && isWanted &&
-         input.bounds().fitsSingle();
-}
-
-template <class T, class Device>
-bool startsWithMultilevel(const BuilderInput<T, Device>& input, const Options& options) {
-  const bool mayChoose =
-      hasSlicedKernel<T, Device> && options.role == Role::Solver && options.hasAutomaticSplitting;
-  return options.acceleration == Acceleration::Multilevel ||
-         (mayChoose &&
-          multilevelPays(input.bounds(), input.entriesPerRank, input.partition.messages.latency(),
-                         input.partition.messages.size()));
-}
 
 /// Builds the solver or the preconditioner that the options and the planner call for, and builds
 /// again when the planner turns to another. Members that are not const are collective.
@@ -42,12 +24,23 @@ class Builder final : public RefinementControl<T, Device> {
   using Input = BuilderInput<T, Device>;
 
   Builder(const Input& input, const Options& options)
-      : input_(input),
-        requested_(options),
+      : requested_(options),
         options_(options.synchronous()),
-        planner_(std::make_shared<Planner>(options_, startsInSingle(input, options_))) {
-    if (startsWithMultilevel(input, options)) {
+        matrix_(input, options),
+        input_(matrix_.input()) {
+    if constexpr (hasSlicedKernel<T, Device>) {
+      makeDirectSolver();
+    }
+    Planner::DirectTest directTest;
+    if (direct_ && options_.hasAutomaticSplitting) {
+      directTest = [this](double seconds) { return direct_->takesLessThan(seconds); };
+    }
+    planner_ = std::make_shared<Planner>(options_, startsInSingle(), directTest);
+    if (startsWithMultilevel()) {
       planner_->takeMultilevel();
+    } else if (directTest) {
+      planner_->takeDirectWithin(
+          secondsOfHardMatrix(input_.bounds(), partsOf<T> * input_.entriesPerRank));
     }
     build();
   }
@@ -77,12 +70,16 @@ class Builder final : public RefinementControl<T, Device> {
   }
 
   /// For the role Solver. \param warn Is told when alpha changes.
-  void startSolve(int numVectors, std::function<void(const std::string&)> warn) {
+  void startSolve(int numVectors, double mostSeconds,
+                  std::function<void(const std::string&)> warn) {
     warn_ = std::move(warn);
-    planner_->startSolve(numVectors);
+    planner_->startSolve(numVectors, mostSeconds);
   }
 
   Solver<T, Device>& solver() override {
+    if (planner_->plan().isDirect != isDirect_) {
+      rebuild(false);
+    }
     return planner_->plan().krylov.isBicgstab ? *bicgstab_ : *solver_;
   }
   void checkStep() override { input_.checkOperators(); }
@@ -95,16 +92,15 @@ class Builder final : public RefinementControl<T, Device> {
   bool recover(Symptom symptom) override {
     const Plan before = planner_->plan();
     const int numChanges = planner_->numAlphaChanges();
+    if (symptom == Symptom::UnevenRows && (before.isDirect || !evenOutRows())) {
+      return false;
+    }
     if (!planner_->recover(symptom)) {
       return false;
     }
-    // Each solve starts in single precision again, so that it repeats.
-    const bool retires = isRetired_ || before.isSingle != planner_->plan().isSingle;
     hasFallenBack_ |= before.isMultilevel;
-    // Should the building throw, there is no solver.
-    isRetired_ = true;
-    build();
-    isRetired_ = retires;
+    // Each solve starts in single precision again, so that it repeats.
+    rebuild(before.isSingle != planner_->plan().isSingle && !planner_->plan().isDirect);
     if (before.isMultilevel) {
       warn_(
           "the asynchronous multilevel iteration has stalled. Going on from its result, with a "
@@ -118,11 +114,24 @@ class Builder final : public RefinementControl<T, Device> {
     return true;
   }
 
+  bool isSingular() override {
+    if constexpr (hasSlicedKernel<T, Device>) {
+      return direct_ &&
+             (direct_->isSingular() || hasPlainNullVector(input_.partition, onHost(input_.rows())));
+    }
+    return false;
+  }
+
   /// What a hopeless system has made of the plan is not for the next.
   void finishSolve(StopReason reason) {
     const bool hasFailed = reason == StopReason::Diverged || reason == StopReason::NotFinite;
-    isRetired_ |= (hasFailed && planner_->numAlphaChanges() > 0) ||
-                  (options_.hasOuterKrylov() && (hasFailed || reason == StopReason::Stagnated));
+    isRetired_ |=
+        (hasFailed && planner_->numAlphaChanges() > 0) ||
+        (options_.hasOuterKrylov() && !isDirect_ &&
+         (hasFailed || reason == StopReason::Stagnated || reason == StopReason::Singular));
+    if (ignoresGeometry() && !std::exchange(hasWarnedOfGeometry_, true)) {
+      warn_(unusedGeometry);
+    }
   }
 
   /// Fills in what is in effect.
@@ -140,11 +149,15 @@ class Builder final : public RefinementControl<T, Device> {
                                                : Acceleration::None);
     report.precision = plan.isSingle ? "single" : "double";
     report.kernel = kernelName_;
+    report.directSolve = report.splitting == SplittingKind::Direct ? "whole matrix"
+                         : report.splitting == SplittingKind::Lu   ? "each rank's block"
+                         : input_.log->hasDirectCoarsest           ? "coarse level"
+                                                                   : "";
     if (const Plan::Krylov& krylov = plan.krylov; krylov.restart > 0) {
       report.acceleration =
           nameOf(krylov.numLevels > 1 ? Acceleration::Coarse : Acceleration::Krylov);
       report.plan =
-          join(krylov.inWords(), scaling_ ? ", with the rows divided by their diagonal" : "",
+          join(krylov.inWords(), matrix_.scaling() ? ", with " + matrix_.scaling()->inWords() : "",
                hasFallenBack_ ? ", since the asynchronous multilevel iteration stalled" : "");
     }
     if (plan.isMultilevel) {
@@ -157,101 +170,141 @@ class Builder final : public RefinementControl<T, Device> {
   }
 
   Description describe() const {
-    if (!solver_) {
-      return preconditioner_ ? preconditioner_->describe() : Description{"nothing"};
+    Description tree{"nothing"};
+    if (solver_) {
+      tree = {join("iterative refinement: ", precisionOf<T>,
+                   " precision; ranks wait for the true residual ",
+                   planner_->plan().isMultilevel ? "at the end" : "after each step"),
+              {(planner_->plan().krylov.isBicgstab ? bicgstab_ : solver_)->describe()}};
+    } else if (preconditioner_) {
+      tree = preconditioner_->describe();
     }
-    return {join("iterative refinement: ", precisionOf<T>,
-                 " precision; ranks wait for the true residual ",
-                 planner_->plan().isMultilevel ? "at the end" : "after each step"),
-            {(planner_->plan().krylov.isBicgstab ? bicgstab_ : solver_)->describe()}};
+    if (ignoresGeometry()) {
+      tree.parts.push_back({unusedGeometry});
+    }
+    return tree;
   }
 
  private:
+  static constexpr const char* unusedGeometry =
+      "the coordinates or the null space were not used. Only multigrid takes them, and coordinates "
+      "only for a "
+      "nearly symmetric matrix with a displacement on each node.";
+
   void build();
 
-  /// The user's matrix, or D^-1 times it.
-  Input workingInput() const {
-    if (!scaling_) {
-      return input_;
+  /// \param retires Whether the next solve is to start anew.
+  void rebuild(bool retires) {
+    // Should the building throw, there is no solver.
+    retires |= std::exchange(isRetired_, true);
+    build();
+    isRetired_ = retires;
+  }
+
+  bool ignoresGeometry() const { return input_.geometry.isGiven() && !input_.log->usesGeometry; }
+
+  bool startsInSingle() const {
+    const bool isAutomatic = options_.precision == Precision::Automatic;
+    const bool isWanted = isAutomatic ? input_.entriesPerRank >= Tuning::leastEntriesForSingle
+                                      : options_.precision == Precision::Single;
+    return hasSlicedKernel<T, Device> && options_.allowsSingle() && isWanted &&
+           input_.bounds().fitsSingle() && !(isAutomatic && input_.bounds().needsDouble());
+  }
+
+  bool startsWithMultilevel() const {
+    const bool mayChoose = hasSlicedKernel<T, Device> && requested_.role == Role::Solver &&
+                           requested_.hasAutomaticSplitting;
+    const Communicator& messages = input_.partition.messages;
+    return requested_.acceleration == Acceleration::Multilevel ||
+           (mayChoose && multilevelPays(input_.bounds(), input_.entriesPerRank, messages.latency(),
+                                        messages.size()));
+  }
+
+  /// It does nothing until it is asked, and then outlives the plans.
+  void makeDirectSolver() {
+    if (options_.hasAutomaticSplitting || options_.splitting.kind == SplittingKind::Direct) {
+      direct_ = std::make_shared<DirectSolver<Double<T>>>(
+          onHost(input_.partition), [rows = input_.rows] { return inDouble(onHost(rows())); },
+          input_.entriesPerRank * input_.partition.messages.size(), options_.splitting.directBytes,
+          options_.role == Role::Preconditioner);
     }
-    return {input_.partition, input_.entriesPerRank, [this] { return scaling_->rows(); },
-            [this] { return input_.bounds().equilibrated(); }};
+  }
+
+  bool evenOutRows() {
+    const bool hasChanged = matrix_.evenOutRows();
+    if constexpr (hasSlicedKernel<T, Device>) {
+      if (hasChanged && direct_) {
+        direct_->forgetValues();
+      }
+    }
+    return hasChanged;
   }
 
   template <class Working>
   double factorFor() const {
-    return std::is_same_v<Working, T> ? 1 : workingInput().bounds().factorForSingle();
+    return std::is_same_v<Working, T> ? 1 : input_.bounds().factorForSingle();
   }
 
   template <class Working>
   auto makeOperator() {
-    auto A = std::make_shared<Operator<Working, Device>>(input_.partition, workingInput().rows,
+    auto A = std::make_shared<Operator<Working, Device>>(input_.partition, input_.rows,
                                                          factorFor<Working>());
+    A->setDirect(direct_);
     kernelName_ = A->kernel().name();
     return A;
   }
 
-  /// Returns false if the new values call for another scaling.
+  /// Returns false if the new values call for another set-up.
   template <class Working>
   bool updateOperator(Operator<Working, Device>& A) {
-    if (scalesRows() != (scaling_ != nullptr)) {
+    if (!matrix_.update()) {
       return false;
     }
     if constexpr (!std::is_same_v<Working, T>) {
-      const RowBounds bounds = workingInput().bounds();
-      if (!input_.bounds().fitsSingle() ||
+      const RowBounds bounds = input_.bounds();
+      if (!bounds.fitsSingle() ||
           std::abs(std::ilogb(bounds.largestSum * A.factor())) > Tuning::mostDriftInBits) {
         return false;
       }
     }
-    if constexpr (runsOnHost<Device>) {
-      if (scaling_) {
-        scaling_->update();
-      }
-    }
     A.update();
-    return true;
-  }
-
-  bool scalesRows() const {
-    const bool mayScale = options_.role == Role::Solver
-                              ? options_.hasOuterKrylov() && options_.allowsSingle()
-                              : options_.hasAutomaticSplitting;
-    return mayScale && input_.bounds().hasScaledRows();
+    return !isDirect_ || direct_->factorize();
   }
 
   template <class Working>
   void makeRichardson() {
     const auto A = makeOperator<Working>();
-    solver_ = std::make_unique<Richardson<T, Device, Working>>(
-        A, splittingSource(input_, *A, options_, alphaOfPlan(planner_))(), options_.lagInSteps());
+    solver_ = scaled(std::make_unique<Richardson<T, Device, Working>>(
+        A, splittingSource(input_, *A, options_, alphaOfPlan(planner_))(), options_.lagInSteps()));
   }
 
   /// For the user's matrix, from one for the working matrix.
   std::unique_ptr<Solver<T, Device>> scaled(std::unique_ptr<Solver<T, Device>> solver) const {
-    if (!scaling_) {
-      return solver;
+    if constexpr (hasSlicedKernel<T, Device>) {
+      if (matrix_.scaling()) {
+        return std::make_unique<Equilibrated<T, Device>>(input_.partition, matrix_.scaling(),
+                                                         std::move(solver));
+      }
     }
-    return std::make_unique<Equilibrated<T, Device>>(input_.partition, scaling_, input_.bounds,
-                                                     std::move(solver));
+    return solver;
   }
 
   template <class Working>
   void makeKrylov() {
     if (planner_->plan().isMultilevel) {
-      solver_ = scaled(makeMultilevel<Working>(workingInput(), factorFor<Working>(), options_,
-                                               *planner_, kernelName_));
+      solver_ = scaled(
+          makeMultilevel<Working>(input_, factorFor<Working>(), options_, *planner_, kernelName_));
       return;
     }
     const auto A = makeOperator<Working>();
     planner_->startKrylov(measureCosts(*A, options_.hasAutomaticMode && !hasFallenBack_),
-                          workingInput().bounds());
+                          input_.bounds());
     const auto control =
-        std::make_shared<PlannedKrylov<Working, Device>>(A, workingInput(), options_, planner_);
+        std::make_shared<PlannedKrylov<Working, Device>>(A, input_, options_, planner_);
     solver_ = scaled(std::make_unique<FlexibleGmres<Working, Device>>(A, control));
     bicgstab_ = scaled(std::make_unique<Bicgstab<Working, Device>>(A, control));
     // Other splittings would have to choose their alpha again.
-    if (options_.allowsSingle()) {
+    if (options_.allowsSingle() || options_.splitting.isExact()) {
       update_ = [this, A, control] { return control->update([&] { return updateOperator(*A); }); };
     }
   }
@@ -260,34 +313,46 @@ class Builder final : public RefinementControl<T, Device> {
   std::shared_ptr<Preconditioner<T, Device>> withMultigridIfItPays(
       const std::shared_ptr<Operator<T, Device>>& A, Make makeFinest) {
     const bool isForced = options_.acceleration == Acceleration::Coarse;
-    const bool isSteady = options_.hasAutomaticSplitting && input_.bounds().isSteady();
-    if (!isForced && (!isSteady || Multigrid<T, Device>::isSmall(A->partition()))) {
+    const RowBounds bounds = input_.bounds();
+    const bool mayPay =
+        options_.hasAutomaticSplitting && !isDirect_ && bounds.isSteady() && bounds.mayCoarsen();
+    if (!isForced && (!mayPay || Multigrid<T, Device>::isSmall(A->partition()))) {
       return makeFinest();
     }
-    const auto multigrid = makeMultigrid(A, options_, makeFinest);
-    hasMultigrid_ = multigrid->numLevels() > 1 && (isForced || multigrid->isStable());
+    const auto multigrid = makeMultigrid(A, input_, options_, makeFinest);
+    hasMultigrid_ =
+        multigrid->numLevels() > 1 &&
+        (isForced || multigrid->isStable(bounds.isPlain() ? Tuning::stableGrowth
+                                                          : Tuning::stableGrowthOfModes));
     return hasMultigrid_ ? std::shared_ptr<Preconditioner<T, Device>>(multigrid) : finest_;
   }
 
   void makePreconditioner() {
     const auto A = makeOperator<T>();
-    const bool isEasy = options_.hasAutomaticSplitting && input_.bounds().isEasy() &&
+    if (isDirect_) {
+      options_.splitting.kind = SplittingKind::Direct;
+    } else if (options_.hasAutomaticSplitting && input_.bounds().hasShortWaves()) {
+      options_.splitting.fillLevel = Tuning::mostFillLevel;
+      options_.splitting.waveDamping = input_.bounds().dampingFor(input_.bounds().waveShift);
+    }
+    const bool isEasy = options_.hasAutomaticSplitting && !isDirect_ && input_.bounds().isEasy() &&
                         options_.acceleration != Acceleration::Coarse;
     const auto makeFinest = [&] {
       return finest_ = std::make_shared<Smoother<T, Device>>(
-                 A, splittingSource(workingInput(), *A, options_, alphaOfPlan(planner_)),
+                 A, splittingSource(input_, *A, options_, alphaOfPlan(planner_)),
                  options_.lagInSteps(), Schedule{isEasy ? Tuning::easyHalfSteps : 1});
     };
     if constexpr (hasSlicedKernel<T, Device>) {
       preconditioner_ = withMultigridIfItPays(A, makeFinest);
-      if (scaling_) {
-        preconditioner_ = std::make_shared<RowScaled<T, Device>>(scaling_, preconditioner_);
+      if (matrix_.scaling()) {
+        preconditioner_ = std::make_shared<EquilibratedPreconditioner<T, Device>>(matrix_.scaling(),
+                                                                                  preconditioner_);
       }
-      if (options_.splitting.kind == SplittingKind::Ilu) {
+      if (options_.splitting.hasFactors()) {
         update_ = [this, A,
                    before = options_.hasAutomaticSplitting ? std::optional(input_.bounds())
                                                            : std::nullopt] {
-          return (!before || before->isLike(input_.bounds())) && updateOperator(*A) &&
+          return updateOperator(*A) && (!before || before->isLike(input_.bounds())) &&
                  preconditioner_->update();
         };
       }
@@ -296,10 +361,14 @@ class Builder final : public RefinementControl<T, Device> {
     }
   }
 
-  Input input_;
   Options requested_;
   /// The same, but for the asynchronous multilevel iteration: there, those of its fallback.
   Options options_;
+  WorkingMatrix<T, Device> matrix_;
+  /// Of that.
+  Input input_;
+  /// Null if no plan can have a direct solve of the whole matrix.
+  std::shared_ptr<DirectSolver<Double<T>>> direct_;
   std::shared_ptr<Planner> planner_;
   std::unique_ptr<Solver<T, Device>> solver_;
   /// Runs in its place while the plan says so.
@@ -307,12 +376,15 @@ class Builder final : public RefinementControl<T, Device> {
   std::shared_ptr<Preconditioner<T, Device>> preconditioner_;
   /// The preconditioner's smoother for the user's matrix.
   std::shared_ptr<Smoother<T, Device>> finest_;
-  std::shared_ptr<RowScaling<T, Device>> scaling_;
+
   /// Empty if new values need a new set-up.
   std::function<bool()> update_;
   std::function<void(const std::string&)> warn_;
   std::string kernelName_;
 
+  /// Whether what is built is the planner's direct solve.
+  bool isDirect_ = false;
+  bool hasWarnedOfGeometry_ = false;
   bool hasMultigrid_ = false;
   bool hasFallenBack_ = false;
   bool isRetired_ = false;
@@ -335,9 +407,10 @@ void Builder<T, Device>::build() {
   bicgstab_.reset();
   update_ = {};
   if constexpr (hasSlicedKernel<T, Device>) {
-    if (!scaling_ && scalesRows()) {
-      scaling_ = std::make_shared<RowScaling<T, Device>>(input_.rows);
+    if (planner_->plan().isDirect && !direct_->factorize()) {
+      planner_->dropDirect();
     }
+    isDirect_ = planner_->plan().isDirect;
   } else if (requested_.acceleration >= Acceleration::Krylov) {
     throw std::invalid_argument("AsyncHSS: the acceleration \"" + nameOf(requested_.acceleration) +
                                 "\" needs a host execution space and double precision.");

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_MAKEMULTILEVEL_HPP
 
 #include "AsyncHSS_Details_AsyncMultilevel.hpp"
+#include "AsyncHSS_Details_MeasureRows.hpp"
 #include "AsyncHSS_Details_PlannedKrylov.hpp"
 
 #include <memory>

@@ -4,7 +4,7 @@
 
 #include "AsyncHSS_Details_AlphaTrials.hpp"
 #include "AsyncHSS_Details_Chebyshev.hpp"
-#include "AsyncHSS_Details_Multigrid.hpp"
+#include "AsyncHSS_Details_NearNullSpace.hpp"
 #include "AsyncHSS_Details_Options.hpp"
 #include "AsyncHSS_Details_Region.hpp"
 #include "AsyncHSS_Details_Splittings.hpp"
@@ -13,6 +13,12 @@
 #include <memory>
 
 namespace AsyncHSS::Details {
+
+/// What the levels of a set-up have to tell.
+struct SetupLog {
+  bool usesGeometry = false;
+  bool hasDirectCoarsest = false;
+};
 
 /// What the builder knows of a matrix.
 template <class T, class Device>
@@ -27,6 +33,10 @@ struct BuilderInput {
   std::function<SplittingFamily<T, Device>(const Operator<T, Device>&)> trilinosSplitting = {};
   /// Collective. Throws what a user's operator has thrown inside that splitting.
   std::function<void()> checkOperators = [] {};
+  Geometry geometry = {};
+  /// The near-null space of these rows, with or without the rotations of a rigid body.
+  std::function<Modes(bool rotates)> modes = {};
+  std::shared_ptr<SetupLog> log = std::make_shared<SetupLog>();
 };
 
 /// Collective. The splitting that the options name, for any alpha.
@@ -101,39 +111,6 @@ std::function<Splitting<Working, Device>()> splittingSource(const BuilderInput<T
     }
     return splitting;
   };
-}
-
-/// For the smoother of a coarse level.
-inline Options coarseOptions(const Options& options) {
-  Options coarse;
-  coarse.role = Role::Preconditioner;
-  coarse.mode = Mode::Synchronous;
-  coarse.lag = 0;
-  coarse.splitting.kind = coarse.coarseSplitting = options.coarseSplitting;
-  return coarse;
-}
-
-/// Collective. Multigrid with "hss: coarse splitting" on all levels but the finest.
-/// \param finest Makes the smoother for A, once that has been aggregated.
-template <class T, class Device, class Make>
-std::shared_ptr<Multigrid<T, Device>> makeMultigrid(const std::shared_ptr<Operator<T, Device>>& A,
-                                                    const Options& options, Make finest) {
-  const Region region("AsyncHSS::coarsen");
-  const Options coarse = coarseOptions(options);
-  const auto makeSmoother = [&](const auto& matrix, int level,
-                                bool isCoarsest) -> std::shared_ptr<Preconditioner<T, Device>> {
-    if (level == 0) {
-      return finest();
-    }
-    const auto bounds = [&B = *matrix] { return B.partition().overRanks(boundsOf(B.rows())); };
-    const BuilderInput<Double<T>, Device> input{matrix->partition(), 0, {}, bounds};
-    return std::make_shared<Smoother<T, Device>>(
-        matrix,
-        splittingSource(input, *matrix, coarse, [](const auto& choose) { return choose(); }), 0,
-        Schedule{coarse.splitting.leastHalfSteps() * (isCoarsest ? Tuning::coarsestSweeps : 1)});
-  };
-  return std::make_shared<Multigrid<T, Device>>(A, makeSmoother,
-                                                options.role == Role::Preconditioner);
 }
 
 }  // namespace AsyncHSS::Details

@@ -58,7 +58,8 @@ void declareSplitting(Teuchos::ParameterList& list) {
       "I + S, where H and S are the Hermitian and skew-Hermitian parts of A. 'diagonal' takes "
       "their diagonals, and 'scaled diagonal' does so after dividing each row of A by its diagonal "
       "entry. 'gauss-seidel' sweeps forward and then backward, and 'ilu' takes the incomplete "
-      "factors of each rank's block for both. 'block' inverts the blocks of the two parts by "
+      "factors of each rank's block for both, 'lu' its complete ones, and 'direct' those of the "
+      "whole matrix. 'block' inverts the blocks of the two parts by "
       "Ifpack2, and 'two-stage' solves by Belos. 'mhss' and 'pmhss' are for complex symmetric "
       "matrices. 'user' takes the operators of setSplittingOperators(). 'auto' chooses from the "
       "matrix if the other options that shape the half-steps are left out, and is 'scaled "
@@ -68,8 +69,13 @@ void declareSplitting(Teuchos::ParameterList& list) {
           "The k of ILU(k), for 'ilu'. Above 0 it makes the splitting 'auto' mean 'ilu'.",
           wholeNumber(0, maxFillLevel));
   declare<std::string>(list, "hss: coarse splitting", SplittingKind::Ilu,
-                       "The splitting that smooths on the coarse levels of multigrid.",
+                       "The splitting that smooths on the coarse levels of multigrid. With "
+                       "'direct' there is only one such level.",
                        oneOf(localSplittingNames()));
+  declare(
+      list, "hss: direct memory", 2048.0,
+      "The MiB that a sparse direct solve may take on one rank. With 0, none is chosen for you.",
+      nonNegativeNumber());
   declare<std::string>(
       list, "hss: alpha", automatic,
       "The shift in M and F. A larger one gives shorter and safer half-steps. 'auto' chooses it "
@@ -100,6 +106,27 @@ void declareSplitting(Teuchos::ParameterList& list) {
   }
 }
 
+void declareUnknowns(Teuchos::ParameterList& list) {
+  declare(list, nodeSizeName, 0,
+          "The unknowns on each node of the mesh, whose rows follow each other. 0 finds them from "
+          "the pattern, or from "
+          "a BlockCrsMatrix or the coordinates, and 1 treats the rows one by one.",
+          wholeNumber(0, Nodes::largest));
+  declare<std::string>(list, userDataNames[0], "none",
+                       "A Teuchos::RCP of a Tpetra::MultiVector, with a column for each axis and a "
+                       "row for each node or each "
+                       "unknown. Multigrid takes the rotations of an elastic body from it. Once "
+                       "set, it reads 'given'.");
+  declare<std::string>(list, userDataNames[1], "none",
+                       "The same over the row map: the errors that smoothing leaves, for multigrid "
+                       "to remove. It takes the "
+                       "place of one constant for each field, and of the rotations.");
+  list.sublist(
+          userDataList, false,
+          "Another place for those three, as in MueLu. Under Stratimikos, put the vectors here.")
+      .disableRecursiveValidation();
+}
+
 std::optional<double> numberUnlessAuto(const Teuchos::ParameterList& list, const char* name) {
   return list.isType<double>(name) ? std::optional(list.get<double>(name)) : std::nullopt;
 }
@@ -111,7 +138,8 @@ InnerSolver readSolver(const Teuchos::ParameterList& list, const std::string& na
 
 /// Inner solves on the whole matrix converge for every alpha, and those on blocks do not.
 Mode automaticMode(const SplittingOptions& splitting, Acceleration acceleration) {
-  if (splitting.usesKrylov() || splitting.kind == SplittingKind::User) {
+  if (splitting.usesKrylov() || splitting.kind == SplittingKind::User ||
+      splitting.kind == SplittingKind::Direct) {
     return splitting.overlap == 0 ? Mode::Synchronous : Mode::Asynchronous;
   }
   return acceleration == Acceleration::None || acceleration == Acceleration::Multilevel
@@ -120,7 +148,11 @@ Mode automaticMode(const SplittingOptions& splitting, Acceleration acceleration)
 }
 
 void readMode(const Teuchos::ParameterList& list, Options& options) {
-  const auto& mode = list.get<std::string>("hss: mode");
+  const bool mustWait = options.splitting.kind == SplittingKind::Direct &&
+                        options.role == Role::Preconditioner &&
+                        list.getEntry("hss: mode").isDefault();
+  const std::string mode =
+      mustWait ? nameOf(Mode::Synchronous) : list.get<std::string>("hss: mode");
   options.hasAutomaticMode = mode == automatic;
   options.acceleration =
       valueNamed<Acceleration>(accelerationNames(), list.get<std::string>("hss: acceleration"));
@@ -169,8 +201,11 @@ void checkAcceleration(const Options& options) {
                (options.acceleration == Acceleration::Krylov || isMultilevel),
            R"(is for the solver. The preconditioner takes "none", "chebyshev" or "coarse".)");
   refuseIf(
-      isMultilevel && (options.splitting.runsOnTpetra() || options.splitting.overlap > 0),
-      R"(takes a diagonal splitting, "gauss-seidel" or "ilu", without overlap or inner steps.)");
+      isMultilevel && (options.splitting.runsOnTpetra() || options.splitting.overlap > 0 ||
+                       options.splitting.kind == SplittingKind::Direct),
+      R"(takes a diagonal splitting, "gauss-seidel", "ilu" or "lu", without overlap or inner steps.)");
+  refuseIf(isMultilevel && options.nodeSize > 1,
+           R"(treats the rows one by one, so "number of equations" must be 0 or 1.)");
   refuseIf(isMultilevel && options.mode != Mode::Asynchronous,
            R"(needs the mode "asynchronous". For multigrid in another mode, take "coarse".)");
   const bool mayCoarsen = isMultilevel || options.acceleration == Acceleration::Coarse ||
@@ -229,6 +264,7 @@ void declareOptions(Teuchos::ParameterList& list, Role role) {
       "preconditioner computes in 'double'. Incomplete factors are always stored in single.",
       oneOf(precisionNames()));
   declareSplitting(list);
+  declareUnknowns(list);
   declare(list, "hss: sweeps", 1,
           "The iterations, of two half-steps each, in one apply() of the preconditioner. The "
           "solver uses it only with 'chebyshev', as the length of a cycle, and takes at least 8.",
@@ -257,6 +293,8 @@ Options readOptions(const Teuchos::ParameterList& list, Role role, bool isTuned)
   splitting.relaxationFactor = numberUnlessAuto(list, "hss: relaxation factor");
   splitting.innerSteps = list.get<int>("hss: inner steps");
   splitting.overlap = list.get<int>("hss: overlap");
+  splitting.directBytes = std::ldexp(list.get<double>("hss: direct memory"), 20);
+  options.nodeSize = list.get<int>(nodeSizeName);
   splitting.solvers = {readSolver(list, "hss: M solver"), readSolver(list, "hss: F solver")};
 
   readMode(list, options);
@@ -293,11 +331,17 @@ void checkCombination(const Options& options, bool isComplex) {
   refuseIf(splitting.isModified() && !isComplex,
            "is for complex symmetric matrices, and this one is real.");
   refuseIf(splitting.innerSteps > 1 &&
-               (isUsers || isIlu || splitting.kind == SplittingKind::GaussSeidel),
+               (isUsers || splitting.hasFactors() || splitting.kind == SplittingKind::GaussSeidel),
            "has no inner systems, so \"hss: inner steps\" must be 1.");
   refuseIf(
       splitting.overlap > 0 && splitting.solvesGlobally,
       R"(solves with the whole matrix in the mode "synchronous", so "hss: overlap" must be 0.)");
+  refuseIf(
+      splitting.kind == SplittingKind::Direct &&
+          (splitting.overlap > 0 || options.mode != Mode::Synchronous),
+      R"(solves with the whole matrix, so it needs the mode "synchronous" and no overlap. "lu" takes any.)");
+  refuseIf(splitting.overlap > 0 && options.nodeSize > 1,
+           R"(overlaps row by row, so "number of equations" must be 0 or 1.)");
   refuseIf(splitting.overlap > 0 && isUsers,
            "has operators for each rank's own rows, so \"hss: overlap\" must be 0.");
   refuseIf(splitting.usesKrylov() && splitting.innerTolerance >= 1,
@@ -327,13 +371,14 @@ std::string obstacleToTranspose(const Options& options) {
     return "\"hss: inner steps\" is not 1";
   }
   if (options.keepsItsTranspose() && options.lag != 0) {
-    return R"(the splitting "ilu" has one only in the mode "synchronous")";
+    return "the splitting \"" + splitting.kind + R"(" has one only in the mode "synchronous")";
   }
+  SplittingOptions coarse;
+  coarse.kind = options.coarseSplitting;
   const bool mayCoarsen =
       options.acceleration == Acceleration::Coarse || options.hasAutomaticSplitting;
-  if (mayCoarsen &&
-      (!options.keepsItsTranspose() || options.coarseSplitting != SplittingKind::Ilu)) {
-    return R"(multigrid has one only with the splitting "ilu" on all levels)";
+  if (mayCoarsen && !(options.keepsItsTranspose() && coarse.hasFactors())) {
+    return R"(multigrid has one only with the splitting "ilu", "lu" or "direct" on all levels)";
   }
   // Only for these is the transpose of the factors the same as the factors of the transpose.
   const auto commutes = [](const InnerSolver& solver) {
@@ -351,7 +396,11 @@ std::string obstacleToTranspose(const Options& options) {
 Teuchos::ParameterList selectEntries(const Teuchos::ParameterList& list, bool hssNames) {
   Teuchos::ParameterList selected;
   for (auto item = list.begin(); item != list.end(); ++item) {
-    if ((list.name(item).rfind("hss:", 0) == 0) == hssNames) {
+    const std::string& name = list.name(item);
+    const bool isOurs = name.rfind("hss:", 0) == 0 || name == nodeSizeName ||
+                        name == userDataList ||
+                        std::count(userDataNames.begin(), userDataNames.end(), name) > 0;
+    if (isOurs == hssNames) {
       selected.setEntry(list.name(item), list.entry(item));
     }
   }

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_OPTIONS_HPP
 
 #include "AsyncHSS_Details_SplittingOptions.hpp"
+#include "AsyncHSS_Details_UserData.hpp"
 
 #include <Teuchos_ParameterList.hpp>
 
@@ -41,11 +42,16 @@ struct Options {
   /// If positive, the half-steps are Chebyshev's, in cycles of this length.
   int chebyshevSteps = 0;
   int sweeps = 1;
+  /// The unknowns on a node, or 0 if they are to be found.
+  int nodeSize = 0;
+  UserData userData;
   bool zeroStartingSolution = true;
   bool comparesRanks = true;
 
-  Options withInverses(const Inverses& inverses) const {
+  /// With the objects that a parameter list does not hold.
+  Options with(const Inverses& inverses, const UserData& data) const {
     Options result = *this;
+    result.userData = data;
     result.splitting.solvers[0].inverse = inverses[0];
     result.splitting.solvers[1].inverse = inverses[1];
     return result;
@@ -74,6 +80,13 @@ struct Options {
            acceleration != Acceleration::Chebyshev;
   }
 
+  /// Whether nodes, constraints and waves are told from a plain matrix.
+  bool usesStructure() const {
+    return splitting.overlap == 0 && acceleration != Acceleration::Multilevel &&
+           (hasAutomaticSplitting || nodeSize > 1 || splitting.hasFactors() ||
+            acceleration == Acceleration::Coarse);
+  }
+
   /// Chebyshev steps need current ghosts, and the range of eigenvalues that this alpha stands for.
   bool allowsChebyshev() const {
     return splitting.kind == SplittingKind::ScaledDiagonal && splitting.isFused() &&
@@ -87,13 +100,15 @@ struct Options {
   }
 
   /// Whether the transposed preconditioner works with the same set-up, and not with one for A^T.
-  bool keepsItsTranspose() const { return splitting.kind == SplittingKind::Ilu; }
+  bool keepsItsTranspose() const { return splitting.hasFactors(); }
 
   /// Whether a set-up for these options serves the others too.
   bool sharesSetUpWith(const Options& other) const {
     const auto all = [](const Options& o) {
-      return std::tie(o.splitting, o.chebyshevSteps, o.lag, o.hasAutomaticMode,
-                      o.hasAutomaticSplitting, o.coarseSplitting, o.acceleration, o.precision);
+      return std::tuple_cat(std::tie(o.splitting, o.chebyshevSteps, o.lag, o.hasAutomaticMode,
+                                     o.hasAutomaticSplitting, o.coarseSplitting, o.acceleration,
+                                     o.precision, o.nodeSize),
+                            std::tuple(o.userData[0].get(), o.userData[1].get()));
     };
     return all(*this) == all(other) && allowsChebyshev() == other.allowsChebyshev();
   }
@@ -120,7 +135,7 @@ bool isLinear(const Options& options);
 /// Why the sweeps have no transpose that is itself an iteration; empty if they have one.
 std::string obstacleToTranspose(const Options& options);
 
-/// The entries of `list` whose names start with "hss:", or else the others.
+/// The entries of `list` that declareOptions() knows or that start with "hss:", or else the others.
 Teuchos::ParameterList selectEntries(const Teuchos::ParameterList& list, bool hssNames);
 
 std::string nameOf(Mode mode);

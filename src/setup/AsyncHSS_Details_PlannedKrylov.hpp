@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Details_Drift.hpp"
 #include "AsyncHSS_Details_KrylovSolver.hpp"
+#include "AsyncHSS_Details_MakeMultigrid.hpp"
 #include "AsyncHSS_Details_MakeSmoother.hpp"
 #include "AsyncHSS_Details_Planner.hpp"
 
@@ -55,7 +56,11 @@ class PlannedKrylov final : public KrylovControl<T, Device> {
   /// \param planner Has chosen the first plan for A.
   PlannedKrylov(Matrix A, const BuilderInput<Double<T>, Device>& input, const Options& options,
                 std::shared_ptr<Planner> planner)
-      : A_(std::move(A)), input_(input), options_(options), planner_(std::move(planner)) {
+      : A_(std::move(A)),
+        input_(input),
+        options_(options),
+        planner_(std::move(planner)),
+        isDirect_(planner_->plan().isDirect) {
     preconditioner(Tuning::mostHalfSteps);
   }
 
@@ -98,6 +103,8 @@ class PlannedKrylov final : public KrylovControl<T, Device> {
 
   bool hasNewPlan() const override { return !(plan() == inUse_); }
 
+  bool hasEnded() const override { return planner_->plan().isDirect != isDirect_; }
+
   void noteStep(double reduction, double remaining,
                 const PreconditionerEffect<T, Device>* effect) override {
     const double tooMuch =
@@ -123,15 +130,15 @@ class PlannedKrylov final : public KrylovControl<T, Device> {
   /// Makes what the plan has and this lacks.
   void build() {
     const auto currentSmoother = [&] {
-      if (!smoother_ || smoother_->splitting().name != plan().splitting ||
-          smoother_->splitting().fillLevel != plan().fillLevel) {
+      if (!smoother_ || !plan().hasSplittingOf(ofSmoother_)) {
         smoother_ = makeSmoother();
+        ofSmoother_ = plan();
       }
       return smoother_;
     };
     if (plan().numLevels == 1) {
       if (!multigrid_) {
-        multigrid_ = makeMultigrid(A_, options_, currentSmoother);
+        multigrid_ = makeMultigrid(A_, input_, options_, currentSmoother);
       }
       planner_->setNumLevels(multigrid_->numLevels());
     }
@@ -168,6 +175,7 @@ class PlannedKrylov final : public KrylovControl<T, Device> {
     Options planned = options_;
     planned.splitting.kind = plan().splitting;
     planned.splitting.fillLevel = plan().fillLevel;
+    planned.splitting.waveDamping = plan().waveDamping;
     // Chebyshev half-steps choose their alpha once they can run.
     const AlphaPolicy later = [](const auto& /*choose*/) { return 1.0; };
     return std::make_shared<Smoother<T, Device>>(
@@ -193,7 +201,10 @@ class PlannedKrylov final : public KrylovControl<T, Device> {
   BuilderInput<Double<T>, Device> input_;
   Options options_;
   std::shared_ptr<Planner> planner_;
+  bool isDirect_;
   std::shared_ptr<Smoother<T, Device>> smoother_;
+  /// The plan that it was made for.
+  Plan::Krylov ofSmoother_;
   std::shared_ptr<Multigrid<T, Device>> multigrid_;
   Plan::Krylov inUse_;
   /// Set while the preconditioner is that of earlier values.

@@ -19,9 +19,14 @@ int evenWithin(double count, int least, int most) {
 }  // namespace
 
 std::string Plan::Krylov::inWords() const {
-  const std::string kind = splitting == SplittingKind::Ilu ? join("ILU(", fillLevel, ")")
-                           : isChebyshev                   ? "Chebyshev"
-                                                           : "plain";
+  if (splitting == SplittingKind::Direct) {
+    return join("GMRES(", restart, ") around a sparse direct solve");
+  }
+  const std::string kind = splitting == SplittingKind::Ilu
+                               ? join(waveDamping != 0 ? "shifted " : "", "ILU(", fillLevel, ")")
+                           : splitting == SplittingKind::Lu ? "LU"
+                           : isChebyshev                    ? "Chebyshev"
+                                                            : "plain";
   return join(isBicgstab ? "BiCGStab" : join("GMRES(", restart, ")"), " around ", halfSteps, ' ',
               kind, halfSteps == 1 ? " half-step" : " half-steps",
               numLevels > 1 ? join(" after a coarse correction, on ", numLevels, " levels") : "",
@@ -32,15 +37,63 @@ bool multilevelPays(const RowBounds& bounds, double entriesPerRank, double laten
   const bool suitsChebyshev = bounds.isStencil() && bounds.skewness < Tuning::mostSkewness;
   // A reduction is that many messages in a row.
   const double factor = numRanks <= 2 ? 1 : Tuning::workOfManyRanks * std::log2(numRanks);
-  return bounds.isSteady() && latency > factor * entriesPerRank *
-                                            (suitsChebyshev ? Tuning::latencyOfMultilevelOnStencil
-                                                            : Tuning::latencyOfMultilevel);
+  return bounds.isSteady() && bounds.isPlain() &&
+         latency > factor * entriesPerRank *
+                       (suitsChebyshev ? Tuning::latencyOfMultilevelOnStencil
+                                       : Tuning::latencyOfMultilevel);
 }
 
-Planner::Planner(const Options& options, bool isSingle)
-    : options_(options), plan_{isSingle, options.fixedAlpha().value_or(0), false, {}} {}
+double secondsOfHardMatrix(const RowBounds& bounds, double numbersPerRank) {
+  if (bounds.zeros == Zeros::Scattered) {
+    return HUGE_VAL;
+  }
+  const bool isSkew = bounds.nodes.size == 1 && bounds.equilibratedSkewness > Tuning::hardSkewness;
+  const double numSteps = bounds.hasShortWaves() ? Tuning::stepsOfShortWaves
+                          : bounds.zeros == Zeros::Constraints || bounds.hasWaves() || isSkew
+                              ? Tuning::stepsOfHardMatrix
+                              : 0;
+  return numSteps * (Tuning::secondsPerStepEntry * numbersPerRank + Tuning::secondsOfEmptyStep);
+}
 
-void Planner::startSolve(int numVectors) {
+Planner::Planner(const Options& options, bool isSingle, DirectTest directTakesLessThan)
+    : options_(options),
+      directTakesLessThan_(std::move(directTakesLessThan)),
+      plan_{isSingle, options.fixedAlpha().value_or(0), false, false, {}} {}
+
+bool Planner::takeDirectWithin(double seconds) {
+  if (plan_.isDirect || !directTakesLessThan_ ||
+      !directTakesLessThan_(std::min(seconds, mostSeconds_))) {
+    return false;
+  }
+  // Single precision would waste the accuracy of its solves.
+  plan_.isSingle = false;
+  plan_.isDirect = true;
+  return true;
+}
+
+void Planner::dropDirect() {
+  plan_.isDirect = false;
+  plan_.alpha = 0;
+  directTakesLessThan_ = {};
+}
+
+/// At the pace so far, which is not trusted far: with convection it is slow at first and then
+/// sudden.
+bool Planner::considerDirect(double reduction, double remaining) {
+  const Plan::Krylov& plan = plan_.krylov;
+  pace_.digits -= std::log10(reduction);
+  secondsSpent_ += (plan.numLevels > 1 ? 2 : 1) * (1 + plan.fillLevel) * secondsPerStep() +
+                   history_.costs.sweep + Tuning::secondsOfEmptyStep;
+  const double ahead =
+      std::min(-std::log10(remaining) / std::max(pace_.digits, 0.0), Tuning::farthestForecast);
+  return ++pace_.numSteps >= Tuning::stepsBeforeForecast && remaining < 1 &&
+         takeDirectWithin(ahead * secondsSpent_ - Tuning::secondsOfSwitch);
+}
+
+void Planner::startSolve(int numVectors, double mostSeconds) {
+  pace_ = {};
+  secondsSpent_ = 0;
+  mostSeconds_ = mostSeconds > 0 ? mostSeconds : HUGE_VAL;
   numAlphaChanges_ = 0;
   alphaSeconds_ = std::exchange(hasSolved_, true) ? 0 : alphaSeconds_;
   if (history_.firstPace.numSteps == 0) {
@@ -58,9 +111,15 @@ void Planner::startSolve(int numVectors) {
 
 void Planner::startKrylov(const Costs& costs, const RowBounds& bounds) {
   const SplittingOptions& splitting = options_.splitting;
-  const bool isInner = splitting.usesKrylov();
+  if (plan_.isDirect) {
+    history_ = {costs, bounds};
+    plan_.krylov = {Tuning::firstRestart, SplittingKind::Direct, 0, 1};
+    plan_.alpha = 1;
+    return;
+  }
+  const bool isInner = splitting.usesKrylov() || splitting.kind == SplittingKind::Direct;
   history_ = {
-      costs, bounds, isInner || splitting.kind == SplittingKind::Ilu ? 2 : Tuning::mostHalfSteps,
+      costs, bounds, isInner || splitting.hasFactors() ? 2 : Tuning::mostHalfSteps,
       options_.acceleration == Acceleration::Automatic && splitting.overlap == 0 && !isInner,
       options_.hasAutomaticSplitting};
   Plan::Krylov& plan = plan_.krylov = {Tuning::firstRestart, splitting.kind, splitting.fillLevel,
@@ -73,7 +132,9 @@ void Planner::startKrylov(const Costs& costs, const RowBounds& bounds) {
         evenWithin(Tuning::halfStepsOfCircle / bounds.skewness, 16, history_.mostHalfSteps);
   }
   // Half-steps that send nothing cannot stand in for the coarse levels of a rough matrix.
-  const bool needsMultigrid = history_.mayTakeFactors && bounds.isSteady() && !sweepsAreCheap();
+  const bool needsMultigrid = history_.mayTakeFactors &&
+                              (bounds.isSteady() || bounds.zeros != Zeros::None) &&
+                              !sweepsAreCheap();
   plan.isLocal = options_.hasAutomaticMode && plan.isChebyshev && !needsMultigrid &&
                  std::max(costs.latency, costs.exchange) > costs.sweep;
   if (plan.isLocal) {
@@ -95,12 +156,24 @@ void Planner::startKrylov(const Costs& costs, const RowBounds& bounds) {
     }
   }
 
+  history_.mayTakeMultigrid &= bounds.mayCoarsen();
+  if (options_.hasAutomaticSplitting && bounds.hasShortWaves()) {
+    dampWaves();
+  }
   if (options_.acceleration == Acceleration::Coarse ||
       (history_.mayTakeMultigrid && plan.splitting == SplittingKind::Ilu && bounds.isSteady() &&
        !costs.isSmall)) {
     takeMultigrid();
   }
   history_.hasChanged = false;
+}
+
+/// Waves take many steps whatever the plan, so a cycle is long before it is judged.
+void Planner::dampWaves() {
+  Plan::Krylov& plan = plan_.krylov;
+  plan.fillLevel = Tuning::mostFillLevel;
+  plan.waveDamping = history_.bounds.dampingFor(history_.bounds.waveShift);
+  plan.restart = plan.isBicgstab ? Tuning::restartOfWaves : history_.costs.longestRestart;
 }
 
 void Planner::startLocal(const Costs& costs, const RowBounds& bounds) {
@@ -154,6 +227,9 @@ void Planner::noteStep(double reduction, double remaining) {
   ++history_.pace.numSteps;
   history_.pace.digits -= std::log10(reduction);
   history_.secondsSpent += secondsPerStep();
+  if (considerDirect(reduction, remaining) || plan_.isDirect) {
+    return;
+  }
   if (isJacobi()) {
     if (history_.secondsSpent > Tuning::solvesBeforeFactors * history_.costs.factors) {
       takeFactors();
@@ -195,6 +271,17 @@ bool Planner::recover(Symptom symptom) {
     plan_.alpha = options_.fixedAlpha().value_or(0);
     return true;
   }
+  if (symptom == Symptom::UnevenRows ||
+      (!plan_.isDirect && plan_.isSingle && symptom >= Symptom::Rounding &&
+       symptom != Symptom::Divergence)) {
+    plan_.isSingle &= symptom == Symptom::UnevenRows;
+    // The alpha of incomplete factors is not that of a first plan.
+    plan_.alpha = options_.hasAutomaticSplitting ? 0 : plan_.alpha;
+    return true;
+  }
+  if (plan_.isDirect) {
+    return false;
+  }
   if (symptom == Symptom::Amplification) {
     history_.hasChanged = true;
     history_.slowSteps = 0;
@@ -206,23 +293,20 @@ bool Planner::recover(Symptom symptom) {
     history_.hasChanged = false;
     return isRemedied;
   }
-  if (symptom != Symptom::Divergence && plan_.isSingle) {
-    plan_.isSingle = false;
-  } else if (symptom != Symptom::Stagnation && mayRaiseAlpha()) {
-    plan_.alpha *= Tuning::alphaIncreases[numAlphaChanges_++];
+  if (symptom != Symptom::Rounding && takeDirectWithin(HUGE_VAL)) {
     return true;
-  } else {
+  }
+  if (symptom < Symptom::Overflow || !mayRaiseAlpha()) {
     return false;
   }
-  // The alpha of incomplete factors is not that of a first plan.
-  plan_.alpha = options_.hasAutomaticSplitting ? 0 : plan_.alpha;
+  plan_.alpha *= Tuning::alphaIncreases[numAlphaChanges_++];
   return true;
 }
 
 bool Planner::remedyAmplification() {
   Plan::Krylov& plan = plan_.krylov;
   if (plan.isBicgstab && !isJacobi()) {
-    plan.isBicgstab = false;
+    dropBicgstab();
   } else if (isJacobi() || (plan.isChebyshev && history_.mayTakeFactors &&
                             plan.aspectRatio >= Tuning::mostSkewness)) {
     takeFactors();
@@ -234,7 +318,7 @@ bool Planner::remedyAmplification() {
   } else if (!plan.isChebyshev && plan.numLevels > 0) {
     dropMultigrid();
   } else {
-    return takePlainest();
+    return takeDirectWithin(HUGE_VAL) || takePlainest();
   }
   return true;
 }
@@ -243,7 +327,7 @@ bool Planner::remedySlowCycle(bool isFlat) {
   Plan::Krylov& plan = plan_.krylov;
   const bool mayDrop = plan.numLevels > 0 && options_.acceleration != Acceleration::Coarse;
   if (plan.isBicgstab && !isJacobi()) {
-    plan.isBicgstab = false;
+    dropBicgstab();
   } else if (history_.mayTakeFactors) {
     takeFactors();
   } else if (mayDrop && !std::exchange(history_.hasTriedWithout, true)) {
@@ -257,7 +341,7 @@ bool Planner::remedySlowCycle(bool isFlat) {
   } else if (mayDrop) {
     dropMultigrid();
   } else {
-    return isFlat && takePlainest();
+    return isFlat && (takeDirectWithin(HUGE_VAL) || takePlainest());
   }
   return true;
 }
@@ -274,7 +358,8 @@ bool Planner::isJacobi() const {
 /// Equal slices of a constant stencil stay in registers, and then many half-steps cost less than
 /// one pair of triangular solves.
 bool Planner::sweepsAreCheap() const {
-  return history_.bounds.isStencil() && history_.bounds.skewness < Tuning::mostSkewness &&
+  return history_.bounds.isPlain() && history_.bounds.isStencil() &&
+         history_.bounds.skewness < Tuning::mostSkewness &&
          history_.costs.sweep < Tuning::cheapSweep * history_.costs.factors;
 }
 
@@ -342,6 +427,12 @@ void Planner::takeMultigrid() {
   plan.halfSteps = plan.isChebyshev ? Tuning::fineHalfSteps : std::min(plan.halfSteps, 2);
 }
 
+void Planner::dropBicgstab() {
+  plan_.krylov.isBicgstab = false;
+  plan_.krylov.restart =
+      std::min(plan_.krylov.restart, std::max(history_.costs.longestRestart, Tuning::longRestart));
+}
+
 void Planner::dropMultigrid() {
   plan_.krylov.numLevels = 0;
   plan_.krylov.halfSteps = std::min(history_.beforeMultigrid.halfSteps, history_.mostHalfSteps);
@@ -352,12 +443,14 @@ void Planner::dropMultigrid() {
 bool Planner::takePlainest() {
   Plan::Krylov& plan = plan_.krylov;
   const bool isOther = plan.splitting != options_.splitting.kind;
-  if (!isOther && !plan.isChebyshev && plan.halfSteps <= 2) {
+  if (history_.bounds.zeros != Zeros::None ||
+      (!isOther && !plan.isChebyshev && plan.halfSteps <= 2)) {
     return false;
   }
   if (isOther) {
     plan.splitting = options_.splitting.kind;
     plan.fillLevel = 0;
+    plan.waveDamping = 0;
     plan_.alpha = alphaReaching(history_.bounds.gershgorin);
   }
   plan.isChebyshev = false;

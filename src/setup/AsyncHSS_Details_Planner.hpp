@@ -6,6 +6,8 @@
 #include "AsyncHSS_Details_RowBounds.hpp"
 #include "AsyncHSS_Details_Solver.hpp"
 
+#include <functional>
+
 namespace AsyncHSS::Details {
 
 /// What runs.
@@ -17,6 +19,9 @@ struct Plan {
   /// The asynchronous multilevel iteration. Each rank then has a plan of its own for its composite
   /// grid, and of `krylov` only the splitting counts.
   bool isMultilevel = false;
+
+  /// GMRES around a direct solve of the whole matrix.
+  bool isDirect = false;
 
   /// What goes into each step of a Krylov method.
   struct Krylov {
@@ -35,15 +40,22 @@ struct Plan {
     /// In place of GMRES. The restart is then the number of steps between two looks at the
     /// progress.
     bool isBicgstab = false;
+    /// As in SplittingOptions.
+    double waveDamping = 0;
 
     std::string inWords() const;
 
+    bool hasSplittingOf(const Krylov& other) const {
+      return splitting == other.splitting && fillLevel == other.fillLevel &&
+             waveDamping == other.waveDamping;
+    }
+
     bool operator==(const Krylov& other) const {
       const auto all = [](const Krylov& k) {
-        return std::tie(k.restart, k.splitting, k.fillLevel, k.halfSteps, k.isChebyshev,
-                        k.aspectRatio, k.isLocal, k.numLevels, k.isBicgstab);
+        return std::tie(k.restart, k.halfSteps, k.isChebyshev, k.aspectRatio, k.isLocal,
+                        k.numLevels, k.isBicgstab);
       };
-      return all(*this) == all(other);
+      return hasSplittingOf(other) && all(*this) == all(other);
     }
   } krylov;
 };
@@ -65,11 +77,19 @@ struct Costs {
 /// Whether messages are so slow that the asynchronous multilevel iteration is the quickest.
 bool multilevelPays(const RowBounds& bounds, double entriesPerRank, double latency, int numRanks);
 
+/// The seconds that iterating is likely to take on a matrix that is known to be hard: infinite if
+/// it is unlikely to converge at all, and zero if only a trial can tell.
+/// \param numbersPerRank The real numbers in the matrix.
+double secondsOfHardMatrix(const RowBounds& bounds, double numbersPerRank);
+
 /// Chooses the plan, and changes it with the progress made; docs/acceleration.md has the rules. It
 /// sees only numbers that all ranks share, so they all choose alike.
 class Planner {
  public:
-  Planner(const Options& options, bool isSingle);
+  /// Collective. Whether a direct solve fits into memory, and would take less than so many seconds.
+  using DirectTest = std::function<bool(double seconds)>;
+
+  Planner(const Options& options, bool isSingle, DirectTest directTakesLessThan = {});
 
   const Plan& plan() const { return plan_; }
 
@@ -81,12 +101,19 @@ class Planner {
   /// In this solve and its set-up.
   double alphaSeconds() const { return alphaSeconds_; }
 
+  /// Returns whether it has turned to a direct solve, which it does if that takes less.
+  bool takeDirectWithin(double seconds);
+
+  /// For when its factors did not fit after all.
+  void dropDirect();
+
   void takeMultilevel() { plan_.isMultilevel = true; }
   void noteLocalPlans(const std::string& splitting, double alpha);
   /// A number of levels below two drops multigrid.
   void setNumLevels(int numLevels);
 
-  void startSolve(int numVectors);
+  /// \param mostSeconds The user's time limit, or 0.
+  void startSolve(int numVectors, double mostSeconds = 0);
   /// Chooses the first plan for a Krylov method.
   void startKrylov(const Costs& costs, const RowBounds& bounds);
   /// The same for a matrix on one rank, where the plan is to stay as it is.
@@ -117,6 +144,9 @@ class Planner {
     double digits = 0;
   };
 
+  void dampWaves();
+  void dropBicgstab();
+  bool considerDirect(double reduction, double remaining);
   bool isJacobi() const;
   bool sweepsAreCheap() const;
   bool multigridPays(double reduction, double remaining) const;
@@ -130,7 +160,12 @@ class Planner {
   bool takePlainest();
 
   Options options_;
+  DirectTest directTakesLessThan_;
   Plan plan_;
+  /// Of the present solve, over all its plans.
+  Pace pace_;
+  double secondsSpent_ = 0;
+  double mostSeconds_ = HUGE_VAL;
   int numAlphaChanges_ = 0;
   double alphaSeconds_ = 0;
   bool hasSolved_ = false;

@@ -5,6 +5,8 @@
 #include "AsyncHSS_Details_Builder.hpp"
 #include "AsyncHSS_Details_Certifier.hpp"
 #include "AsyncHSS_Details_LinearSystem.hpp"
+#include "AsyncHSS_Details_PointMatrix.hpp"
+#include "AsyncHSS_Details_ReadGeometry.hpp"
 #include "AsyncHSS_Details_Setup.hpp"
 #include "AsyncHSS_Details_TrilinosSplitting.hpp"
 
@@ -30,7 +32,22 @@ struct Setup<Scalar, LO, GO, Node>::State {
     numQuestions
   };
 
-  explicit State(const Teuchos::RCP<const Matrix>& A) : matrix(A) {}
+  using Points = PointMatrix<Scalar, LO, GO, Node>;
+
+  explicit State(const Teuchos::RCP<const Matrix>& A)
+      : given(A), matrix(A), blockSize(Points::blockSizeOf(*A)) {}
+
+  bool lacksPoints() const { return blockSize > 0 && points.is_null(); }
+
+  Fingerprint read(Read what) const {
+    if (what == Read::Maps || lacksPoints() || !matrix->isFillComplete()) {
+      return {};
+    }
+    if (blockSize > 0) {
+      Points::copyValues(*given, *points);
+    }
+    return fingerprint(readRows(*matrix));
+  }
 
   const Teuchos::Comm<int>& comm() const { return *matrix->getComm(); }
 
@@ -51,9 +68,12 @@ struct Setup<Scalar, LO, GO, Node>::State {
   }
 
   BuilderInput<T, Device> builderInput(const Options& wanted) {
-    BuilderInput<T, Device> input{subdomain->partition(), subdomain->entriesPerRank(),
-                                  [this] { return subdomain->rows(); },
-                                  [this] { return subdomain->bounds(); }};
+    const GivenGeometry<Scalar, LO, GO, Node> unknowns(*matrix, subdomain->partition().layout,
+                                                       wanted, blockSize);
+    BuilderInput<T, Device> input{
+        subdomain->partition(), subdomain->entriesPerRank(), [this] { return subdomain->rows(); },
+        [this, nodes = unknowns.nodes] { return subdomain->bounds(nodes); }};
+    input.geometry = unknowns.geometry;
     if (wanted.splitting.runsOnTpetra()) {
       input.trilinosSplitting = [this, wanted](const Operator<T, Device>& A) {
         return TrilinosSplitting(*subdomain, A, wanted, log).family();
@@ -69,9 +89,10 @@ struct Setup<Scalar, LO, GO, Node>::State {
   System& systemFor(const MV& B) {
     *log = {};
     if (!system || system->x().extent(1) != B.getNumVectors()) {
-      system.emplace(*matrix, *distribution, subdomain->halo(), subdomain->partition(),
-                     static_cast<int>(B.getNumVectors()),
-                     [this] { return subdomain->isKnownToBeFinite(); });
+      system.emplace(
+          *matrix, *distribution, subdomain->halo(), subdomain->partition(),
+          static_cast<int>(B.getNumVectors()), [this] { return subdomain->isKnownToBeFinite(); },
+          [this] { return subdomain->weights(); });
     }
     return *system;
   }
@@ -86,8 +107,8 @@ struct Setup<Scalar, LO, GO, Node>::State {
   }
 
   void checkUnchanged() const {
-    if (onAnyRank(comm(), !matrix->isFillComplete() ||
-                              !(fingerprint(readRows(*matrix)) == lastFingerprint))) {
+    if (onAnyRank(comm(),
+                  !matrix->isFillComplete() || !(read(Read::MapsAndValues) == lastFingerprint))) {
       throw std::invalid_argument(
           "AsyncHSS: the transpose is formed on first use, and the matrix has changed since "
           "compute(). Call that again.");
@@ -104,13 +125,18 @@ struct Setup<Scalar, LO, GO, Node>::State {
     builder->describe(inEffect);
     Options same = options;
     same.splitting.isTransposed = true;
+    same.userData = {};
     same.splitting.alpha = inEffect.alpha;
     result->update();
     result->configure(same);
     return result;
   }
 
+  Teuchos::RCP<const Matrix> given;
+  /// The same, or for a BlockCrsMatrix its `points`.
   Teuchos::RCP<const Matrix> matrix;
+  int blockSize;
+  Teuchos::RCP<typename Points::CrsMatrix> points;
   std::optional<Communicator> messages;
   Fingerprint lastFingerprint;
   /// Whether the builder has yet to see them.
@@ -150,11 +176,8 @@ void Setup<Scalar, LO, GO, Node>::update(const ConsistencyCheck& agreement, Read
   const Matrix& A = *state.matrix;
   // Tpetra does not say when values change, so they are read every time.
   Fingerprint current;
-  const auto read = [&] {
-    current = what == Read::MapsAndValues && A.isFillComplete() ? fingerprint(readRows(A))
-                                                                : Fingerprint();
-  };
-  const std::string fault = faultOf(read, "AsyncHSS: the matrix's rows cannot be read: ");
+  const std::string fault =
+      faultOf([&] { current = state.read(what); }, "AsyncHSS: the matrix's rows cannot be read: ");
   const bool hasSameMaps = A.isFillComplete() && state.distribution && state.distribution->isFor(A);
   const bool isServed = next != nullptr && state.builder && state.builder->serves(*next);
   const auto any = agreement.checkAndAsk(
@@ -164,6 +187,11 @@ void Setup<Scalar, LO, GO, Node>::update(const ConsistencyCheck& agreement, Read
   if (any[State::Incomplete]) {
     throw std::invalid_argument(
         "AsyncHSS: the matrix is not fill complete. Call its fillComplete() first.");
+  }
+  if (state.lacksPoints()) {
+    state.matrix = state.points = State::Points::like(A);
+    update({}, what, next);
+    return;
   }
   if (any[State::NewMaps] || any[State::NewPattern] || any[State::Unreadable] ||
       (any[State::NewValues] && state.subdomain && !state.subdomain->update())) {
@@ -194,6 +222,7 @@ void Setup<Scalar, LO, GO, Node>::configure(const Options& options) {
   // A user's operators may be new on some ranks only.
   if (!state.builder || (!isServed && onAnyRank(state.comm(), !state.builder->serves(options))) ||
       (hasNewValues && !state.builder->update())) {
+    state.builder.reset();
     state.builder.emplace(state.builderInput(options), options);
   }
   if (options.role == Role::Preconditioner) {
@@ -226,7 +255,8 @@ SolveReport Setup<Scalar, LO, GO, Node>::solve(
   State& state = *state_;
   SolveReport report;
   report.reason = StopReason::Converged;
-  state.builder->startSolve(static_cast<int>(B.getNumVectors()), warn);
+  state.builder->startSolve(static_cast<int>(B.getNumVectors()), request.criteria.deadline.seconds,
+                            warn);
   if (B.getNumVectors() > 0) {
     IterativeRefinement(state.systemFor(B), *state.builder, request, report).solve(B, X);
   }

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_SPLITTINGS_HPP
 
 #include "AsyncHSS_Details_DiagonalSplitting.hpp"
+#include "AsyncHSS_Details_ExactSplittings.hpp"
 #include "AsyncHSS_Details_GaussSeidelSplitting.hpp"
 #include "AsyncHSS_Details_IluSplitting.hpp"
 #include "AsyncHSS_Details_ScaledDiagonalSplitting.hpp"
@@ -25,6 +26,8 @@ std::vector<std::pair<std::string_view, MakeFamily<T, Device>>> splittings() {
       {SplittingKind::Diagonal, diagonalFamily<T, Device>},
       {SplittingKind::GaussSeidel, gaussSeidelFamily<T, Device>},
       {SplittingKind::Ilu, iluFamily<T, Device>},
+      {SplittingKind::Lu, luFamily<T, Device>},
+      {SplittingKind::Direct, directFamily<T, Device>},
   };
 }
 

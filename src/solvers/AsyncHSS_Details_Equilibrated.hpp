@@ -3,8 +3,9 @@
 #define ASYNCHSS_DETAILS_EQUILIBRATED_HPP
 
 #include "AsyncHSS_Details_Combinations.hpp"
+#include "AsyncHSS_Details_Equilibration.hpp"
 #include "AsyncHSS_Details_Partition.hpp"
-#include "AsyncHSS_Details_RowScaling.hpp"
+#include "AsyncHSS_Details_Residual.hpp"
 #include "AsyncHSS_Details_Solver.hpp"
 
 #include <algorithm>
@@ -12,19 +13,21 @@
 
 namespace AsyncHSS::Details {
 
-/// Another solver, working on D^-1 A.
+/// Another solver, which works on R A C and finds a correction from zero.
 template <class T, class Device>
 class Equilibrated final : public Solver<T, Device> {
  public:
   Equilibrated(const Partition<Device>& partition,
-               std::shared_ptr<const RowScaling<T, Device>> scaling,
-               std::function<RowBounds()> bounds, std::unique_ptr<Solver<T, Device>> other)
+               std::shared_ptr<const Equilibration<T, Device>> scaling,
+               std::unique_ptr<Solver<T, Device>> other)
       : partition_(partition),
         scaling_(std::move(scaling)),
-        bounds_(std::move(bounds)),
+
         other_(std::move(other)) {}
 
   Description describe() const override { return scaling_->describe(other_->describe()); }
+
+  bool solvesForCorrection() const override { return other_->solvesForCorrection(); }
 
   double sizeOf(const Iterate<T, Device>& iterate, double tolerance) override {
     return largestOpen(iterate, divide(iterate), tolerance);
@@ -35,6 +38,8 @@ class Equilibrated final : public Solver<T, Device> {
     const std::vector<double> norms = divide(iterate);
     // The true residual follows this one only roughly, so a step is to gain at least a digit.
     const double least = 10 * criteria.tolerance;
+    const auto& [b, x] = vectors_;
+    setToZero(x);
     std::vector<double> scales(norms.size());
 
     double claimed = 0;
@@ -45,8 +50,17 @@ class Equilibrated final : public Solver<T, Device> {
         claimed = std::max(claimed, scales[j] * norms[j]);
       }
     }
-    Outcome outcome =
-        other_->solve({iterate.b, iterate.x, divided_, norms, scales}, criteria, observer);
+    StoppingCriteria own = criteria;
+    own.best = criteria.best > 0 ? std::max(criteria.best, claimed) : 0;
+    const int numRows = partition_.layout.numOwned();
+    const auto residual =
+        Kokkos::subview(b, std::pair{Layout::firstRow, Layout::firstRow + numRows}, Kokkos::ALL);
+    Outcome outcome = other_->solve({b, x, residual, norms, scales}, own, observer);
+    if (outcome.hasResult) {
+      scaling_->withColumnFactors(x, std::multiplies<>());
+      addVectors<T, Device>(iterate.x, Layout::firstRow, T(1), x, Layout::firstRow, iterate.x,
+                            numRows);
+    }
     outcome.estimate *= largestOpen(iterate, norms, criteria.tolerance) / claimed;
     return outcome;
   }
@@ -64,38 +78,32 @@ class Equilibrated final : public Solver<T, Device> {
     return most;
   }
 
-  /// Leaves D^-1 times the residual in divided_, and returns its norms.
+  /// Leaves R times the residual as the right-hand side, and returns its norms.
   std::vector<double> divide(const Iterate<T, Device>& iterate) {
     const int numRows = partition_.layout.numOwned();
     const int numVectors = iterate.residual.extent_int(1);
-    // It keeps the squares in range.
-    const double size = bounds_().smallestDiagonal;
-    const auto& factors = scaling_->factors();
-    if (divided_.extent_int(1) != numVectors) {
-      Kokkos::realloc(divided_, numRows, numVectors);
+    if (vectors_[0].extent_int(1) != numVectors) {
+      vectors_ = {partition_.template vectors<T>(numVectors),
+                  partition_.template vectors<T>(numVectors)};
     }
-    std::vector<double> norms(numVectors);
+    const auto b = Kokkos::subview(
+        vectors_[0], std::pair{Layout::firstRow, Layout::firstRow + numRows}, Kokkos::ALL);
+    const auto& factors = scaling_->rowFactors();
+    SumsOfSquares sums;
     for (int j = 0; j < numVectors; ++j) {
-      const double unit = iterate.norms[j] > 0 ? iterate.norms[j] / size : 1;
-      Kokkos::parallel_reduce(
-          "AsyncHSS::equilibrate", Range<Device>(0, numRows),
-          [&](int row, double& sum) {
-            divided_(row, j) = factors(row) * iterate.residual(row, j);
-            sum += squaredModulus(divided_(row, j) / unit);
-          },
-          norms[j]);
+      Kokkos::parallel_for("AsyncHSS::equilibrate", Range<Device>(0, numRows),
+                           [&](int row) { b(row, j) = factors(row) * iterate.residual(row, j); });
+      sums.add(SumsOfSquares::inUnit(b, j, 1),
+               [&](double unit) { return SumsOfSquares::inUnit(b, j, unit); });
     }
-    norms = partition_.sum(norms);
-    for (int j = 0; j < numVectors; ++j) {
-      norms[j] = std::sqrt(norms[j]) * (iterate.norms[j] / size);
-    }
-    return norms;
+    sums.parts = partition_.sum(std::move(sums.parts));
+    return sums.norms();
   }
 
   Partition<Device> partition_;
-  std::shared_ptr<const RowScaling<T, Device>> scaling_;
-  std::function<RowBounds()> bounds_;
-  Vectors<T, Device> divided_;
+  std::shared_ptr<const Equilibration<T, Device>> scaling_;
+  /// The other solver's b and x.
+  std::array<Vectors<T, Device>, 2> vectors_;
   std::unique_ptr<Solver<T, Device>> other_;
 };
 

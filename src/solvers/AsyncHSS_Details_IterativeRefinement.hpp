@@ -25,6 +25,9 @@ class RefinementControl {
   virtual void checkStep() = 0;
   /// Returns false if there is no remedy left.
   virtual bool recover(Symptom symptom) = 0;
+
+  /// Whether the matrix is known to be singular.
+  virtual bool isSingular() = 0;
 };
 
 /// What the user asks of one solve.
@@ -52,13 +55,20 @@ class IterativeRefinement {
       : system_(system), control_(control), request_(request), report_(report) {}
 
   void solve(const MV& B, MV& X) {
-    report_.residuals = start(B, X);
-    if (!std::isfinite(largest(report_.residuals))) {
+    start(B, X);
+    if (std::isfinite(worst())) {
+      refine(X);
+    } else {
       report_.reason = StopReason::NotFinite;
       zeroWhatIsNotFinite(X);
-      return;
     }
-    criteria_.divergence = Tuning::divergenceFactor * largest(report_.residuals);
+    fillIn(report_, best_);
+  }
+
+ private:
+  void refine(MV& X) {
+    const double first = worst();
+    criteria_.divergence = Tuning::divergenceFactor * first;
     judge(X);
     while (!isAccepted_ && mayGoOn(X)) {
       const Symptom ifFailed = step(X);
@@ -77,10 +87,12 @@ class IterativeRefinement {
     }
     if (isAccepted_) {
       report_.reason = StopReason::Converged;
+    } else if (report_.reason == StopReason::Stagnated &&
+               worst() > Tuning::inconsistentShare * first && control_.isSingular()) {
+      report_.reason = StopReason::Singular;
     }
   }
 
- private:
   static void zeroWhatIsNotFinite(MV& X) {
     using Entry = Kokkos::ArithTraits<T>;
     for (std::size_t j = 0; j < X.getNumVectors(); ++j) {
@@ -93,37 +105,33 @@ class IterativeRefinement {
     }
   }
 
-  /// Fixes the scales, and returns the scaled residuals of the guess.
-  std::vector<double> start(const MV& B, MV& X) {
+  /// Fixes the measure, and takes the guess for the best iterate.
+  void start(const MV& B, MV& X) {
     // B is not read after this, so X may share its memory.
     system_.load(B);
     system_.restartFrom(X);
-    const std::vector<double> rhsNorms = system_.normsBesideResidual(B);
-    std::vector<double> norms = system_.residualNorms();
-    const bool isFinite = std::isfinite(largest(norms));
+    const std::vector<SystemNorms> norms = system_.norms();
+    measure_ = ResidualMeasure(request_.scaling, norms);
+    scales_ = measure_.scales();
+    best_ = measure_.of(norms);
+    const bool isFinite = std::isfinite(largest(system_.residualNorms()));
     bool changed = false;
     for (std::size_t j = 0; j < norms.size(); ++j) {
-      const ResidualScaling::Kind kind = request_.scaling.kind;
-      double divisor = request_.scaling.fixed;
-      if (kind != ResidualScaling::Kind::Fixed) {
-        divisor = kind == ResidualScaling::Kind::RightHandSide ? rhsNorms[j] : norms[j];
-      }
-      // Relative to a norm that has overflowed, any residual would pass.
-      scales_.push_back(divisor == 0 ? 1 : std::isinf(divisor) ? std::nan("") : 1 / divisor);
       // Zero solves it exactly, while no other iterate would meet a tolerance relative to zero.
-      if (rhsNorms[j] == 0 && isFinite) {
+      if (norms[j].b.plain == 0 && isFinite) {
         X.getVectorNonConst(j)->putScalar(0);
-        norms[j] = 0;
+        best_[j] = {};
         changed = true;
       }
     }
     if (changed) {
       system_.restartFrom(X);
     }
-    return scaledBy(scales_, norms);
   }
 
-  bool meetsTolerance() const { return largest(report_.residuals) <= request_.criteria.tolerance; }
+  std::vector<double> tested() const { return each(best_, &ScaledResidual::tested); }
+  double worst() const { return largest(tested()); }
+  bool meetsTolerance() const { return worst() <= request_.criteria.tolerance; }
 
   void judge(const MV& X) {
     const auto& accepts = request_.statusTest.accepts;
@@ -131,22 +139,46 @@ class IterativeRefinement {
   }
 
   Iterate<T, Device> iterate() {
+    norms_ = system_.residualNorms();
     return {system_.b(), system_.x(),
-            system_.residual().getLocalViewDevice(Tpetra::Access::ReadOnly),
-            system_.residualNorms(), scales_};
+            system_.residual().getLocalViewDevice(Tpetra::Access::ReadOnly), norms_, scales_};
+  }
+
+  /// A solver sees only the plain norm, so that is scaled up to the residual that is tested.
+  /// Returns the largest such factor.
+  double rescale() {
+    double most = 1;
+    const auto present = measure_.of(system_.norms());
+    for (std::size_t j = 0; j < present.size(); ++j) {
+      const double factor = present[j].tested / present[j].plain;
+      scales_[j] = measure_.scales()[j] * (std::isnormal(factor) ? factor : 1);
+      most = std::max(most, factor);
+    }
+    return most;
+  }
+
+  bool recoverFromStagnation(const MV& X, double unevenness) {
+    return worst() > 0 &&
+           ((unevenness > Tuning::unevenResiduals && control_.recover(Symptom::UnevenRows)) ||
+            control_.recover(stagnation_.isRoundingError(X, tested()) ? Symptom::Rounding
+                                                                      : Symptom::Stagnation));
   }
 
   /// If not, and X is not accepted, the report says why.
   bool mayGoOn(MV& X) {
     if (meetsTolerance()) {
-      criteria_.tolerance = std::min(criteria_.tolerance, largest(report_.residuals) / 2);
+      criteria_.tolerance = std::min(criteria_.tolerance, worst() / 2);
     }
     size_ = control_.solver().sizeOf(iterate(), criteria_.tolerance);
-    if (stagnation_.hasStagnated(size_, X, report_.residuals)) {
-      if (largest(report_.residuals) == 0 || !control_.recover(Symptom::Stagnation)) {
-        report_.reason = StopReason::Stagnated;
-        return false;
-      }
+    const bool hasStagnated = stagnation_.hasStagnated(size_, X, tested());
+    const std::vector<double> before = scales_;
+    const double unevenness = rescale();
+    if (hasStagnated && !recoverFromStagnation(X, unevenness)) {
+      report_.reason = StopReason::Stagnated;
+      return false;
+    }
+    if (hasStagnated || scales_ != before) {
+      size_ = control_.solver().sizeOf(iterate(), criteria_.tolerance);
     }
     return !isInterrupted(X);
   }
@@ -162,7 +194,7 @@ class IterativeRefinement {
       return false;
     }
     X.assign(present);
-    report_.residuals = scaledBy(scales_, system_.residualNorms());
+    best_ = measure_.of(system_.norms());
     report_.reason = StopReason::StatusTest;
     judge(X);
     return true;
@@ -184,7 +216,7 @@ class IterativeRefinement {
   /// One call of the solver. Returns the symptom, should the report say that it failed.
   Symptom step(MV& X) {
     Solver<T, Device>& solver = control_.solver();
-    control_.guard(criteria_, largest(report_.residuals));
+    control_.guard(criteria_, worst());
     const StoppingCriteria cut = criteria_.cutTo(stretch(solver.solvesForCorrection()));
     Outcome outcome = solver.solve(iterate(), cut, [&](const Progress& progress) {
       request_.observer(
@@ -215,24 +247,24 @@ class IterativeRefinement {
 
   /// X takes each column that is checked to be better, or the last. False if they have diverged.
   bool keepResult(MV& X) {
-    const auto residuals = scaledBy(scales_, system_.residualNorms());
+    const auto scaled = measure_.of(system_.norms());
+    const auto residuals = each(scaled, &ScaledResidual::tested);
     if (!(largest(residuals) <= criteria_.divergence)) {
       report_.reason =
           std::isnan(largest(residuals)) ? StopReason::NotFinite : StopReason::Diverged;
       return false;
     }
     if (report_.reason == StopReason::IterationLimit ||
-        std::equal(residuals.begin(), residuals.end(), report_.residuals.begin(),
-                   std::less_equal<>())) {
+        std::equal(residuals.begin(), residuals.end(), tested().begin(), std::less_equal<>())) {
       system_.store(X);
-      report_.residuals = residuals;
+      best_ = scaled;
       return true;
     }
     const MV present = system_.copyOfIterate();
     for (std::size_t j = 0; j < residuals.size(); ++j) {
-      if (residuals[j] <= report_.residuals[j]) {
+      if (residuals[j] <= best_[j].tested) {
         X.getVectorNonConst(j)->assign(*present.getVector(j));
-        report_.residuals[j] = residuals[j];
+        best_[j] = scaled[j];
       }
     }
     return true;
@@ -243,8 +275,13 @@ class IterativeRefinement {
   const SolveRequest<MV>& request_;
   SolveReport& report_;
   StoppingCriteria criteria_ = request_.criteria;
+  ResidualMeasure measure_;
+  /// Of X.
+  std::vector<ScaledResidual> best_;
+  /// What the solver's Iterate refers to.
+  std::vector<double> norms_;
   std::vector<double> scales_;
-  StagnationTest<System> stagnation_{system_, scales_};
+  StagnationTest<System> stagnation_{system_, measure_};
   /// The residual before a step, in the solver's measure.
   double size_ = 0;
   bool isAccepted_ = false;

@@ -37,6 +37,9 @@ class KrylovControl {
   /// Whether the next step would have another preconditioner or method than the last.
   virtual bool hasNewPlan() const = 0;
 
+  /// Whether the plan has turned to what another solver must run.
+  virtual bool hasEnded() const = 0;
+
   /// \param reduction,remaining Of the residual: that in the step, and what is still needed.
   /// \param effect Null if the method does not form it.
   virtual void noteStep(double reduction, double remaining,
@@ -125,7 +128,7 @@ class KrylovSolver : public Solver<Double<T>, Device> {
         A_->partition().largest({criteria.deadline.hasPassed() ? 1.0 : 0.0})[0] > 0) {
       outcome.reason = StopReason::TimeLimit;
     }
-    return outcome.reason == StopReason::None;
+    return outcome.reason == StopReason::None && !control_->hasEnded();
   }
 
   /// z = M^-1 v, counted against the limit. False if no iteration was left for it.

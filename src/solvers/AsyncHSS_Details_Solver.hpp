@@ -90,6 +90,9 @@ enum class Symptom {
   /// A whole Krylov cycle gains little, or almost nothing.
   SlowCycle,
   FlatCycle,
+  /// The solve has stopped gaining: in small rows only; at the level of rounding errors; or else.
+  UnevenRows,
+  Rounding,
   Stagnation,
   /// The solver's own numbers are not finite.
   Overflow,

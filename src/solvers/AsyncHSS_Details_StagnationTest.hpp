@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Details_LocalRows.hpp"
 #include "AsyncHSS_Details_Residual.hpp"
+#include "AsyncHSS_Details_ResidualMeasure.hpp"
 #include "AsyncHSS_Details_Solver.hpp"
 #include "AsyncHSS_Details_Tuning.hpp"
 
@@ -20,8 +21,8 @@ class StagnationTest {
  public:
   using MV = typename System::MV;
 
-  StagnationTest(System& system, const std::vector<double>& scales)
-      : system_(system), scales_(scales) {}
+  StagnationTest(System& system, const ResidualMeasure& measure)
+      : system_(system), measure_(measure) {}
 
   /// The iterations at which the test wants to see the iterate. They double, so that slow
   /// convergence has time to show.
@@ -51,20 +52,6 @@ class StagnationTest {
     return largest(residuals) == 0 || gainedNothing || isLevel(X, residuals) || claimedTooMuch;
   }
 
- private:
-  bool isLevel(const MV& X, const std::vector<double>& residuals) {
-    // At this rate, halving the residual would take a million times as long again.
-    constexpr double flat = 1e-6;
-    if (iterations_ < nextLook_) {
-      return false;
-    }
-    nextLook_ = 2 * iterations_;
-    const double residual = largest(scaledBy(scales_, system_.residualNorms()));
-    const double ratio = residual / std::exchange(before_, residual);
-    return (ratio > 0.5 && isRoundingError(X, residuals)) ||
-           (std::abs(ratio - 1) < flat && standsStill());
-  }
-
   /// Whether rounding alone could leave the worst residual. With each entry of X scaled at random,
   /// nothing cancels in B - AX, so that shows the size of its terms. A norm of A would overstate it
   /// where the unknowns differ in size.
@@ -81,11 +68,25 @@ class StagnationTest {
     }
     const MV iterate = system_.copyOfIterate();
     system_.restartFrom(scattered);
-    const std::vector<double> terms = scaledBy(scales_, system_.residualNorms());
+    const std::vector<double> terms = measure_.tested(system_.norms());
     system_.restartFrom(iterate);
     const auto worst = std::max_element(residuals.begin(), residuals.end());
     return *worst <=
            30 * std::numeric_limits<Magnitude>::epsilon() * terms[worst - residuals.begin()];
+  }
+
+ private:
+  bool isLevel(const MV& X, const std::vector<double>& residuals) {
+    // At this rate, halving the residual would take a million times as long again.
+    constexpr double flat = 1e-6;
+    if (iterations_ < nextLook_) {
+      return false;
+    }
+    nextLook_ = 2 * iterations_;
+    const double residual = largest(measure_.tested(system_.norms()));
+    const double ratio = residual / std::exchange(before_, residual);
+    return (ratio > 0.5 && isRoundingError(X, residuals)) ||
+           (std::abs(ratio - 1) < flat && standsStill());
   }
 
   /// Whether the residual itself is as it was when last asked. One that a flow carries towards the
@@ -102,7 +103,7 @@ class StagnationTest {
   }
 
   System& system_;
-  const std::vector<double>& scales_;
+  const ResidualMeasure& measure_;
   Outcome step_;
   std::optional<double> start_;
   /// A step that took none counts for one.

@@ -10,10 +10,12 @@ namespace AsyncHSS::Details {
 
 /// What each column's residual norm is divided by.
 struct ResidualScaling {
-  enum class Kind { RightHandSide, InitialResidual, Fixed };
+  enum class Kind { RightHandSide, InitialResidual, PreconditionedInitialResidual, Fixed };
 
   Kind kind = Kind::RightHandSide;
   double fixed = 1;
+  /// Whether the tolerance holds with each row divided by its largest entry, too.
+  bool testsEquilibrated = true;
 };
 
 /// A time limit, by this rank's clock.

@@ -2,90 +2,110 @@
 #ifndef ASYNCHSS_DETAILS_ILUSPLITTING_HPP
 #define ASYNCHSS_DETAILS_ILUSPLITTING_HPP
 
+#include "AsyncHSS_Details_BlockIlu.hpp"
+#include "AsyncHSS_Details_FactorStep.hpp"
 #include "AsyncHSS_Details_IncompleteLu.hpp"
-#include "AsyncHSS_Details_Splitting.hpp"
-
-#include <memory>
-#include <vector>
+#include "AsyncHSS_Details_NodeGraph.hpp"
+#include "AsyncHSS_Details_SplittingOptions.hpp"
 
 namespace AsyncHSS::Details {
 
-/// The incomplete factors of a rank's diagonal blocks.
-template <class T>
-using BlockFactors = std::vector<IncompleteLu<T>>;
-
-/// A half-step with alpha L U.
-template <class T, class Device>
-class IluStep final : public HalfStep<T, Device> {
- public:
-  IluStep(const Operator<T, Device>& A, std::shared_ptr<BlockFactors<T>> factors, double alpha)
-      : A_(A), factors_(std::move(factors)), length_(static_cast<RealOf<T>>(1 / alpha)) {}
-
-  void sweep(Rows rows, Sweep<T, Device> operands, ResidualSums& sums) override {
-    A_.kernel().sweep(rows, operands, sums);
-  }
-
-  void finish(const Sweep<T, Device>& operands) override {
-    solve(operands.out, operands.out, false);
-    addVectors<T, Device>(operands.x, Layout::firstRow, T(1), operands.out, Layout::firstRow,
-                          operands.out, A_.partition().layout.numRows);
-  }
-
-  bool stepFromZero(const Sweep<T, Device>& operands) override {
-    solve(operands.b, operands.out, false);
-    return true;
-  }
-
-  void solveTransposed(const Vectors<T, Device>& r) override { solve(r, r, true); }
-
- private:
-  void solve(const Vectors<const T, Device>& r, const Vectors<T, Device>& out, bool isTransposed) {
+/// The solve with the factors of each thread's diagonal block.
+template <class T, class Device, class Factors>
+typename FactorStep<T, Device>::Solve solveByBlocks(std::shared_ptr<std::vector<Factors>> factors) {
+  return [factors](const auto& r, const auto& out, RealOf<T> length, bool isTransposed) {
     static const std::string label = "AsyncHSS::triangularSolves";
-    const typename IncompleteLu<T>::Operands operands{&r(Layout::firstRow, 0),   r.stride(1),
-                                                      &out(Layout::firstRow, 0), out.stride(1),
-                                                      r.extent_int(1),           length_};
-    forEachBlock(label, factors_->size(), [&](int block) {
-      isTransposed ? (*factors_)[block].solveTransposed(operands)
-                   : (*factors_)[block].solve(operands);
+    const typename Factors::Operands operands{&r(Layout::firstRow, 0),   r.stride(1),
+                                              &out(Layout::firstRow, 0), out.stride(1),
+                                              r.extent_int(1),           length};
+    forEachBlock(label, factors->size(), [&](int block) {
+      isTransposed ? (*factors)[block].solveTransposed(operands)
+                   : (*factors)[block].solve(operands);
     });
+  };
+}
+
+/// What the shift of the options multiplies the diagonal by. It is imaginary where T allows, since
+/// a wave then stays a wave and only fades.
+template <class T>
+T factorOnDiagonal(const SplittingOptions& options) {
+  const auto shift = static_cast<RealOf<T>>(options.waveDamping);
+  if constexpr (partsOf<T> == 2) {
+    return {1, shift};
+  } else {
+    return 1 + std::abs(shift) / static_cast<T>(Tuning::waveDamping);
   }
+}
 
-  const Operator<T, Device>& A_;
-  std::shared_ptr<BlockFactors<T>> factors_;
-  RealOf<T> length_;
-};
+inline std::string dampingInWords(const SplittingOptions& options) {
+  return options.waveDamping == 0 ? "" : ", shifted for waves";
+}
 
-/// M = F = alpha L U, with the incomplete factors of each reordered block.
+template <class T, class Device>
+SplittingFamily<T, Device> blockIluFamily(Operator<T, Device>& A, const SplittingOptions& options) {
+  const auto factors = std::make_shared<std::vector<BlockIlu<T>>>();
+  const HostRows<double> graph = nodeGraphOf(A.rows());
+  for (int k = 0, count = numHostThreads(); k < count; ++k) {
+    factors->emplace_back(reverseCuthillMcKee(graph, shareOf(graph.layout.numRows, k, count),
+                                              shareOf(graph.layout.numRows, k + 1, count)));
+  }
+  const auto factorize = [&A, factors, onDiagonal = factorOnDiagonal<T>(options)] {
+    const auto rows = A.rows();
+    forEachBlock("AsyncHSS::factorize", factors->size(),
+                 [&](int block) { (*factors)[block].factorize(rows, A.factor(), onDiagonal); });
+  };
+  return factorFamily(A, factorize, solveByBlocks<T, Device>(factors),
+                      [words = ", by blocks" + dampingInWords(options)] { return words; });
+}
+
+template <class T, class Device>
+void refuseZeroDiagonal(const Kernel<T, Device>& kernel) {
+  const auto diagonal = kernel.diagonal();
+  const T* const zero = std::find(diagonal.data(), diagonal.data() + diagonal.size(), T(0));
+  if (const auto index = static_cast<int>(zero - diagonal.data()); index < diagonal.extent_int(0)) {
+    throw ZeroPivot(kernel.rowOfDiagonal(index), missingDiagonal(SplittingKind::Ilu));
+  }
+}
+
+template <class T, class Device>
+SplittingFamily<T, Device> pointIluFamily(Operator<T, Device>& A, const SplittingOptions& options) {
+  const auto factors = std::make_shared<std::vector<IncompleteLu<T>>>();
+  const auto factorize = [&A, factors, fill = options.fillLevel,
+                          onDiagonal = factorOnDiagonal<T>(options)] {
+    const auto rows = A.rows();
+    if (!rows.layout.hasConstraints) {
+      refuseZeroDiagonal(A.kernel());
+    }
+    auto blocks = A.blocks().take(rows, A.factor());
+    factors->resize(blocks.size());
+    forEachBlock("AsyncHSS::factorize", blocks.size(), [&](int block) {
+      LduMatrix<T>& matrix = blocks[block];
+      if (fill > 0) {
+        matrix.addFill(fill);
+      } else if (rows.layout.hasConstraints) {
+        matrix.addSchurFill();
+      }
+      for (int i = 0; onDiagonal != T(1) && i < matrix.size(); ++i) {
+        matrix.diagonal(i) *= onDiagonal;
+      }
+      (*factors)[block].factorize(std::move(matrix));
+    });
+  };
+  const std::string words =
+      A.rows().layout.hasConstraints ? ", with each constraint after its unknowns" : "";
+  return factorFamily(A, factorize, solveByBlocks<T, Device>(factors),
+                      [words = words + dampingInWords(options)] { return words; });
+}
+
+/// M = F = alpha L U, with the incomplete factors of each reordered block. With fill they go row by
+/// row, even where there are nodes.
 template <class T, class Device>
 SplittingFamily<T, Device> iluFamily(Operator<T, Device>& A, const SplittingOptions& options) {
   if constexpr (hasFactors<T, Device>) {
-    const auto factors = std::make_shared<BlockFactors<T>>();
-    SplittingFamily<T, Device> family{[&A, factors](double alpha) {
-      return Splitting<T, Device>{{std::make_unique<IluStep<T, Device>>(A, factors, alpha),
-                                   std::make_unique<IluStep<T, Device>>(A, factors, alpha)}};
-    }};
-    family.knownAlpha = [] { return 1.0; };
-    family.update = [&A, factors, fill = options.fillLevel] {
-      const auto diagonal = A.kernel().diagonal();
-      const T* const zero = std::find(diagonal.data(), diagonal.data() + diagonal.size(), T(0));
-      if (const auto index = static_cast<int>(zero - diagonal.data());
-          index < diagonal.extent_int(0)) {
-        throw ZeroPivot(A.kernel().rowOfDiagonal(index), missingDiagonal(SplittingKind::Ilu));
-      }
-      auto blocks = A.blocks().take(A.rows(), A.factor());
-      factors->resize(blocks.size());
-      forEachBlock("AsyncHSS::factorize", blocks.size(), [&](int block) {
-        if (fill > 0) {
-          blocks[block].addFill(fill);
-        }
-        (*factors)[block].factorize(std::move(blocks[block]));
-      });
-    };
-    family.update();
-    return family;
+    const bool isByBlocks = A.rows().layout.nodes.size > 1 && options.fillLevel == 0;
+    return isByBlocks ? blockIluFamily(A, options) : pointIluFamily(A, options);
   } else {
-    throw std::invalid_argument(
-        R"(AsyncHSS: the splitting "ilu" needs a host execution space, and float or double.)");
+    throw lackOfFactors(SplittingKind::Ilu);
   }
 }
 

@@ -67,12 +67,13 @@ struct Splitting {
 
   /// For describe().
   std::string name = {};
+  std::string source = {};
   int fillLevel = 0;
   double alpha = 0;
   bool isChebyshev = false;
 
   Description describe() const {
-    return {join("splitting: ", name, fillLevel > 0 ? join(", fill level ", fillLevel) : "",
+    return {join("splitting: ", name, fillLevel > 0 ? join(", fill level ", fillLevel) : "", source,
                  ", alpha ", alpha, isChebyshev ? ", with Chebyshev acceleration" : "",
                  innerSteps > 1 ? join(", ", innerSteps, " inner steps") : "")};
   }

@@ -18,6 +18,8 @@ inline constexpr const char* ScaledDiagonal = "scaled diagonal";
 inline constexpr const char* Diagonal = "diagonal";
 inline constexpr const char* GaussSeidel = "gauss-seidel";
 inline constexpr const char* Ilu = "ilu";
+inline constexpr const char* Lu = "lu";
+inline constexpr const char* Direct = "direct";
 inline constexpr const char* Block = "block";
 inline constexpr const char* TwoStage = "two-stage";
 inline constexpr const char* Mhss = "mhss";
@@ -46,6 +48,10 @@ struct SplittingOptions {
   int innerSteps = 1;
   int overlap = 0;
   int fillLevel = 0;
+  /// Incomplete factors are those of A plus i times this times its diagonal.
+  double waveDamping = 0;
+  /// The most that complete factors may take on a rank.
+  double directBytes = 0;
   double innerTolerance = 0;
   /// Whether Krylov solvers work on the whole matrix, or on each rank's block.
   bool solvesGlobally = false;
@@ -60,8 +66,12 @@ struct SplittingOptions {
   }
   /// Whether a half-step is one sweep over the rank's own rows.
   bool isFused() const { return isPoint() && innerSteps == 1 && overlap == 0; }
-  /// That make sense as a smoother. M and F are the same for "ilu".
-  int leastHalfSteps() const { return kind == SplittingKind::Ilu ? 1 : 2; }
+  bool isExact() const { return kind == SplittingKind::Lu || kind == SplittingKind::Direct; }
+  bool hasFactors() const { return isExact() || kind == SplittingKind::Ilu; }
+  /// That make sense as a smoother. With factors, M and F are the same.
+  int leastHalfSteps() const { return hasFactors() ? 1 : 2; }
+  /// Whether the iterates stay the same if the rows are scaled.
+  bool ignoresRowUnits() const { return !runsOnTpetra() && kind != SplittingKind::Diagonal; }
   bool isModified() const { return kind == SplittingKind::Mhss || kind == SplittingKind::Pmhss; }
   bool usesKrylov() const { return kind == SplittingKind::TwoStage || isModified(); }
   bool needsParts() const { return usesKrylov() || kind == SplittingKind::Block || innerSteps > 1; }
@@ -75,7 +85,8 @@ struct SplittingOptions {
   bool operator==(const SplittingOptions& other) const {
     const auto all = [](const SplittingOptions& o) {
       return std::tie(o.kind, o.alpha, o.relaxationFactor, o.innerSteps, o.overlap, o.fillLevel,
-                      o.innerTolerance, o.solvesGlobally, o.isTransposed, o.solvers);
+                      o.waveDamping, o.directBytes, o.innerTolerance, o.solvesGlobally,
+                      o.isTransposed, o.solvers);
     };
     return all(*this) == all(other);
   }

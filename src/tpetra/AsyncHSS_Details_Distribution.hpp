@@ -120,7 +120,8 @@ class Distribution {
     if (rowMap_->getGlobalNumElements() != numRows) {
       const bool isBlock = Teuchos::typeName(A).find("BlockCrsMatrix") != std::string::npos;
       throw std::invalid_argument(
-          isBlock ? "AsyncHSS: a Tpetra::BlockCrsMatrix is not supported. Pass a point matrix."
+          isBlock ? "AsyncHSS: a Tpetra::BlockCrsMatrix is supported only for the types that "
+                    "Trilinos was built with. Pass a point matrix."
                   : "AsyncHSS: the maps do not match: the row map has " +
                         std::to_string(rowMap_->getGlobalNumElements()) +
                         " indices and the range map " + std::to_string(numRows) +

@@ -7,6 +7,7 @@
 #include "AsyncHSS_Details_Halo.hpp"
 #include "AsyncHSS_Details_Region.hpp"
 #include "AsyncHSS_Details_Residual.hpp"
+#include "AsyncHSS_Details_ResidualNorms.hpp"
 
 #include <Tpetra_CrsMatrix.hpp>
 
@@ -26,11 +27,13 @@ class LinearSystem {
   using Device = typename Node::device_type;
 
   /// \param isFinite Whether A is known to hold no NaN and no infinity.
+  /// \param weights Those of A's present values.
   LinearSystem(const Matrix& A, const Distribution<Scalar, LO, GO, Node>& distribution,
                const Halo<LO, GO, Node>& halo, const Partition<Device>& partition, int numVectors,
-               std::function<bool()> isFinite)
+               std::function<bool()> isFinite, std::function<RowWeights<Device>()> weights)
       : A_(A),
         isFinite_(std::move(isFinite)),
+        weights_(std::move(weights)),
         distribution_(distribution),
         halo_(halo),
         partition_(partition),
@@ -47,6 +50,7 @@ class LinearSystem {
 
   void load(const MV& B) {
     norms_.clear();
+    rhsNorms_.clear();
     distribution_.load(B, b_);
   }
 
@@ -70,19 +74,32 @@ class LinearSystem {
     return X;
   }
 
-  const std::vector<double>& residualNorms() {
-    if (norms_.empty()) {
-      norms_ = normsOf(SumsOfSquares().add(formResidual()));
+  /// For each column, by one reduction.
+  const std::vector<SystemNorms>& norms() {
+    if (!norms_.empty()) {
+      return norms_;
+    }
+    NormParts<Device> parts(weights_());
+    parts.add(formResidual().getLocalViewDevice(Tpetra::Access::ReadOnly), 0)
+        .add(x_, Layout::firstRow);
+    if (rhsNorms_.empty()) {
+      parts.add(b_, Layout::firstRow);
+    }
+    const auto [all, ofMatrix] = parts.overRanks(partition_.messages);
+    const std::size_t count = x_.extent(1);
+    rhsNorms_.insert(rhsNorms_.end(), all.begin() + 2 * count, all.end());
+    for (std::size_t j = 0; j < count; ++j) {
+      norms_.push_back({rhsNorms_[j], all[count + j], all[j], ofMatrix});
     }
     return norms_;
   }
 
-  /// Those of other vectors. The same reduction serves residualNorms().
-  std::vector<double> normsBesideResidual(const MV& other) {
-    std::vector<double> all = normsOf(SumsOfSquares().add(other).add(formResidual()));
-    norms_.assign(all.begin() + other.getNumVectors(), all.end());
-    all.resize(other.getNumVectors());
-    return all;
+  std::vector<double> residualNorms() {
+    std::vector<double> plain;
+    for (const SystemNorms& column : norms()) {
+      plain.push_back(column.residual.plain);
+    }
+    return plain;
   }
 
   /// With the same bits on every rank.
@@ -93,7 +110,7 @@ class LinearSystem {
 
   /// Over the row map.
   const MV& residual() {
-    residualNorms();
+    norms();
     return residual_;
   }
 
@@ -134,6 +151,7 @@ class LinearSystem {
 
   const Matrix& A_;
   std::function<bool()> isFinite_;
+  std::function<RowWeights<Device>()> weights_;
   const Distribution<Scalar, LO, GO, Node>& distribution_;
   const Halo<LO, GO, Node>& halo_;
   const Partition<Device>& partition_;
@@ -142,7 +160,8 @@ class LinearSystem {
   Vectors<T, Device> x_;
   MV overColumns_;
   MV residual_;
-  std::vector<double> norms_;
+  std::vector<Norms> rhsNorms_;
+  std::vector<SystemNorms> norms_;
 };
 
 }  // namespace AsyncHSS::Details

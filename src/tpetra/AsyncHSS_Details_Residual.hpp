@@ -27,14 +27,18 @@ class SumsOfSquares {
   SumsOfSquares& add(const MV& vectors) {
     readView(vectors, [&](const auto& view) {
       for (int j = 0; j < static_cast<int>(vectors.getNumVectors()); ++j) {
-        const double plain = inUnit(view, j, 1);
-        const int kind = plain > safe ? Huge : plain < 1 / safe ? Tiny : Ordinary;
-        parts.resize(parts.size() + numKinds);
-        parts[parts.size() - numKinds + kind] =
-            kind == Ordinary ? plain : inUnit(view, j, units[kind]);
+        add(inUnit(view, j, 1), [&](double unit) { return inUnit(view, j, unit); });
       }
     });
     return *this;
+  }
+
+  /// Appends one sum. \param inUnit Forms it again with each term divided by a unit.
+  template <class InUnit>
+  void add(double plain, InUnit inUnit) {
+    const int kind = plain > safe ? Huge : plain < 1 / safe ? Tiny : Ordinary;
+    parts.resize(parts.size() + numKinds);
+    parts[parts.size() - numKinds + kind] = kind == Ordinary ? plain : inUnit(units[kind]);
   }
 
   std::vector<double> norms() const {

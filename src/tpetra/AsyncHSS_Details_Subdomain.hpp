@@ -3,8 +3,10 @@
 #define ASYNCHSS_DETAILS_SUBDOMAIN_HPP
 
 #include "AsyncHSS_Details_HermitianParts.hpp"
+#include "AsyncHSS_Details_MeasureMatrix.hpp"
 #include "AsyncHSS_Details_Overlap.hpp"
 #include "AsyncHSS_Details_Partition.hpp"
+#include "AsyncHSS_Details_ResidualNorms.hpp"
 
 #include <optional>
 #include <tuple>
@@ -50,6 +52,7 @@ class Subdomain {
   /// For new values in the same pattern. Returns false if this holds copies of the old ones.
   bool update() {
     bounds_.reset();
+    weights_.reset();
     return needs_ == SubdomainNeeds();
   }
 
@@ -62,12 +65,17 @@ class Subdomain {
   const Partition<Device>& partition() const { return *partition_; }
   const Parts& parts() const { return *parts_; }
 
-  /// Collective on first use.
-  const RowBounds& bounds() {
-    if (!bounds_) {
-      bounds_ = partition_->overRanks(boundsOf(onHost(rows())));
+  /// Collective on first use. \param nodes None if they are to be found.
+  const RowBounds& bounds(const std::optional<Nodes>& nodes) {
+    if (const int size = nodes ? nodes->size : 0;
+        std::exchange(givenNodeSize_, size) != size || !bounds_) {
+      bounds_ = measureMatrix(*partition_, onHost(rows()), nodes);
     }
     return *bounds_;
+  }
+
+  const RowWeights<Device>& weights() {
+    return weights_ ? *weights_ : weights_.emplace(rowWeightsOf(rows()));
   }
 
   bool isKnownToBeFinite() const { return bounds_ && std::isfinite(bounds_->largestSum); }
@@ -150,6 +158,8 @@ class Subdomain {
   std::optional<Halo<LO, GO, Node>> halo_;
   std::optional<Partition<Device>> partition_;
   std::optional<RowBounds> bounds_;
+  int givenNodeSize_ = 0;
+  std::optional<RowWeights<Device>> weights_;
 };
 
 }  // namespace AsyncHSS::Details

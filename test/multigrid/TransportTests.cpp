@@ -7,15 +7,6 @@
 namespace AsyncHSS::Test {
 namespace {
 
-/// Of Belos's GMRES(30); or a million if the true residual misses the tolerance.
-template <class Scalar>
-int gmresSteps(const RCP<Matrix<Scalar>>& A, const RCP<const Tpetra::Operator<Scalar>>& M) {
-  const auto system = systemOf(A);
-  const int steps =
-      runGmres(system, M, ParameterList().set("Num Blocks", 30).set("Maximum Iterations", 600));
-  return trueResidual(system) <= tolerance ? steps : 1000000;
-}
-
 /// How often Kokkos's tools see a kernel of that name during the work.
 template <class Work>
 int launchesOf(const std::string& name, Work work) {

@@ -3,7 +3,7 @@
 #define GMRES_HPP
 
 #include "AsyncHSS_Details_KrylovFactory.hpp"
-#include "Support.hpp"
+#include "Flows.hpp"
 
 namespace AsyncHSS::Test {
 
@@ -19,6 +19,16 @@ int runGmres(const System<Scalar>& system, const RCP<const Tpetra::Operator<Scal
   gmres->setProblem(problem);
   gmres->solve();
   return gmres->getNumIters();
+}
+
+/// Of Belos's GMRES(30); or a million if the true residual misses the tolerance.
+template <class Scalar>
+int gmresSteps(const RCP<Matrix<Scalar>>& A, const RCP<const Tpetra::Operator<Scalar>>& M,
+               const System<Scalar>& given = {}) {
+  const auto system = given.B.is_null() ? systemOf(A) : given;
+  const int steps =
+      runGmres(system, M, ParameterList().set("Num Blocks", 30).set("Maximum Iterations", 600));
+  return trueResidual(system) <= tolerance ? steps : 1000000;
 }
 
 }  // namespace AsyncHSS::Test

@@ -63,21 +63,26 @@ auto loadMatrix(const std::string& folder, const std::string& name,
   return A;
 }
 
-/// \param rhs A file of one or more columns.
+/// \param path A file of one or more columns.
 template <class Scalar>
-Gallery::System<Scalar> load(const std::string& folder, const std::string& rhs, double share) {
-  const auto map = loadMap(folder, share);
-  const std::string path = folder + "/" + rhs;
+auto loadVectors(const std::string& path, const Teuchos::RCP<const Gallery::Map>& map) {
   const std::size_t n = map->getGlobalNumElements();
   const std::size_t count = std::filesystem::file_size(path) / sizeof(Scalar) / n;
-  const auto B = Teuchos::rcp(new Gallery::MultiVector<Scalar>(map, count));
+  auto B = Teuchos::rcp(new Gallery::MultiVector<Scalar>(map, count));
   for (std::size_t j = 0; j < count; ++j) {
     const std::size_t first = j * n + map->getMinGlobalIndex();
     const auto b = readPart<Scalar>(path, first, first + B->getLocalLength());
     std::copy(b.begin(), b.end(), B->getDataNonConst(j).begin());
   }
+  return B;
+}
+
+template <class Scalar>
+Gallery::System<Scalar> load(const std::string& folder, const std::string& rhs, double share) {
+  const auto map = loadMap(folder, share);
+  const auto B = loadVectors<Scalar>(folder + "/" + rhs, map);
   return {loadMatrix<Scalar>(folder, "values", map),
-          Teuchos::rcp(new Gallery::MultiVector<Scalar>(map, count)), B};
+          Teuchos::rcp(new Gallery::MultiVector<Scalar>(map, B->getNumVectors())), B};
 }
 
 /// The values of a matrix at each step: the first ones plus the step times those of "drift".
@@ -135,18 +140,39 @@ void setAlarm(double seconds) {
   setitimer(ITIMER_REAL, &timer, nullptr);
 }
 
-/// \param name "auto"; settings such as "acceleration=coarse,splitting=ilu"; or a name for
-/// makeBelosSolver().
+/// The size of the nodes, if all have the same fields, and each row's coordinates.
+Teuchos::ParameterList expertKnowledge(const std::string& folder,
+                                       const Teuchos::RCP<const Gallery::Map>& map) {
+  const auto fields = readPart<GO>(folder + "/fields", 0, map->getGlobalNumElements());
+  const GO size = *std::max_element(fields.begin(), fields.end()) + 1;
+  const bool areAlike =
+      std::all_of(fields.begin(), fields.end(),
+                  [&, row = GO{0}](GO field) mutable { return field == row++ % size; });
+  return Teuchos::ParameterList()
+      .set("number of equations", areAlike ? size : 0)
+      .set("Coordinates", loadVectors<double>(folder + "/coordinates", map));
+}
+
+struct Task {
+  std::string solver;
+  double limit = 0;
+  int steps = 1;
+  Teuchos::ParameterList knowledge = {};
+};
+
+/// The task's solver is "auto" or "expert"; settings such as "acceleration=coarse,splitting=ilu";
+/// or a name for makeBelosSolver().
 template <class Scalar>
-Solver makeSolver(const Gallery::System<Scalar>& system, const std::string& name) {
+Solver makeSolver(const Gallery::System<Scalar>& system, const Task& task) {
+  const std::string& name = task.solver;
   if (name.find('+') != std::string::npos) {
     return makeBelosSolver(system, name, tolerance);
   }
   using MV = Gallery::MultiVector<Scalar>;
   using OP = Tpetra::Operator<Scalar>;
-  const auto list = Teuchos::parameterList();
+  const auto list = Teuchos::parameterList(task.knowledge);
   list->set("Convergence Tolerance", tolerance).set("Verbosity", 0);
-  std::istringstream settings(name == "auto" ? "" : name);
+  std::istringstream settings(name == "auto" || name == "expert" ? "" : name);
   for (std::string key, value;
        std::getline(settings, key, '=') && std::getline(settings, value, ',');) {
     list->set("hss: " + key, value);
@@ -158,12 +184,6 @@ Solver makeSolver(const Gallery::System<Scalar>& system, const std::string& name
     return Outcome{solver->getReport().iterationsMin, solver->getReport().plan};
   };
 }
-
-struct Task {
-  std::string solver;
-  double limit = 0;
-  int steps = 1;
-};
 
 /// Takes all steps with one solver, and returns whether each met the tolerance.
 template <class Scalar>
@@ -186,7 +206,7 @@ bool run(const Task& task, const Gallery::System<Scalar>& system,
     seconds += secondsOf([&] {
       setAlarm(std::max(task.limit - seconds, 1e-6));
       if (!solver) {
-        solver = makeSolver(system, task.solver);
+        solver = makeSolver(system, task);
       }
       outcome = solver();
       setAlarm(0);
@@ -207,8 +227,11 @@ template <class Scalar>
 void contend(const std::vector<std::string>& arguments) {
   const auto system = load<Scalar>(arguments[0], arguments[1], std::stod(arguments[2]));
   const int runs = std::stoi(arguments[3]);
-  const Task task{arguments[5], std::stod(arguments[4]),
-                  arguments.size() > 6 ? std::stoi(arguments[6]) : 1};
+  Task task{arguments[5], std::stod(arguments[4]),
+            arguments.size() > 6 ? std::stoi(arguments[6]) : 1};
+  if (task.solver == "expert") {
+    task.knowledge = expertKnowledge(arguments[0], system.A->getRowMap());
+  }
   std::optional<Drift<Scalar>> drift;
   if (task.steps > 1) {
     drift.emplace(arguments[0], *system.A);

@@ -224,7 +224,7 @@ def reservoir(scale: float, vary: Variant) -> System:
         by_i, by_j = T * (1 + slope * drop.clip(min=0)), T * (slope * drop.clip(max=0) - 1)
         places = np.r_[i, i, j, j], np.r_[i, j, i, j]
         A = A + sparse.csr_matrix((np.r_[by_i, by_j, -by_i, -by_j], places), (n, n))
-    return renumber(A, b, bisect(x * d, cell.ravel()))
+    return renumber(System(A, b, x * d, np.zeros(n)), bisect(x * d, cell.ravel()))
 
 
 @problem

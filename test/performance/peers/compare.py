@@ -25,8 +25,7 @@ from typing import Iterator, Optional, Sequence
 import matplotlib.pyplot as plt
 
 import problems
-
-HERE = Path(__file__).resolve().parent
+import small_casesHERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
 BUILD = Path(os.environ.get("ASYNCHSS_BUILD") or ROOT / "build").resolve()
 TOLERANCE = 1e-6
@@ -69,6 +68,14 @@ OUR_WAITING = [
     "AsyncHSS acceleration=krylov,splitting=ilu",
     "AsyncHSS acceleration=coarse,splitting=ilu",
 ]
+OUR_EXPERT = "AsyncHSS expert"
+# With the block size, the rigid-body modes or the fields. Only the second table has them.
+EXPERTS = {
+    "oseen_momentum": ["PETSc bcgs+block-jacobi", "PETSc bcgs+block-ilu"],
+    "stabilised_ns": ["PETSc bcgs+block-ilu", "PETSc bcgs+block-gamg", "PETSc fgmres+schur"],
+    "elastic_damped": ["PETSc gmres+rigid-gamg", "PETSc bcgs+rigid-gamg"],
+    "taylor_hood": ["PETSc fgmres+schur", "PETSc fgmres+lsc"],
+}
 # These go before all others on their problem.
 FAVOURITES = {
     "convection-diffusion-64": ["PETSc bcgs+ilu"],
@@ -84,6 +91,7 @@ FAVOURITES = {
     "helmholtz": ["PETSc preonly+mumps-ldlt"],
     "elastic_damped": ["PETSc preonly+mumps-ldlt"],
     "taylor_hood": ["PETSc preonly+mumps"],
+    **dict.fromkeys(["waves", "stokes", "stokes_tiny_diagonal"], ["PETSc preonly+mumps-ldlt"]),
 }
 # A peer is cut off at this multiple of the best time so far, plus seconds for a cold start.
 CUT_OFF = 1.3
@@ -108,12 +116,13 @@ class Case:
     def label(self) -> str:
         stored = self.variant is None
         parts = [
-            f"{Path(self.problem).stem}, {self.rhs}" if stored else "",
+            f"{Path(self.problem).name.split('.')[0]}, {self.rhs}" if stored else "",
             "" if stored else f"{self.problem}-v{self.variant}",
             self.condition if stored or self.condition != "shared" else "",
             "asynchronous" if self.ours == OUR_MULTILEVEL else "",
             f"scale {self.scale:g}" if self.scale != 1 else "",
             "preconditioner" if self.ours == OUR_PRECONDITIONER else "",
+            "expert" if self.ours == OUR_EXPERT else "",
             f"{self.steps} steps" if self.steps > 1 else "",
             "8 right-hand sides" if self.rhs == "eight" else "",
         ]
@@ -122,6 +131,8 @@ class Case:
     def store(self) -> Path:
         if self.variant is None:
             return problems.store(self.problem, BUILD / "systems")
+        if self.problem in small_cases.CASES:
+            return problems.store_small_case(self.problem, BUILD / "systems", self.variant)
         folder = problems.store_application(
             self.problem, BUILD / "systems", self.variant, self.scale
         )
@@ -139,6 +150,8 @@ class Case:
         if self.ours == OUR_PRECONDITIONER:
             chosen = [peer for peer in chosen if peer.startswith("Belos gmres")]
         chosen = sorted(chosen, key=lambda peer: peer not in FAVOURITES.get(self.problem, []))
+        if self.ours == OUR_EXPERT:
+            return EXPERTS.get(self.problem, []) + chosen
         if self.steps == 1:
             return chosen
         # A direct solver needs new factors, and Jacobi and Gauss-Seidel have nothing worth keeping.
@@ -158,7 +171,7 @@ def suites(variants: Sequence[int] = (0,), scale: float = 1) -> dict[str, list[C
     sides = ("paper", "source")
     grids = ["convection-diffusion-64", "rough-grid-64"]
     data = os.environ.get("ASYNCHSS_TEST_DATA")
-    files = sorted(Path(data, "matrices").glob("*.mtx")) if data else []
+    files = sorted(Path(data, "matrices").glob("*.mtx*")) if data else []
 
     def stored(group: str, names: list[str], conditions: Sequence[str] = ("shared",)) -> list[Case]:
         return [
@@ -185,6 +198,7 @@ def suites(variants: Sequence[int] = (0,), scale: float = 1) -> dict[str, list[C
 
     links = ["link-1", "link-5"]
     transport = assembled("transport", problems.TRANSPORT)
+    coupled = assembled("coupled", problems.COUPLED)
     repeated = ["transient", "reservoir"]
     return {
         "large": stored("large", [name for name in problems.GENERATED if name not in grids]),
@@ -193,7 +207,10 @@ def suites(variants: Sequence[int] = (0,), scale: float = 1) -> dict[str, list[C
         "uneven": stored("uneven", grids[:1], ["unequal", "busy"]),
         "public": stored("public", [str(file) for file in files]),
         "transport": transport,
-        "applications": transport + assembled("coupled", problems.COUPLED),
+        "coupled": coupled,
+        "applications": transport + coupled,
+        "expert": assembled("expert", problems.COUPLED, ours=OUR_EXPERT),
+        "small": assembled("small", list(small_cases.CASES)),
         "preconditioner": assembled("preconditioner", problems.TRANSPORT, ours=OUR_PRECONDITIONER),
         "reuse": assembled("reuse", repeated, steps=10) + assembled("reuse", repeated, "eight"),
     }
@@ -224,7 +241,7 @@ def program(solver: str, is_complex: bool) -> Optional[list[str]]:
         paths = [f"PETSC_DIR={home}", f"PYTHONPATH={home}/lib/python3/dist-packages"]
         command = ["env", *paths, sys.executable, str(HERE / "petsc_contender.py")]
         return None if ("hypre" if is_complex else "ldlt") in solver else command
-    if is_complex and solver not in (OURS, "Belos gmres+riluk"):
+    if is_complex and solver not in (OURS, OUR_EXPERT, "Belos gmres+riluk"):
         return None
     return [str(BUILD / "bin/hss-contender")]
 

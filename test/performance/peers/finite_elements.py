@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Meshes by Gmsh and weak forms by GetFEM, for applications.py."""
 
-from typing import Any, Callable
+from typing import Any, Callable, NamedTuple
 
 import getfem as gf
 import gmsh
@@ -9,11 +9,19 @@ import numpy as np
 from scipy import sparse, spatial
 
 Array = Any
-System = tuple[sparse.csr_matrix, Array]
 EPS = 1e-7  # the tolerance of "on the boundary"
 occ = gmsh.model.occ
 gf.util_trace_level(0)
 gf.util_warning_level(0)
+
+
+class System(NamedTuple):
+    """Ax = b, and for each row where its unknown lies and which field that is: a pressure last."""
+
+    matrix: sparse.csr_matrix
+    rhs: Array
+    coordinates: Array
+    fields: Array
 
 
 def mesh(shape: Callable[[], object], nodes: float) -> tuple[Array, Array, float]:
@@ -53,11 +61,11 @@ def bisect(points: Array, index: Array, levels: int = 6) -> Array:
     return np.concatenate([bisect(points, half, levels - 1) for half in halves])
 
 
-def renumber(A: sparse.spmatrix, b: Array, order: Array) -> System:
-    A = A.tocsr()[order][:, order]
+def renumber(system: System, order: Array) -> System:
+    A = system.matrix.tocsr()[order][:, order]
     A.eliminate_zeros()
     A.sort_indices()
-    return A, b[order]
+    return System(A, *(column[order] for column in system[1:]))
 
 
 class Fem:
@@ -86,6 +94,8 @@ class Fem:
             p = np.arange(space.nbdof()) + self.model.interval_of_variable("p")[0]
             self.index = np.r_[self.u, p]
             where = np.vstack([where, space.basic_dof_nodes().T])
+        self.where, self.fields = np.zeros_like(where), np.full(len(where), components)
+        self.where[self.index], self.fields[self.u] = where, np.arange(len(self.u)) % components
         if discontinuous:  # an unknown's home is its cell, otherwise the nearest vertex
             points = points[cells].mean(axis=1)
             home = np.argsort(self.space.basic_dof_from_cvid()[0]) // len(cells.T)
@@ -103,7 +113,7 @@ class Fem:
             else:
                 self.model.add_initialized_data(name, [float(value)])
 
-    def form(self, residual: str, faces: Array | None = None) -> System:
+    def form(self, residual: str, faces: Array | None = None) -> tuple[sparse.csr_matrix, Array]:
         """A and b of the affine weak form A u - b, integrated over the cells or the given faces."""
         region = -1  # all cells
         if faces is not None:
@@ -119,4 +129,5 @@ class Fem:
         free[self.u.reshape(len(self.x), -1)[np.flatnonzero(fixed)]] = 0
         lift[self.u] = np.ravel(values)
         b, keep = free * (b - A @ (lift * (1 - free))), sparse.diags(free)
-        return renumber(keep @ A @ keep + sparse.diags(1 - free), b, self.order)
+        A = keep @ A @ keep + sparse.diags(1 - free)
+        return renumber(System(A, b, self.where, self.fields), self.order)

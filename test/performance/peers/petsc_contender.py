@@ -32,15 +32,35 @@ PRECONDITIONERS = {
     " -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4"
     " -pc_hypre_boomeramg_agg_nl 1 -pc_hypre_boomeramg_no_CF",
 }
+SCHUR = (
+    "-ksp_gmres_restart 100 -pc_type fieldsplit -pc_fieldsplit_type schur"
+    " -pc_fieldsplit_schur_fact_type upper -fieldsplit_u_ksp_type preonly"
+    " -fieldsplit_p_ksp_type preonly -fieldsplit_u_pc_type hypre"
+)
+# These are told of the fields.
+EXPERT = {
+    "block-jacobi": "-pc_type pbjacobi",
+    "block-ilu": "-pc_type bjacobi -sub_pc_type ilu",
+    "block-gamg": PRECONDITIONERS["gamg-plain"].replace("sor", "bjacobi"),
+    "rigid-gamg": "-ksp_gmres_restart 100 -pc_type gamg -pc_gamg_coarse_eq_limit 500"
+    " -mg_levels_ksp_type richardson -mg_levels_pc_type sor -mg_levels_ksp_max_it 1",
+    "schur": f"{SCHUR} -pc_fieldsplit_schur_precondition selfp -fieldsplit_p_pc_type hypre",
+    "lsc": f"{SCHUR} -pc_fieldsplit_schur_precondition self -fieldsplit_p_pc_type lsc"
+    " -fieldsplit_p_pc_lsc_scale_diag -fieldsplit_p_lsc_pc_type hypre"
+    " -fieldsplit_p_lsc_ksp_type preonly",
+}
 
 
 class System:
     """This rank's rows of a stored system."""
 
-    def __init__(self, folder: str, rhs: str, share: float, steps: int) -> None:
+    def __init__(self, folder: str, rhs: str, share: float, steps: int, setting: str) -> None:
         starts = np.fromfile(f"{folder}/starts", np.int64)
         size = len(starts) - 1
-        border = int(share * size)
+        fields = np.fromfile(f"{folder}/fields", np.int64) if setting in EXPERT else np.zeros(1)
+        splits = setting in ("schur", "lsc")
+        block = 1 if splits else int(fields.max()) + 1
+        border = int(share * size) // block * block
         first, end = (0, border) if PETSc.COMM_WORLD.rank == 0 else (border, size)
 
         def entries(name: str, kind: Any) -> Any:
@@ -53,8 +73,21 @@ class System:
         self.values = entries("values", PETSc.ScalarType)
         self.drift = entries("drift", PETSc.ScalarType) if steps > 1 else None
         self.matrix = PETSc.Mat().createAIJ(
-            ((end - first, size),) * 2, csr=(*self.graph, self.values)
+            ((end - first, size),) * 2, bsize=block, csr=(*self.graph, self.values)
         )
+        if setting in ("block-jacobi", "block-ilu"):
+            self.matrix.convert("baij")
+        if setting == "rigid-gamg":
+            points = self.matrix.createVecLeft()
+            axes = np.fromfile(f"{folder}/coordinates").reshape(-1, size)
+            points.array = axes[fields, np.arange(size)][first:end]
+            self.matrix.setNearNullSpace(PETSc.NullSpace().createRigidBody(points))
+        self.splits = []
+        if splits:
+            rows = np.arange(first, end, dtype=PETSc.IntType)
+            last = fields[first:end] == fields.max()
+            self.splits = [("u", PETSc.IS().createGeneral(rows[~last])),
+                           ("p", PETSc.IS().createGeneral(rows[last]))]
         self.sides = []
         for column in np.fromfile(f"{folder}/{rhs}", PETSc.ScalarType).reshape(-1, size):
             self.sides.append(self.matrix.createVecLeft())
@@ -80,6 +113,8 @@ def run(system: System, steps: int, limit: float) -> bool:
             solver.create()
             solver.setOperators(system.matrix)
             solver.setFromOptions()
+            if system.splits:
+                solver.getPC().setFieldSplitIS(*system.splits)
         for b, x in pairs:
             solver.solve(b, x)
             iterations += solver.getIterationNumber()
@@ -103,9 +138,9 @@ def main() -> None:
     # On the right, so that the test is on the true residual.
     PETSc.Options().insertString(
         f"-ksp_type {method} -ksp_pc_side right -ksp_rtol {TOLERANCE} -ksp_max_it 20000 "
-        f"-ksp_reuse_preconditioner {bool(kept)} {PRECONDITIONERS[preconditioner]}"
+        f"-ksp_reuse_preconditioner {bool(kept)} {(PRECONDITIONERS | EXPERT)[preconditioner]}"
     )
-    system = System(folder, rhs, float(share), steps)
+    system = System(folder, rhs, float(share), steps, preconditioner)
     if preconditioner == "mumps-ldlt":
         system.matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
     for _ in range(int(runs)):

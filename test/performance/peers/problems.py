@@ -10,6 +10,8 @@ import scipy.sparse as sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.spatial import Delaunay
 
+import small_cases
+
 Matrix = Any
 
 
@@ -112,14 +114,30 @@ def write(folder: Path, matrix: Matrix, sides: dict[str, Any]) -> None:
         write_whole(folder / name, side.astype(scalar))
 
 
-def store_application(name: str, cache: Path, variant: int, scale: float) -> Path:
-    """Writes a system of applications.py, once. Its right-hand side is `assembled`."""
-    folder = cache / (f"{name}-v{variant}" + ("" if scale == 1 else f"-x{scale:g}"))
+def store_small_case(name: str, cache: Path, variant: int) -> Path:
+    folder = cache / f"{name}-v{variant}"
     if not (folder / "assembled").exists():
+        A, b = small_cases.CASES[name](variant)
+        matrix = sparse.csr_matrix(A)
+        matrix.eliminate_zeros()
+        matrix.sort_indices()
+        write(folder, matrix, {"assembled": b})
+    return folder
+
+
+def store_application(name: str, cache: Path, variant: int, scale: float) -> Path:
+    """Writes a system of applications.py, once. Its right-hand side is `assembled`.
+
+    Each row also gets its `coordinates`, axis after axis, and its number in `fields`.
+    """
+    folder = cache / (f"{name}-v{variant}" + ("" if scale == 1 else f"-x{scale:g}"))
+    if not (folder / "fields").exists():
         import applications  # Only here, since only this needs GetFEM and Gmsh.
 
-        matrix, b = applications.PROBLEMS[name](scale, variant)
-        write(folder, matrix, {"assembled": b})
+        system = applications.PROBLEMS[name](scale, variant)
+        write(folder, system.matrix, {"assembled": system.rhs})
+        system.coordinates.T.tofile(folder / "coordinates")
+        write_whole(folder / "fields", system.fields.astype(np.int64))
     return folder
 
 
@@ -152,7 +170,7 @@ def store(name: str, cache: Path) -> Path:
     There are two right-hand sides. `paper` is A times a random solution, or for structural dynamics
     times (1 + i); `source` is itself random. Both are uniform in [0, 1).
     """
-    folder = cache / Path(name).stem
+    folder = cache / Path(name).name.split(".")[0]
     if (folder / "source").exists():
         return folder
     matrix = sparse.csr_matrix(GENERATED[name]() if name in GENERATED else scipy.io.mmread(name))

@@ -95,7 +95,7 @@ std::vector<Share> distribute(const std::string& folder, const std::string& rhs,
 SolveReport solve(const Share& share, const Partition<HostDevice>& partition,
                   const Options& options, double entriesPerRank) {
   const HostRows<double>& rows = share.rows;
-  const RowBounds bounds = partition.overRanks(boundsOf(rows));
+  const RowBounds bounds = measureMatrix(partition, rows, std::nullopt);
   Builder<double, HostDevice> builder({partition, entriesPerRank,
                                        [&] {
                                          return LocalRows<double, HostDevice>{
@@ -104,7 +104,7 @@ SolveReport solve(const Share& share, const Partition<HostDevice>& partition,
                                        },
                                        [&] { return bounds; }},
                                       options);
-  builder.startSolve(1, [](const std::string& /*warning*/) {});
+  builder.startSolve(1, 0, [](const std::string& /*warning*/) {});
   const auto b = partition.vectors<double>(1);
   const auto x = partition.vectors<double>(1);
   const Vectors<double, HostDevice> r("residual", rows.layout.numRows, 1);

@@ -9,6 +9,12 @@
 
 namespace AsyncHSS::Details {
 
+inline std::vector<int> consecutive(int first, int count) {
+  std::vector<int> numbers(count);
+  std::iota(numbers.begin(), numbers.end(), first);
+  return numbers;
+}
+
 /// For LocalRows whose columns are their positions.
 inline Array<int, Kokkos::HostSpace> positionsOfAll(const Layout& layout) {
   auto positions =

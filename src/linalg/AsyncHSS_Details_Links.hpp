@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Details_Message.hpp"
 #include "AsyncHSS_Details_Parcel.hpp"
+#include "AsyncHSS_Details_RowAssembler.hpp"
 
 #include <map>
 #include <numeric>
@@ -13,12 +14,6 @@ namespace AsyncHSS::Details {
 
 /// A list of Neighbors while it is being worked out: for each rank, the entries of its message.
 using Links = std::map<int, std::vector<int>>;
-
-inline std::vector<int> consecutive(int first, int count) {
-  std::vector<int> numbers(count);
-  std::iota(numbers.begin(), numbers.end(), first);
-  return numbers;
-}
 
 inline Links linksOf(const std::vector<Neighbor<HostDevice>>& neighbors) {
   Links links;

@@ -92,7 +92,10 @@ HostRows<T> Gathering::gather(const HostRows<T>& rows) const {
       all.endRow();
     }
   }
-  return all.rows();
+  HostRows<T> gathered = all.rows();
+  gathered.layout.nodes = rows.layout.nodes;
+  gathered.layout.hasConstraints = rows.layout.hasConstraints;
+  return gathered;
 }
 
 template HostRows<double> Gathering::gather(const HostRows<double>&) const;

@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#include "AsyncHSS_Details_BlockIlu.hpp"
+
+#include "AsyncHSS_Details_BlockSum.hpp"
+#include "AsyncHSS_Details_DenseBlock.hpp"
+#include "AsyncHSS_Details_UnderflowToZero.hpp"
+
+namespace AsyncHSS::Details {
+
+namespace {
+
+/// out = a b
+template <class T, class Size>
+void multiplyBlocks(const T* a, const T* b, T* out, Size size) {
+  for (int column = 0; column < size; ++column) {
+    BlockSum<T, Size> sum(size);
+    sum.add(a, b + column * size);
+    for (int row = 0; row < size; ++row) {
+      out[column * size + row] = sum[row];
+    }
+  }
+}
+
+/// Eliminates in place. Leaves the inverse pivots on the diagonal, and the other blocks of each row
+/// multiplied by that.
+template <class T, class Size>
+class BlockElimination {
+ public:
+  BlockElimination(BlockRows<T>& matrix, Size size, const T& onDiagonal)
+      : matrix_(matrix), size_(size), blockOf_(matrix.numRows()), pivots_(matrix.numRows()) {
+    for (int i = 0; i < matrix.numRows(); ++i) {
+      const auto first = matrix.starts[i];
+      const auto end = matrix.starts[i + 1];
+      for (std::size_t k = first; k < end; ++k) {
+        blockOf_[matrix.columns(k)] = matrix.block(k);
+        pivots_[i] = matrix.columns(k) == i ? k : pivots_[i];
+      }
+      T* const pivot = blockOf_[i];
+      for (int field = 0; field < size; ++field) {
+        // A row that another rank has is empty here.
+        T& entry = pivot[field * (size + 1)];
+        entry = entry == T(0) ? T(1) : entry * onDiagonal;
+      }
+      Block original;
+      std::copy_n(pivot, size * size, original.begin());
+      for (std::size_t k = first; k < pivots_[i]; ++k) {
+        subtractRow(matrix.columns(k), matrix.block(k));
+      }
+      invertPivot(pivot, original);
+      for (std::size_t k = first; k < end; ++k) {
+        blockOf_[matrix.columns(k)] = nullptr;
+        if (k != pivots_[i]) {
+          multiplyBlocks(pivot, matrix.block(k), product_.data(), size);
+          std::copy_n(product_.begin(), size * size, matrix.block(k));
+        }
+      }
+    }
+  }
+
+  int numReplacedPivots() const { return numReplaced_; }
+
+ private:
+  using Block = std::array<T, roomFor<Size> * roomFor<Size>>;
+
+  void subtractRow(int row, const T* multiplier) {
+    // Reading a dense row for each of its neighbours would take quadratic time.
+    const std::size_t end = matrix_.starts[row + 1];
+    for (std::size_t k = pivots_[row] + 1; k < end && end - pivots_[row] <= dense_; ++k) {
+      if (T* const target = blockOf_[matrix_.columns(k)]) {
+        multiplyBlocks(multiplier, matrix_.block(k), product_.data(), size_);
+        std::transform(target, target + size_ * size_, product_.begin(), target, std::minus<>());
+      }
+    }
+  }
+
+  /// If elimination has left too little of it, takes the block as it was, or else its diagonal.
+  void invertPivot(T* pivot, const Block& original) {
+    bool isSafe = true;
+    for (int k = 0; k < size_ * size_; k += size_ + 1) {
+      isSafe &= realPart(pivot[k] * conjugateOf(phaseOf(original[k]))) >
+                RealOf<T>(Tuning::leastPivot) * magnitude(original[k]);
+    }
+    if (isSafe && invertBlock(pivot, size_)) {
+      return;
+    }
+    ++numReplaced_;
+    std::copy_n(original.begin(), size_ * size_, pivot);
+    if (!invertBlock(pivot, size_)) {
+      for (int k = 0; k < size_ * size_; ++k) {
+        pivot[k] = k % (size_ + 1) == 0 ? T(1) / original[k] : T(0);
+      }
+    }
+  }
+
+  BlockRows<T>& matrix_;
+  Size size_;
+  std::size_t dense_ = denseRowLength(matrix_.starts.back(), matrix_.numRows());
+  /// In the row at hand.
+  std::vector<T*> blockOf_;
+  std::vector<std::size_t> pivots_;
+  Block product_;
+  int numReplaced_ = 0;
+};
+
+}  // namespace
+
+template <class T>
+void BlockIlu<T>::factorize(const HostRows<Double<T>>& rows, double factor, const T& onDiagonal) {
+  layout_ = rows.layout;
+  const int size = layout_.nodes.size;
+  work_.resize(order_.size() * size);
+  std::vector<BlockPlace> places(layout_.extent());
+  forEachRow([&](int row, int slot) {
+    places[Layout::firstRow + row] = {slot / size, slot % size};
+  });
+  for (const double raise : Tuning::diagonalRaises) {
+    BlockRows<T> matrix(rows, order_, places, factor);
+    int numReplaced = 0;
+    withNodeSize(size, [&](auto fixed) {
+      numReplaced =
+          BlockElimination(matrix, fixed, onDiagonal * RealOf<T>(raise)).numReplacedPivots();
+    });
+    store(matrix);
+    if (numReplaced <= Tuning::replacedPivots * matrix.numRows() + 1 && isStable()) {
+      return;
+    }
+  }
+}
+
+template <class T>
+template <class Visit>
+void BlockIlu<T>::forEachRow(Visit visit) const {
+  const Nodes nodes = layout_.nodes;
+  for (int i = 0; i < static_cast<int>(order_.size()); ++i) {
+    const int shift = i * nodes.size - nodes.firstRowOf(order_[i]);
+    for (auto [row, end] = nodes.rowsOf(order_[i], layout_.numRows); row < end; ++row) {
+      visit(row, row + shift);
+    }
+  }
+}
+
+template <class T>
+void BlockIlu<T>::store(const BlockRows<T>& factors) {
+  const int numNodes = factors.numRows();
+  const std::size_t area = std::size_t{1} * factors.size * factors.size;
+  inversePivots_.assign(numNodes * area + BlockRows<T>::slack, T(0));
+  for (Triangle* triangle : {&lower_, &upper_}) {
+    // Pages that stay untouched cost nothing.
+    *triangle = {std::vector<int>(numNodes), HostBuffer<int>(factors.starts.back()),
+                 HostBuffer<Single<T>>(factors.starts.back() * area + BlockRows<T>::slack)};
+  }
+  const auto append = [&](Triangle& triangle, int step, std::size_t k) {
+    ++triangle.lengths[step];
+    triangle.columns(triangle.numBlocks) = factors.columns(k) * factors.size;
+    std::transform(factors.block(k), factors.block(k + 1),
+                   &triangle.values(area * triangle.numBlocks++),
+                   [](const T& value) { return Single<T>(value); });
+  };
+  for (int i = 0, back = numNodes - 1; i < numNodes; ++i, --back) {
+    std::size_t k = factors.starts[i];
+    for (; factors.columns(k) < i; ++k) {
+      append(lower_, i, k);
+    }
+    std::copy_n(factors.block(k), area, &inversePivots_[i * area]);
+    for (k = factors.starts[back + 1] - 1; factors.columns(k) > back; --k) {
+      append(upper_, i, k);
+    }
+  }
+  for (Triangle* triangle : {&lower_, &upper_}) {
+    std::fill_n(&triangle->values(area * triangle->numBlocks), BlockRows<T>::slack, Single<T>(0));
+  }
+}
+
+template <class T>
+bool BlockIlu<T>::isStable() {
+  for (std::size_t slot = 0; slot < work_.size(); ++slot) {
+    work_[slot] = static_cast<RealOf<T>>(2 * unitFraction(scramble(slot + 1)) - 1);
+  }
+  substitute();
+  return std::all_of(work_.begin(), work_.end(),
+                     [](const T& entry) { return magnitude(entry) <= Tuning::unstableSolve; });
+}
+
+template <class T>
+void BlockIlu<T>::substitute() {
+  withNodeSize(layout_.nodes.size, [&](auto size) {
+    T* const x = work_.data();
+    for (const Triangle* triangle : {&lower_, &upper_}) {
+      const int stride = triangle == &lower_ ? size : -size;
+      std::ptrdiff_t first = stride > 0 ? 0 : static_cast<std::ptrdiff_t>(work_.size()) - size;
+      const int* column = triangle->columns.data();
+      const Single<T>* block = triangle->values.data();
+      for (const int length : triangle->lengths) {
+        BlockSum<T, decltype(size)> sum(size);
+        for (int k = 0; k < length; ++k, block += size * size) {
+          sum.add(block, x + *column++);
+        }
+        for (int field = 0; field < size; ++field) {
+          x[first + field] -= sum[field];
+        }
+        first += stride;
+      }
+    }
+  });
+}
+
+/// It scatters, and is not tuned.
+template <class T>
+void BlockIlu<T>::substituteTransposed() {
+  const int size = layout_.nodes.size;
+  const int numNodes = static_cast<int>(order_.size());
+  for (const Triangle* triangle : {&upper_, &lower_}) {
+    std::size_t k = triangle->numBlocks;
+    for (int step = numNodes - 1; step >= 0; --step) {
+      const T* const x =
+          &work_[std::size_t{1} * size * (triangle == &lower_ ? step : numNodes - 1 - step)];
+      for (const std::size_t first = k - triangle->lengths[step]; k > first; --k) {
+        const Single<T>* const block = &triangle->values((k - 1) * size * size);
+        for (int entry = 0; entry < size * size; ++entry) {
+          work_[triangle->columns(k - 1) + entry / size] -= T(block[entry]) * x[entry % size];
+        }
+      }
+    }
+  }
+}
+
+template <class T>
+void BlockIlu<T>::solve(const Operands& operands) {
+  [[maybe_unused]] const UnderflowToZero<RealOf<T>> underflow;
+  for (int j = 0; j < operands.numVectors; ++j) {
+    const T* const r = operands.r + j * operands.rStride;
+    withNodeSize(layout_.nodes.size, [&](auto size) {
+      for (std::size_t i = 0; i < order_.size(); ++i) {
+        // A node that is cut short reads zeros from the vector's gaps.
+        BlockSum<T, decltype(size)> sum(size);
+        sum.add(&inversePivots_[i * size * size], r + layout_.nodes.firstRowOf(order_[i]));
+        for (int field = 0; field < size; ++field) {
+          work_[i * size + field] = sum[field];
+        }
+      }
+    });
+    substitute();
+    T* const out = operands.out + j * operands.outStride;
+    forEachRow(
+        [&, factor = operands.factor](int row, int slot) { out[row] = factor * work_[slot]; });
+  }
+}
+
+template <class T>
+void BlockIlu<T>::solveTransposed(const Operands& operands) {
+  const int size = layout_.nodes.size;
+  for (int j = 0; j < operands.numVectors; ++j) {
+    std::fill(work_.begin(), work_.end(), T(0));
+    forEachRow([&](int row, int slot) { work_[slot] = operands.r[j * operands.rStride + row]; });
+    substituteTransposed();
+    forEachRow([&](int row, int slot) {
+      const T* const column = &inversePivots_[std::size_t{1} * slot * size];
+      operands.out[j * operands.outStride + row] =
+          operands.factor *
+          std::inner_product(column, column + size, &work_[slot - slot % size], T(0));
+    });
+  }
+}
+
+template class BlockIlu<float>;
+template class BlockIlu<double>;
+template class BlockIlu<Kokkos::complex<float>>;
+template class BlockIlu<Kokkos::complex<double>>;
+
+}  // namespace AsyncHSS::Details

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_FINDNODES_HPP
+#define ASYNCHSS_DETAILS_FINDNODES_HPP
+
+#include "AsyncHSS_Details_RowEntries.hpp"
+
+#include <bitset>
+
+#include <vector>
+
+namespace AsyncHSS::Details {
+
+/// The value that this share of them does not exceed, or `ifNone`.
+inline double quantile(std::vector<double> values, double share, double ifNone) {
+  if (values.empty()) {
+    return ifNone;
+  }
+  const auto at = values.begin() + static_cast<int>(share * static_cast<double>(values.size()));
+  std::nth_element(values.begin(), at, values.end());
+  return *at;
+}
+
+/// Tests a guess at the nodes on a sample of them.
+template <class T>
+class NodeTest {
+ public:
+  NodeTest(const HostRows<T>& rows, const Nodes& nodes)
+      : rows_(rows), nodes_(nodes), numWhole_((rows.layout.numRows + nodes.offset) / nodes.size) {}
+
+  /// Whether the rows of a node reach the same nodes, the fields are coupled between nodes, and
+  /// they are not all one field, as the unknowns of a discontinuous element are.
+  bool passes() {
+    constexpr int numSamples = 48;
+    constexpr int leastAlike = 8;
+    int numAlike = 0;
+    int numUnlike = 0;
+    for (int k = 0; k < numSamples && numWhole_ >= 2 * leastAlike; ++k) {
+      const int count = countAlikeRows(1 + sampled(k, numWhole_ - 1));
+      numAlike += count > 1 ? 1 : 0;
+      numUnlike += count < 0 ? 1 : 0;
+      if (numUnlike > 2 + numAlike / 4) {
+        return false;
+      }
+    }
+    const double ofField = quantile(fieldSums_, 0.5, 0);
+    const bool isOneField = ofField > Tuning::leastShift && 2 * quantile(sums_, 0.5, 0) < ofField;
+    return numAlike >= leastAlike && numEntries_ > Tuning::coupledFields * numLinks_ && !isOneField;
+  }
+
+ private:
+  /// Other nodes, hashed.
+  using Reach = std::bitset<256>;
+
+  /// Leaves out those of the identity. Negative if they are not all alike.
+  int countAlikeRows(int node) {
+    Reach first;
+    int count = 0;
+    for (int row = nodes_.firstRowOf(node); row < nodes_.firstRowOf(node + 1); ++row) {
+      if (rows_.rowStart(row + 1) - rows_.rowStart(row) <= 1) {
+        continue;
+      }
+      const Reach reach = reachOf(row);
+      if (count++ > 0 && (reach != first || 2 * static_cast<int>(reach.count()) > numWhole_)) {
+        return -1;
+      }
+      first = reach;
+    }
+    return count;
+  }
+
+  Reach reachOf(int row) {
+    Reach reach;
+    T diagonal = 0;
+    T sum = 0;
+    T ofField = 0;
+    bool readsGhosts = false;
+    forEachInRow(rows_, row, [&](int column, const T& value) {
+      readsGhosts |= column >= rows_.layout.numRows;
+      if (column < rows_.layout.numRows && nodes_.of(column) != nodes_.of(row)) {
+        reach.set(scramble(nodes_.of(column) + 1) % reach.size());
+        ++numEntries_;
+      }
+      diagonal += column == row ? value : T(0);
+      ofField += nodes_.fieldOf(column) == nodes_.fieldOf(row) ? value : T(0);
+      sum += value;
+    });
+    numLinks_ += static_cast<double>(reach.count());
+    if (!readsGhosts && std::isfinite(modulus(sum / diagonal) + modulus(ofField / diagonal))) {
+      sums_.push_back(modulus(sum / diagonal));
+      fieldSums_.push_back(modulus(ofField / diagonal));
+    }
+    return reach;
+  }
+
+  const HostRows<T>& rows_;
+  Nodes nodes_;
+  int numWhole_;
+  double numEntries_ = 0;
+  double numLinks_ = 0;
+  std::vector<double> sums_;
+  std::vector<double> fieldSums_;
+};
+
+/// The largest nodes that a rank's rows show.
+template <class T>
+Nodes findNodes(const HostRows<T>& rows) {
+  for (int size = Tuning::largestFoundNode; size > 1; --size) {
+    for (int offset = 0; offset < size; ++offset) {
+      if (NodeTest(rows, {size, offset}).passes()) {
+        return {size, offset};
+      }
+    }
+  }
+  return {};
+}
+
+}  // namespace AsyncHSS::Details
+
+#endif

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_MEASUREROWS_HPP
+#define ASYNCHSS_DETAILS_MEASUREROWS_HPP
+
+#include "AsyncHSS_Details_FindNodes.hpp"
+#include "AsyncHSS_Details_RowBounds.hpp"
+
+#include <array>
+#include <optional>
+
+namespace AsyncHSS::Details {
+
+/// Sets the skewness and the imbalance, from a sample of the rank's block.
+template <class T>
+void measurePairs(const HostRows<T>& rows, RowBounds& bounds) {
+  constexpr std::size_t mostEntries = 64;
+  const int numRows = rows.layout.numRows;
+  const int numSamples = std::min(numRows / 8 + 1, std::min(numRows, 500));
+  const auto skew = [](const T& a, const T& b) { return modulus(a - conjugateOf(b)) / 2; };
+  // For A, for D^-1 A and for A D^-1.
+  std::array<double, 3> squares{};
+  for (int sample = 0; sample < numSamples; ++sample) {
+    const int row = sampled(sample, numRows);
+    const T mine = entryAt(rows, row, row);
+    const std::size_t end = std::min(rows.rowStart(row + 1), rows.rowStart(row) + mostEntries);
+    std::array<double, 3> sums{};
+    double asGiven = 0;
+    double inAnyUnits = 0;
+    for (std::size_t entry = rows.rowStart(row); entry < end; ++entry) {
+      if (const int other = rows.position(entry) - Layout::firstRow; other < numRows) {
+        const T there = rows.values(entry);
+        const T back = entryAt(rows, other, row);
+        const T theirs = entryAt(rows, other, other);
+        sums[0] += skew(there / mine, back / mine);
+        sums[1] += skew(there / mine, back / theirs);
+        sums[2] += skew(there / theirs, back / mine);
+        asGiven += modulus(there / mine);
+        inAnyUnits += std::sqrt(modulus(there / mine) * modulus(back / theirs));
+      }
+    }
+    for (std::size_t k = 0; k < sums.size(); ++k) {
+      // One odd row is not to decide for all.
+      squares[k] += squaredModulus(std::min(2.0, sums[k])) / numSamples;
+    }
+    bounds.imbalance += asGiven > Tuning::imbalancedRow * inAnyUnits ? 1.0 / numSamples : 0;
+  }
+  const auto [plain, byRows, byColumns] = squares;
+  // Scaled columns change neither the eigenvalues of D^-1 A nor the residual.
+  bounds.skewness = std::sqrt(4 * byColumns < std::min(plain, byRows) ? byColumns : plain);
+  bounds.equilibratedSkewness = std::sqrt(byRows);
+}
+
+/// A row's sum in its own field. None if that is unknown, since it reads ghosts of several fields.
+template <class T>
+std::optional<T> sumInField(const HostRows<T>& rows, const Nodes& nodes, int row) {
+  T sum = 0;
+  bool readsGhosts = false;
+  forEachInRow(rows, row, [&](int column, const T& value) {
+    readsGhosts |= column >= rows.layout.numRows;
+    sum += nodes.size == 1 || nodes.fieldOf(column) == nodes.fieldOf(row) ? value : T(0);
+  });
+  return readsGhosts && nodes.size > 1 ? std::nullopt : std::optional(sum);
+}
+
+/// Sets the shifts, the variation and the typical sum, from a sample of rows.
+template <class T>
+void measureTypicalRows(const HostRows<T>& rows, RowBounds& bounds) {
+  const int numSamples = std::min(rows.layout.numRows, 300);
+  std::vector<double> shifts;
+  std::vector<double> dampings;
+  std::vector<double> sums;
+  for (int sample = 0; sample < numSamples; ++sample) {
+    const int row = sampled(sample, rows.layout.numRows);
+    double moduli = 0;
+    const T diagonal = entryAt(rows, row, row, [&](const T& value) { moduli += modulus(value); });
+    const T before = row > 0 ? entryAt(rows, row - 1, row - 1) : diagonal;
+    bounds.variation += diagonal != before ? 1.0 / numSamples : 0;
+    if (!std::isfinite(moduli) || isDominant(modulus(diagonal), moduli)) {
+      continue;
+    }
+    sums.push_back(moduli);
+    bounds.signChanges += realPart(before / diagonal) < 0 ? 1.0 / numSamples : 0;
+    if (const auto sum = sumInField(rows, bounds.nodes, row);
+        sum && std::isfinite(modulus(*sum / diagonal))) {
+      shifts.push_back(realPart(*sum / diagonal));
+      dampings.push_back(std::abs(imaginaryPart(*sum / diagonal)));
+    }
+  }
+  bounds.shift = quantile(shifts, 0.5, 1);
+  bounds.typicalSum = quantile(sums, 0.25, HUGE_VAL);
+  if (const double wave = -quantile(shifts, 0.75, 1); wave > quantile(dampings, 0.5, 0)) {
+    bounds.waveShift = wave;
+  }
+}
+
+template <class T>
+RowBounds extremesOf(const HostRows<T>& rows, int row) {
+  double moduli = 0;
+  T sum = 0;
+  const T diagonal = entryAt(rows, row, row, [&](const T& value) {
+    moduli += modulus(value);
+    sum += value;
+  });
+  const double size = modulus(diagonal);
+  RowBounds bounds{size, size, std::isnan(moduli) ? HUGE_VAL : moduli, moduli / size};
+  if constexpr (partsOf<T> == 2) {
+    bounds.absorption = imaginaryPart(sum * conjugateOf(diagonal)) / (size * size);
+    bounds.emission = -bounds.absorption;
+  }
+  return bounds;
+}
+
+/// Of one rank's rows. \param nodes None if they are to be found.
+template <class T>
+RowBounds boundsOf(const HostRows<T>& rows, const std::optional<Nodes>& nodes = Nodes()) {
+  std::vector<RowBounds> pieces(numHostThreads());
+  forEachPiece("AsyncHSS::rowBounds", rows.layout.numRows, [&](int piece, int first, int end) {
+    RowBounds bounds;
+    for (int row = first; row < end; ++row) {
+      bounds.include(extremesOf(rows, row));
+    }
+    pieces[piece] = bounds;
+  });
+  RowBounds all;
+  for (const RowBounds& piece : pieces) {
+    all.include(piece);
+  }
+  all.nodes = nodes ? *nodes : findNodes(rows);
+  measurePairs(rows, all);
+  measureTypicalRows(rows, all);
+  return all;
+}
+
+}  // namespace AsyncHSS::Details
+
+#endif

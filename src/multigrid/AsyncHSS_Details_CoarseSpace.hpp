@@ -1,0 +1,140 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_COARSESPACE_HPP
+#define ASYNCHSS_DETAILS_COARSESPACE_HPP
+
+#include "AsyncHSS_Details_CoarsePartition.hpp"
+#include "AsyncHSS_Details_ModeCoarsening.hpp"
+#include "AsyncHSS_Details_Operator.hpp"
+
+namespace AsyncHSS::Details {
+
+/// The way between a level of multigrid and the next, before any gathering.
+template <class T, class Device>
+class CoarseSpace {
+ public:
+  using Vector = Vectors<T, Device>;
+  using Rows = HostRows<Double<T>>;
+
+  explicit CoarseSpace(const Partition<Device>& partition) : partition_(partition) {}
+  virtual ~CoarseSpace() = default;
+
+  const Partition<Device>& partition() const { return partition_; }
+
+  /// coarse = P^T fine, and fine += P coarse.
+  virtual void restrictTo(const Vector& coarse, const Vector& fine) const = 0;
+  virtual void prolongTo(const Vector& fine, const Vector& coarse) const = 0;
+
+  /// Collective. The next level's rows. \param gathering Null if they stay where they are made.
+  virtual Rows coarseRows(const Rows& fine, const Gathering* gathering) const = 0;
+
+  /// A number that falls as new values cease to suit the aggregates.
+  virtual double cohesion(const Rows& /*fine*/) const { return 0; }
+
+  /// What sets it apart, to follow the number of levels.
+  virtual std::string name() const { return ""; }
+
+ private:
+  Partition<Device> partition_;
+};
+
+/// A constant on each aggregate of rows, for plain matrices.
+template <class T, class Device>
+class ConstantSpace final : public CoarseSpace<T, Device> {
+ public:
+  using typename CoarseSpace<T, Device>::Vector;
+  using typename CoarseSpace<T, Device>::Rows;
+
+  /// Collective. Null if the rows do not coarsen.
+  static std::unique_ptr<CoarseSpace<T, Device>> of(Operator<T, Device>& fine) {
+    const auto rows = fine.rows();
+    Aggregates aggregates = aggregate(fine.blocks().get(rows, fine.factor()), rows.layout);
+    const double size = fine.partition().sum({1.0 * aggregates.size()})[0];
+    if (size == 0 || size > fine.partition().numGlobalRows / Tuning::leastCoarsening) {
+      return nullptr;
+    }
+    const auto coarse = coarsePartition(fine.partition(), aggregates, std::llround(size));
+    return std::make_unique<ConstantSpace>(coarse, std::move(aggregates), rows.layout.numRows);
+  }
+
+  ConstantSpace(const Partition<Device>& coarse, Aggregates aggregates, int numFineRows)
+      : CoarseSpace<T, Device>(coarse),
+        aggregates_(std::move(aggregates)),
+        numFineRows_(numFineRows) {}
+
+  void restrictTo(const Vector& coarse, const Vector& fine) const override {
+    Details::restrictTo(coarse, aggregates_, numFineRows_, fine);
+  }
+
+  void prolongTo(const Vector& fine, const Vector& coarse) const override {
+    Details::prolongTo(fine, aggregates_, numFineRows_, coarse);
+  }
+
+  Rows coarseRows(const Rows& fine, const Gathering* gathering) const override {
+    const auto product = galerkinProduct(fine, aggregates_, this->partition().layout);
+    return corrected(gathering != nullptr ? gathering->gather(product) : product);
+  }
+
+  double cohesion(const Rows& fine) const override { return cohesionOf(fine, aggregates_); }
+
+ private:
+  Aggregates aggregates_;
+  int numFineRows_;
+};
+
+/// A few modes on each aggregate of nodes.
+template <class T, class Device>
+class ModeSpace final : public CoarseSpace<T, Device> {
+ public:
+  using typename CoarseSpace<T, Device>::Vector;
+  using typename CoarseSpace<T, Device>::Rows;
+
+  /// Collective. Null if the rows do not coarsen.
+  static std::unique_ptr<CoarseSpace<T, Device>> of(const Operator<T, Device>& fine,
+                                                    const Gathering* gathering,
+                                                    ModeCoarsening<Double<T>>& coarsening) {
+    auto coarse = coarsening.coarsen(onHost(fine.partition()), fine.rows(), gathering);
+    if (!coarse) {
+      return nullptr;
+    }
+    const auto neighbors = onDevice<Device>(coarse->prolongator.coarseNeighbors());
+    const Partition<Device> partition{
+        fine.partition().messages, coarse->prolongator.coarseLayout(), neighbors, neighbors, false,
+        coarse->numGlobalRows};
+    return std::make_unique<ModeSpace>(partition, std::move(coarse->prolongator),
+                                       coarsening.smooths());
+  }
+
+  ModeSpace(const Partition<Device>& coarse, Prolongator P, bool isSmoothed)
+      : CoarseSpace<T, Device>(coarse), P_(std::move(P)), isSmoothed_(isSmoothed) {}
+
+  void restrictTo(const Vector& coarse, const Vector& fine) const override {
+    for (int j = 0; j < fine.extent_int(1); ++j) {
+      P_.restrictTo(&coarse(Layout::firstRow, j), &fine(Layout::firstRow, j));
+    }
+  }
+
+  void prolongTo(const Vector& fine, const Vector& coarse) const override {
+    for (int j = 0; j < fine.extent_int(1); ++j) {
+      P_.prolongTo(&fine(Layout::firstRow, j), &coarse(Layout::firstRow, j));
+    }
+  }
+
+  Rows coarseRows(const Rows& fine, const Gathering* gathering) const override {
+    const Rows product = P_.galerkinProduct(fine);
+    return gathering != nullptr ? gathering->gather(product) : product;
+  }
+
+  std::string name() const override {
+    const int width = P_.coarseLayout().nodes.size;
+    return join(isSmoothed_ ? ", smoothed" : "", ", with ", width, width == 1 ? " mode" : " modes",
+                " on each aggregate");
+  }
+
+ private:
+  Prolongator P_;
+  bool isSmoothed_;
+};
+
+}  // namespace AsyncHSS::Details
+
+#endif

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_NEARNULLSPACE_HPP
+#define ASYNCHSS_DETAILS_NEARNULLSPACE_HPP
+
+#include "AsyncHSS_Details_Layout.hpp"
+#include "AsyncHSS_Details_Views.hpp"
+
+#include <algorithm>
+
+namespace AsyncHSS::Details {
+
+/// Real vectors in a level's layout, a column for each.
+using Modes = Vectors<double, HostDevice>;
+
+/// What the user has told of the unknowns, for each row. Either may have no columns.
+struct Geometry {
+  Modes coordinates;
+  Modes nullSpace;
+
+  bool isGiven() const { return coordinates.extent(1) + nullSpace.extent(1) > 0; }
+
+  /// Whether the first fields of such nodes can be a displacement.
+  bool showsRotations(const Nodes& nodes) const {
+    const int numAxes = coordinates.extent_int(1);
+    return nullSpace.extent(1) == 0 && numAxes >= 2 && nodes.size >= numAxes &&
+           nodes.size + 3 <= Nodes::largest;
+  }
+};
+
+/// The errors that smoothing leaves: the user's, or else a constant for each field.
+/// \param rotates Adds the rotations of a rigid body.
+inline Modes nearNullSpaceOf(const Layout& layout, const Geometry& geometry, bool rotates) {
+  if (geometry.nullSpace.extent(1) > 0) {
+    Modes copy("AsyncHSS::modes", layout.extent(), geometry.nullSpace.extent(1));
+    Kokkos::deep_copy(copy, geometry.nullSpace);
+    return copy;
+  }
+  const int size = layout.nodes.size;
+  const int numAxes = rotates ? geometry.coordinates.extent_int(1) : 0;
+  Modes modes("AsyncHSS::modes", layout.extent(), size + numAxes * (numAxes - 1) / 2);
+  for (int row = 0; row < layout.numRows; ++row) {
+    const int i = Layout::firstRow + row;
+    const int field = layout.nodes.fieldOf(row);
+    modes(i, field) = 1;
+    // The rotation in the plane of two axes moves each along the other.
+    for (int axis = 0; axis < numAxes && field < numAxes; ++axis) {
+      if (axis != field) {
+        modes(i, size + field + axis - 1) = (axis < field ? 1 : -1) * geometry.coordinates(i, axis);
+      }
+    }
+  }
+  return modes;
+}
+
+}  // namespace AsyncHSS::Details
+
+#endif

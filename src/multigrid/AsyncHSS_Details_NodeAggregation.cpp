@@ -1,0 +1,146 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#include "AsyncHSS_Details_NodeAggregation.hpp"
+
+#include "AsyncHSS_Details_Constraints.hpp"
+#include "AsyncHSS_Details_FindNodes.hpp"
+#include "AsyncHSS_Details_Ordering.hpp"
+#include "AsyncHSS_Details_RowAssembler.hpp"
+
+namespace AsyncHSS::Details {
+
+StrongLinks::StrongLinks(HostRows<double> graph, const std::vector<bool>& isActive)
+    : graph_(std::move(graph)), roots_(graph_.layout.numRows, HUGE_VAL) {
+  for (int node = 0; node < graph_.layout.numRows; ++node) {
+    double greatest = 0;
+    forEachInRow(graph_, node, [&](int other, double strength) {
+      greatest = std::max(greatest, isActive[other] ? strength : 0);
+    });
+    if (isActive[node] && !isDenseRow(graph_, node)) {
+      roots_[node] = std::sqrt(greatest);
+    }
+  }
+}
+
+NodeAggregates::NodeAggregates(HostRows<double> graph, const std::vector<bool>& isActive)
+    : links(std::move(graph), isActive),
+      order(reverseCuthillMcKee(links.graph(), 0, links.graph().layout.numRows)),
+      groupOf(order.size(), noGroup) {
+  std::reverse(order.begin(), order.end());
+  for (const int root : order) {
+    if (groupOf[root] != noGroup) {
+      continue;
+    }
+    int numFree = 0;
+    int numTaken = 0;
+    links.forEach(root, [&](int other, double /*strength*/) {
+      ++(groupOf[other] == noGroup ? numFree : numTaken);
+    });
+    if (numFree > 0 && numTaken == 0) {
+      links.forEach(root, [&](int other, double /*strength*/) { groupOf[other] = count; });
+      groupOf[root] = count++;
+    }
+  }
+  const std::vector<int> cores = groupOf;
+  std::vector<double> pulls(count);
+  for (const int node : order) {
+    if (groupOf[node] != noGroup || !isActive[node]) {
+      continue;
+    }
+    double greatest = 0;
+    forEachInRow(links.graph(), node, [&](int other, double strength) {
+      if (const int group = cores[other];
+          group != noGroup && (pulls[group] += strength) > greatest) {
+        greatest = pulls[group];
+        groupOf[node] = group;
+      }
+    });
+    forEachInRow(links.graph(), node, [&](int other, double /*strength*/) {
+      if (cores[other] != noGroup) {
+        pulls[cores[other]] = 0;
+      }
+    });
+    if (groupOf[node] == noGroup || isDenseRow(links.graph(), node)) {
+      groupOf[node] = count++;
+    }
+  }
+}
+
+template <class T>
+std::vector<int> saddleFieldsOf(const HostRows<T>& rows) {
+  const std::vector<bool> isConstraint = constraintsOf(rows);
+  std::vector<int> indexOf(rows.layout.numRows, constraintField);
+  int count = 0;
+  for (int row = 0; row < rows.layout.numRows; ++row) {
+    indexOf[row] = isConstraint[row] ? constraintField : count++;
+  }
+  // Some consecutive rows show the nodes, if the other columns count as one ghost.
+  const Layout sample{std::min(count, Tuning::rowsShowingNodes), 1};
+  RowAssembler<T> others(sample);
+  for (int row = 0; row < rows.layout.numRows && indexOf[row] < sample.numRows; ++row) {
+    if (isConstraint[row]) {
+      continue;
+    }
+    forEachInRow(rows, row, [&](int column, const T& value) {
+      if (column >= rows.layout.numRows || indexOf[column] >= sample.numRows) {
+        others.add(sample.firstGhost(), value);
+      } else if (!isConstraint[column]) {
+        others.add(Layout::firstRow + indexOf[column], value);
+      }
+    });
+    others.endRow();
+  }
+  const Nodes nodes = findNodes(others.rows());
+  for (int& index : indexOf) {
+    index = index == constraintField ? index : nodes.fieldOf(index);
+  }
+  return indexOf;
+}
+
+template <class T>
+HostRows<double> saddleGraphOf(const HostRows<T>& rows, const std::vector<int>& fields) {
+  const int numRows = rows.layout.numRows;
+  const auto isIn = [&](int field, int column) {
+    return column < numRows && fields[column] == field;
+  };
+  // D^-1 B^T
+  RowAssembler<double> assembler(Layout{numRows});
+  for (int row = 0; row < numRows; ++row) {
+    if (fields[row] != constraintField && !isDenseRow(rows, row)) {
+      const T inverse = T(1) / entryAt(rows, row, row);
+      forEachInRow(rows, row, [&](int column, const T& value) {
+        if (isIn(constraintField, column)) {
+          assembler.add(Layout::firstRow + column, magnitude(inverse * value));
+        }
+      });
+    }
+    assembler.endRow();
+  }
+  const HostRows<double> gradient = assembler.rows();
+
+  assembler = RowAssembler<double>(Layout{numRows});
+  for (int row = 0; row < numRows; ++row) {
+    const auto link = [&](int other, double strength) {
+      if (other != row) {
+        assembler.add(Layout::firstRow + other, strength);
+      }
+    };
+    forEachInRow(rows, row, [&](int column, const T& value) {
+      if (fields[row] == constraintField && column < numRows) {
+        forEachInRow(gradient, column,
+                     [&](int other, double weight) { link(other, magnitude(value) * weight); });
+      } else if (isIn(fields[row], column)) {
+        link(column, magnitude(value));
+      }
+    });
+    assembler.endRow();
+  }
+  return assembler.rows();
+}
+
+template std::vector<int> saddleFieldsOf(const HostRows<double>&);
+template std::vector<int> saddleFieldsOf(const HostRows<Kokkos::complex<double>>&);
+template HostRows<double> saddleGraphOf(const HostRows<double>&, const std::vector<int>&);
+template HostRows<double> saddleGraphOf(const HostRows<Kokkos::complex<double>>&,
+                                        const std::vector<int>&);
+
+}  // namespace AsyncHSS::Details

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_EXACTSPLITTINGS_HPP
+#define ASYNCHSS_DETAILS_EXACTSPLITTINGS_HPP
+
+#include "AsyncHSS_Details_FactorStep.hpp"
+#include "AsyncHSS_Details_SplittingOptions.hpp"
+
+/// \file
+/// The splittings with complete factors, from a library.
+
+namespace AsyncHSS::Details {
+
+/// \param solve Works in place, in double precision, on the rows that A is a multiple of.
+template <class T, class Device, class Solve>
+typename FactorStep<T, Device>::Solve solveInDouble(const Operator<T, Device>& A, Solve solve) {
+  return [&A, solve, work = Vectors<Double<T>, HostDevice>()](
+             const auto& r, const auto& out, RealOf<T> length, bool isTransposed) mutable {
+    const int numRows = A.partition().layout.numRows;
+    if (work.extent(1) != r.extent(1)) {
+      work = zeros<Vectors<Double<T>, HostDevice>>("AsyncHSS::vectors", r.extent(0), r.extent(1));
+    }
+    for (int j = 0; j < r.extent_int(1); ++j) {
+      std::copy_n(asReals(&r(Layout::firstRow, j)), partsOf<T> * numRows,
+                  asReals(&work(Layout::firstRow, j)));
+    }
+    solve(work, isTransposed);
+    for (int j = 0; j < r.extent_int(1); ++j) {
+      const Double<T>* const x = &work(Layout::firstRow, j);
+      std::transform(
+          x, x + numRows, &out(Layout::firstRow, j),
+          [factor = length / A.factor()](const Double<T>& entry) { return T(factor * entry); });
+    }
+  };
+}
+
+inline std::string byLibrary(const std::string& name) {
+  return name.empty() ? "" : ", by " + name;
+}
+
+/// M = F = alpha times the rank's own block of A.
+template <class T, class Device>
+SplittingFamily<T, Device> luFamily(Operator<T, Device>& A, const SplittingOptions& options) {
+  if constexpr (hasFactors<T, Device>) {
+    const auto lu = std::make_shared<SparseLu<Double<T>>>(options.directBytes, true);
+    const auto factorize = [&A, lu, mostBytes = options.directBytes] {
+      if (std::isinf(lu->analyze(A.rows())) || !lu->factorize()) {
+        throw std::invalid_argument(lackOfDirectSolver(mostBytes));
+      }
+    };
+    const auto solve = [lu](const auto& x, bool isTransposed) {
+      for (int j = 0; j < x.extent_int(1); ++j) {
+        lu->solve(&x(Layout::firstRow, j), isTransposed);
+      }
+    };
+    return factorFamily(A, factorize, solveInDouble(A, solve),
+                        [lu] { return byLibrary(lu->library()); });
+  } else {
+    throw lackOfFactors(SplittingKind::Lu);
+  }
+}
+
+/// M = F = alpha A. Collective, and so is each half-step.
+template <class T, class Device>
+SplittingFamily<T, Device> directFamily(Operator<T, Device>& A, const SplittingOptions& options) {
+  if constexpr (hasFactors<T, Device>) {
+    auto& direct = A.direct(options.directBytes);
+    const auto factorize = [&direct] {
+      if (!direct.factorize()) {
+        throw std::invalid_argument(lackOfDirectSolver(direct.mostBytes()));
+      }
+    };
+    const auto solve = [&direct](const auto& x, bool isTransposed) {
+      direct.solve(x, isTransposed);
+    };
+    return factorFamily(A, factorize, solveInDouble(A, solve),
+                        [&direct] { return byLibrary(direct.library()) + " on the first rank"; });
+  } else {
+    throw lackOfFactors(SplittingKind::Direct);
+  }
+}
+
+}  // namespace AsyncHSS::Details
+
+#endif
