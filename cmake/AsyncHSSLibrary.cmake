@@ -11,15 +11,21 @@ set_target_properties(asynchss PROPERTIES
   SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 include(CheckCXXSourceCompiles)
+# Each answer needs a program that compiles, so that a broken probe is not taken for "absent".
 function(asynchss_check_trilinos_macro macro)
   set(CMAKE_REQUIRED_LIBRARIES AsyncHSS::Trilinos)
-  check_cxx_source_compiles("
-    #include <Teuchos_config.h>
-    #include <TpetraCore_config.h>
-    #ifndef ${macro}
-    #error
-    #endif
-    int main() {}" AsyncHSS_${macro})
+  set(probe "#include <Teuchos_config.h>\n#include <TpetraCore_config.h>\nint main() {}\n")
+  check_cxx_source_compiles("${probe}#ifndef ${macro}\n#error\n#endif\n" AsyncHSS_${macro})
+  if(AsyncHSS_${macro})
+    return()
+  endif()
+  check_cxx_source_compiles("${probe}#ifdef ${macro}\n#error\n#endif\n" AsyncHSS_LACKS_${macro})
+  if(NOT AsyncHSS_LACKS_${macro})
+    unset(AsyncHSS_${macro} CACHE)
+    unset(AsyncHSS_LACKS_${macro} CACHE)
+    message(FATAL_ERROR "A program that only includes Trilinos's configuration does not build. "
+      "The log in ${CMAKE_BINARY_DIR}/CMakeFiles says why.")
+  endif()
 endfunction()
 asynchss_check_trilinos_macro(HAVE_TEUCHOS_COMPLEX)
 asynchss_check_trilinos_macro(HAVE_TPETRA_INST_COMPLEX_DOUBLE)

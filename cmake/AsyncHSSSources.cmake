@@ -86,6 +86,8 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   solvers/AsynchronousTests.cpp
   solvers/ReferenceTests.cpp
   solvers/AccelerationTests.cpp
+  direct/DirectTests.cpp
+  multigrid/CoupledTests.cpp
   multigrid/MultilevelTests.cpp
   multigrid/TransportTests.cpp
   setup/PlannerTests.cpp
@@ -99,6 +101,7 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   robustness/FaultTests.cpp
   robustness/RandomTests.cpp
   robustness/TrapTests.cpp
+  robustness/UnevenRowTests.cpp
   gallery/FormatTests.cpp
   gallery/GalleryTests.cpp)
 
@@ -107,6 +110,12 @@ macro(asynchss_add_groups)
   asynchss_add_group(Kernels 1)
   asynchss_add_group(Factors 1)
   asynchss_add_group(Transport 1 2 3)
+  asynchss_add_group(Coupled 1 3)
+  asynchss_add_group(AnyBuild 1 3)
+  if(AsyncHSS_HAS_DIRECT_SOLVER)
+    asynchss_add_group(Direct 1 3)
+  endif()
+  asynchss_add_group(UnevenRows 1 2)
   asynchss_add_group(Multilevel 1 2 3 5)
   asynchss_add_group(Reduction 1 2 3 6)
   asynchss_add_group(AsyncImport 1 2 3 4)

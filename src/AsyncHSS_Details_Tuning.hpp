@@ -73,6 +73,8 @@ inline constexpr int mostDriftInBits = 8;
 
 /// A residual whose small rows lag by this factor needs another norm, if it has stopped gaining.
 inline constexpr double unevenResiduals = 10;
+/// From this factor on, a Krylov method reduces the equilibrated norm in place of the plain one.
+inline constexpr double laggingResiduals = 2;
 /// A singular system that leaves less of its first residual may be consistent.
 inline constexpr double inconsistentShare = 1e-9;
 
@@ -86,7 +88,7 @@ inline constexpr double coupledFields = 1.25;
 inline constexpr double nearlySymmetric = 0.15;
 /// The wave shift times the rows is about three times the negative eigenvalues of a plane problem.
 /// Multigrid for definite matrices bears a few.
-inline constexpr double manyWaves = 20;
+inline constexpr double manyWaves = 8;
 /// The wave shift at 20 points a wavelength. The next level would have about 7.
 inline constexpr double resolvedWaves = 0.025;
 /// A diagonal entry below this share of what elimination adds to it is a constraint's.
@@ -115,18 +117,18 @@ inline constexpr int sweepsForUnits = 12;
 
 /// For a real flop; a complex one takes about twice as long. That of MUMPS is on the reference
 /// BLAS.
-inline constexpr double secondsPerKluFlop = 5e-10;
+inline constexpr double secondsPerKluFlop = 6e-10;
 inline constexpr double secondsPerMumpsFlop = 3e-10;
 /// To store an entry of the factors, and solve with it twice.
-inline constexpr double secondsPerFactorEntry = 1.5e-8;
+inline constexpr double secondsPerFactorEntry = 2.5e-8;
 /// To gather, order and factor an entry where there is next to no fill.
-inline constexpr double secondsPerAnalyzedEntry = 1e-7;
+inline constexpr double secondsPerAnalyzedEntry = 1.5e-7;
 /// Over the entries to the power 1.5, the flops of a plane mesh are 2 to 5, and those of a solid
 /// more.
 inline constexpr double leastFlopsOfMesh = 1;
 /// Beyond these, the dense fronts of MUMPS outweigh its overhead.
 inline constexpr double mostEntriesForKlu = 1e6;
-inline constexpr double mostKluSecondsPerEntry = 3e-6;
+inline constexpr double mostKluSecondsPerEntry = 1e-6;
 /// KLU bears this share of missing pivots.
 inline constexpr double fewMissingPivots = 0.05;
 /// In an equilibrated matrix: what rounding leaves of a symmetry; the condition from which it is
@@ -144,6 +146,8 @@ inline constexpr double hardSkewness = 1.8;
 /// The rest of a solve is forecast after so many steps, at no more than so many times the past.
 inline constexpr int stepsBeforeForecast = 4;
 inline constexpr double farthestForecast = 4;
+/// It must exceed a direct solve by this factor, since a Krylov method speeds up.
+inline constexpr double marginOfForecast = 1.5;
 /// To drop an iterative plan and build a direct one, at any size.
 inline constexpr double secondsOfSwitch = 5e-4;
 /// In steps on the finest level, what the factors of a coarse level may cost: for coarsening to
@@ -237,8 +241,10 @@ inline constexpr std::array diagonalRaises{1.0, 1.1, 1.3, 2.0, 4.0};
 inline constexpr double replacedPivots = 1e-3;
 /// Over the wave shift, the imaginary shift of factors for waves. With less they are unstable.
 inline constexpr double waveDamping = 0.5;
-/// The steps of BiCGStab on short waves between two looks at its progress.
+/// The steps between two restarts, or two looks at the progress: on short waves, and on other
+/// matrices that are not plain. A Krylov method gains little on these at first.
 inline constexpr int restartOfWaves = 300;
+inline constexpr int restartOfModes = 120;
 
 // Multigrid.
 

@@ -89,6 +89,8 @@ foreach(ranks 1 3)
   asynchss_add_test(DriverFormats.np${ranks} ${ranks}
     ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-formats ${mpiexec} ${ranks} $<TARGET_FILE:hss-solve>)
 endforeach()
+asynchss_add_test(DriverHardMatrices.np2 2
+  ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-hard-matrices ${mpiexec} 2 $<TARGET_FILE:hss-solve>)
 asynchss_add_test(UnstableFolder 1 ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-unstable-folder)
 foreach(example solver preconditioner complex time_stepping async_import)
   asynchss_add_test(Example.${example} 2 ${mpiexec} 2 $<TARGET_FILE:example-${example}>)

@@ -152,7 +152,11 @@ ConsistencyCheck consistencyOf(ParameterList shared, const ResidualScaling& scal
 
 }  // namespace
 
-SolverSettings::SolverSettings() : SolverSettings(defaults()) {}
+SolverSettings::SolverSettings() {
+  // Declaring the parameters takes longer than solving a small system.
+  static const SolverSettings first(defaults());
+  *this = first;
+}
 
 SolverSettings::SolverSettings(const ParameterList& validated)
     : list(validated),

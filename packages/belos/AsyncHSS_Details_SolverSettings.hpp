@@ -36,7 +36,7 @@ struct SolverSettings {
   StoppingCriteria criteria;
   ResidualScaling scaling;
   OutputSettings output;
-  int statusTestFrequency;
+  int statusTestFrequency = 0;
   /// All but what decides only the output of one rank.
   ConsistencyCheck consistency;
   /// Names of Belos's Krylov solvers that were given, and not yet warned of.

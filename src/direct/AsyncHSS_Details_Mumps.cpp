@@ -55,7 +55,7 @@ class Mumps final : public LuLibrary<T> {
     firstSlack_ = control(Slack);
     return {Tuning::secondsPerMumpsFlop * partsOf<T> * state_.rinfog[0] +
                 Tuning::secondsPerFactorEntry * numEntries,
-            bytes_ = 1e6 * state_.infog[16]};
+            bytes_ = std::max(1e6 * state_.infog[16], numEntries * sizeof(T))};
   }
 
   LuStatus factorize(const SquareMatrix<T>& A, double mostBytes) override {

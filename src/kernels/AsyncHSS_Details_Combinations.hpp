@@ -51,14 +51,22 @@ double dotOfStrips(const Real* x, const Real* y, int length) {
 }
 
 /// The real and the imaginary part of v^H w over the first rows, for each of `count` vectors v.
+/// \param weights If given, w is multiplied by these first: one for each real number of its rows.
 template <class T, class Device>
 std::vector<double> innerProducts(const Vectors<T, Device>* vectors, int count,
-                                  const Vectors<T, Device>& w, int numRows) {
+                                  const Vectors<T, Device>& w, int numRows,
+                                  const std::vector<RealOf<T>>& weights = {}) {
   using Real = RealOf<T>;
   // Spaced, so that no two threads write to one cache line.
   std::vector<std::vector<double>> sums(numHostThreads(), std::vector<double>(2 * count + 16));
   forEachStrip<T>("AsyncHSS::innerProducts", numRows, [&](int thread, auto first, int length) {
     const Real* strip = asReals(w.data()) + first;
+    Real weighted[stripLength];
+    if (!weights.empty()) {
+      std::transform(strip, strip + length, &weights[first - partsOf<T> * Layout::firstRow],
+                     weighted, std::multiplies<>());
+      strip = weighted;
+    }
     Real turned[stripLength];
     for (int k = 0; partsOf<T> == 2 && k < length; k += 2) {
       turned[k] = strip[k + 1];

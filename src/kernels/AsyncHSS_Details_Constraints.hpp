@@ -48,8 +48,10 @@ std::vector<bool> constraintsOf(const HostRows<T>& rows) {
       }
     }
   }
-  // Those on the border are taken to be like the others.
+  // Those on the border are taken to be like the others. Many, as where the fields lie on different
+  // ranks, speak for themselves.
   const bool hasAny =
+      4 * uncertain.size() > isConstraint.size() ||
       std::find(isConstraint.begin(), isConstraint.end(), true) != isConstraint.end();
   for (const int row : uncertain) {
     isConstraint[row] = hasAny;

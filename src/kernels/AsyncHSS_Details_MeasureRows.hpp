@@ -15,7 +15,7 @@ template <class T>
 void measurePairs(const HostRows<T>& rows, RowBounds& bounds) {
   constexpr std::size_t mostEntries = 64;
   const int numRows = rows.layout.numRows;
-  const int numSamples = std::min(numRows / 8 + 1, std::min(numRows, 500));
+  const int numSamples = std::min({numRows / 32 + 16, numRows, 500});
   const auto skew = [](const T& a, const T& b) { return modulus(a - conjugateOf(b)) / 2; };
   // For A, for D^-1 A and for A D^-1.
   std::array<double, 3> squares{};
@@ -65,7 +65,7 @@ std::optional<T> sumInField(const HostRows<T>& rows, const Nodes& nodes, int row
 /// Sets the shifts, the variation and the typical sum, from a sample of rows.
 template <class T>
 void measureTypicalRows(const HostRows<T>& rows, RowBounds& bounds) {
-  const int numSamples = std::min(rows.layout.numRows, 300);
+  const int numSamples = std::min({rows.layout.numRows / 32 + 64, rows.layout.numRows, 300});
   std::vector<double> shifts;
   std::vector<double> dampings;
   std::vector<double> sums;

@@ -86,6 +86,11 @@ struct RowBounds {
   /// Too short for a coarser level to carry.
   bool hasShortWaves() const { return hasWaves() && waveShift > Tuning::resolvedWaves; }
 
+  /// That which the automatic choice starts with.
+  int firstFillLevel() const {
+    return hasShortWaves() ? Tuning::mostFillLevel : zeros != Zeros::None ? 1 : 0;
+  }
+
   bool mayCoarsen() const { return zeros != Zeros::Scattered && !hasShortWaves(); }
 
   /// Rounding A to single precision would swamp the soft modes of a structure, or its resonances.

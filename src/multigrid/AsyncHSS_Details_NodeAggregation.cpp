@@ -3,6 +3,7 @@
 
 #include "AsyncHSS_Details_Constraints.hpp"
 #include "AsyncHSS_Details_FindNodes.hpp"
+#include "AsyncHSS_Details_NodeGraph.hpp"
 #include "AsyncHSS_Details_Ordering.hpp"
 #include "AsyncHSS_Details_RowAssembler.hpp"
 
@@ -103,38 +104,38 @@ HostRows<double> saddleGraphOf(const HostRows<T>& rows, const std::vector<int>& 
     return column < numRows && fields[column] == field;
   };
   // D^-1 B^T
-  RowAssembler<double> assembler(Layout{numRows});
+  RowAssembler<T> assembler(Layout{numRows});
   for (int row = 0; row < numRows; ++row) {
     if (fields[row] != constraintField && !isDenseRow(rows, row)) {
       const T inverse = T(1) / entryAt(rows, row, row);
       forEachInRow(rows, row, [&](int column, const T& value) {
         if (isIn(constraintField, column)) {
-          assembler.add(Layout::firstRow + column, magnitude(inverse * value));
+          assembler.add(Layout::firstRow + column, inverse * value);
         }
       });
     }
     assembler.endRow();
   }
-  const HostRows<double> gradient = assembler.rows();
+  const HostRows<T> gradient = assembler.rows();
 
-  assembler = RowAssembler<double>(Layout{numRows});
+  assembler = RowAssembler<T>(Layout{numRows});
   for (int row = 0; row < numRows; ++row) {
-    const auto link = [&](int other, double strength) {
+    const auto link = [&](int other, const T& value) {
       if (other != row) {
-        assembler.add(Layout::firstRow + other, strength);
+        assembler.add(Layout::firstRow + other, value);
       }
     };
     forEachInRow(rows, row, [&](int column, const T& value) {
       if (fields[row] == constraintField && column < numRows) {
         forEachInRow(gradient, column,
-                     [&](int other, double weight) { link(other, magnitude(value) * weight); });
+                     [&](int other, const T& weight) { link(other, value * weight); });
       } else if (isIn(fields[row], column)) {
-        link(column, magnitude(value));
+        link(column, value);
       }
     });
     assembler.endRow();
   }
-  return assembler.rows();
+  return nodeGraphOf(assembler.rows());
 }
 
 template std::vector<int> saddleFieldsOf(const HostRows<double>&);

@@ -331,9 +331,11 @@ class Builder final : public RefinementControl<T, Device> {
     const auto A = makeOperator<T>();
     if (isDirect_) {
       options_.splitting.kind = SplittingKind::Direct;
-    } else if (options_.hasAutomaticSplitting && input_.bounds().hasShortWaves()) {
-      options_.splitting.fillLevel = Tuning::mostFillLevel;
-      options_.splitting.waveDamping = input_.bounds().dampingFor(input_.bounds().waveShift);
+    } else if (options_.hasAutomaticSplitting) {
+      const RowBounds bounds = input_.bounds();
+      options_.splitting.fillLevel = bounds.firstFillLevel();
+      options_.splitting.waveDamping =
+          bounds.hasShortWaves() ? bounds.dampingFor(bounds.waveShift) : 0;
     }
     const bool isEasy = options_.hasAutomaticSplitting && !isDirect_ && input_.bounds().isEasy() &&
                         options_.acceleration != Acceleration::Coarse;

@@ -105,7 +105,8 @@ std::shared_ptr<Multigrid<T, Device>> makeMultigrid(const std::shared_ptr<Operat
       [&](const auto& B, int level, bool isCoarsest) -> std::shared_ptr<Preconditioner<T, Device>> {
         return level == 0 ? finest() : levels.smoother(B, isCoarsest);
       },
-      options.role == Role::Preconditioner);
+      // On a saddle point the smoother may amplify, and twice is then worse than once.
+      options.role == Role::Preconditioner && input.bounds().zeros == Zeros::None);
 }
 
 }  // namespace AsyncHSS::Details

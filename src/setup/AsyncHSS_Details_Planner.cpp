@@ -87,7 +87,8 @@ bool Planner::considerDirect(double reduction, double remaining) {
   const double ahead =
       std::min(-std::log10(remaining) / std::max(pace_.digits, 0.0), Tuning::farthestForecast);
   return ++pace_.numSteps >= Tuning::stepsBeforeForecast && remaining < 1 &&
-         takeDirectWithin(ahead * secondsSpent_ - Tuning::secondsOfSwitch);
+         takeDirectWithin(ahead * secondsSpent_ / Tuning::marginOfForecast -
+                          Tuning::secondsOfSwitch);
 }
 
 void Planner::startSolve(int numVectors, double mostSeconds) {
@@ -157,8 +158,9 @@ void Planner::startKrylov(const Costs& costs, const RowBounds& bounds) {
   }
 
   history_.mayTakeMultigrid &= bounds.mayCoarsen();
-  if (options_.hasAutomaticSplitting && bounds.hasShortWaves()) {
-    dampWaves();
+
+  if (options_.hasAutomaticSplitting) {
+    strengthenFactors();
   }
   if (options_.acceleration == Acceleration::Coarse ||
       (history_.mayTakeMultigrid && plan.splitting == SplittingKind::Ilu && bounds.isSteady() &&
@@ -168,12 +170,20 @@ void Planner::startKrylov(const Costs& costs, const RowBounds& bounds) {
   history_.hasChanged = false;
 }
 
-/// Waves take many steps whatever the plan, so a cycle is long before it is judged.
-void Planner::dampWaves() {
+/// Waves and saddle points take many steps whatever the plan, so a cycle is long before it is
+/// judged.
+void Planner::strengthenFactors() {
   Plan::Krylov& plan = plan_.krylov;
-  plan.fillLevel = Tuning::mostFillLevel;
-  plan.waveDamping = history_.bounds.dampingFor(history_.bounds.waveShift);
-  plan.restart = plan.isBicgstab ? Tuning::restartOfWaves : history_.costs.longestRestart;
+  const RowBounds& bounds = history_.bounds;
+  plan.fillLevel = bounds.firstFillLevel();
+  plan.waveDamping = bounds.hasShortWaves() ? bounds.dampingFor(bounds.waveShift) : 0;
+  if (bounds.hasShortWaves()) {
+    plan.restart = plan.isBicgstab ? Tuning::restartOfWaves : history_.costs.longestRestart;
+  } else if (bounds.zeros != Zeros::None) {
+    // BiCGStab wanders for hundreds of steps on these.
+    plan.isBicgstab = false;
+    plan.restart = Tuning::restartOfModes;
+  }
 }
 
 void Planner::startLocal(const Costs& costs, const RowBounds& bounds) {
@@ -423,7 +433,9 @@ void Planner::takeMultigrid() {
   history_.hasChanged = true;
   plan.numLevels = 1;
   plan.isLocal = false;
-  plan.restart = std::max(plan.restart, Tuning::longRestart);
+  const bool startsSlowly = plan.isBicgstab && !history_.bounds.isPlain();
+  plan.restart =
+      std::max(plan.restart, startsSlowly ? Tuning::restartOfModes : Tuning::longRestart);
   plan.halfSteps = plan.isChebyshev ? Tuning::fineHalfSteps : std::min(plan.halfSteps, 2);
 }
 

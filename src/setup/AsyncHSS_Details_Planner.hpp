@@ -144,7 +144,7 @@ class Planner {
     double digits = 0;
   };
 
-  void dampWaves();
+  void strengthenFactors();
   void dropBicgstab();
   bool considerDirect(double reduction, double remaining);
   bool isJacobi() const;

@@ -75,6 +75,8 @@ class WorkingMatrix {
       if (scaling_ && !scaledBounds_) {
         scaledBounds_ = asUsed(measureMatrix(given_.partition, onHost(rows()), nodes_));
         scaledBounds_->zeros = zeros_;
+        // A diagonal of ones does not make it a stencil.
+        scaledBounds_->variation = givenBounds().variation;
       }
     }
     return scaledBounds_ ? *scaledBounds_ : givenBounds();

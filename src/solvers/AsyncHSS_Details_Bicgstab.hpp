@@ -179,7 +179,7 @@ class Bicgstab final : public KrylovSolver<T, Device> {
     std::vector<double> parts;
     for (std::size_t j = 0; j < group.size(); ++j) {
       const auto mine = innerProducts(vectorsOf(us, j).data(), static_cast<int>(us.size()),
-                                      one(w, j), partition.layout.numOwned());
+                                      one(w, j), partition.layout.numOwned(), this->weights());
       parts.insert(parts.end(), mine.begin(), mine.end());
     }
     parts = partition.sum(parts);

@@ -47,7 +47,8 @@ class FlexibleGmres final : public KrylovSolver<T, Device> {
     cycles_.clear();
     isAhead_ = false;
     for (int place = 0; place < static_cast<int>(group.size()); ++place) {
-      cycles_.emplace_back(this->A().partition(), *space_, place, control.restart());
+      cycles_.emplace_back(this->A().partition(), *space_, place, control.restart(),
+                           this->weights());
     }
     Outcome outcome;
     for (const Column* worst = this->worstOf(group);

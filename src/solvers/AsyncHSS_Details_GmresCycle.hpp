@@ -23,9 +23,11 @@ class GmresCycle {
   using Vector = Vectors<T, Device>;
 
   /// Works in one column of the space, whose first vector must be the right-hand side, of norm 1.
+  /// \param weights Of the inner product, as innerProducts() takes them.
   GmresCycle(const Partition<Device>& partition, KrylovSpace<T, Device>& space, int column,
-             int restart)
+             int restart, const std::vector<RealOf<T>>& weights)
       : partition_(partition),
+        weights_(weights),
         space_(space),
         column_(column),
         basis_{own(space.basis(0))},
@@ -120,7 +122,8 @@ class GmresCycle {
   }
 
   void startReduction(int index) {
-    sums_ = innerProducts(basis_.data(), index + 1, basis_[index], partition_.layout.numOwned());
+    sums_ = innerProducts(basis_.data(), index + 1, basis_[index], partition_.layout.numOwned(),
+                          weights_);
     reduction_.start(sums_);
   }
 
@@ -183,6 +186,7 @@ class GmresCycle {
   }
 
   const Partition<Device>& partition_;
+  const std::vector<RealOf<T>>& weights_;
   KrylovSpace<T, Device>& space_;
   int column_;
   std::vector<Vector> basis_;

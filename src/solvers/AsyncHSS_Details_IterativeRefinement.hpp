@@ -139,27 +139,41 @@ class IterativeRefinement {
   }
 
   Iterate<T, Device> iterate() {
-    norms_ = system_.residualNorms();
-    return {system_.b(), system_.x(),
-            system_.residual().getLocalViewDevice(Tpetra::Access::ReadOnly), norms_, scales_};
+    norms_ = system_.residualNorms(isWeighted_ ? &Norms::equilibrated : &Norms::plain);
+    return {system_.b(),
+            system_.x(),
+            system_.residual().getLocalViewDevice(Tpetra::Access::ReadOnly),
+            norms_,
+            scales_,
+            isWeighted_ ? system_.weights() : Array<const double, Device>(),
+            isWeighted_ ? system_.norms().front().matrix : 1};
   }
 
-  /// A solver sees only the plain norm, so that is scaled up to the residual that is tested.
-  /// Returns the largest such factor.
-  double rescale() {
-    double most = 1;
+  /// By how much the equilibrated residual exceeds the plain one, in the column that is worst off.
+  double unevenness() {
     const auto present = measure_.of(system_.norms());
-    for (std::size_t j = 0; j < present.size(); ++j) {
-      const double factor = present[j].tested / present[j].plain;
-      scales_[j] = measure_.scales()[j] * (std::isnormal(factor) ? factor : 1);
-      most = std::max(most, factor);
-    }
-    return most;
+    const auto worst =
+        std::max_element(present.begin(), present.end(),
+                         [](const auto& a, const auto& b) { return a.tested < b.tested; });
+    return worst->tested / worst->plain;
   }
 
-  bool recoverFromStagnation(const MV& X, double unevenness) {
+  /// A solver reduces one norm. Chooses that, and scales it up to the residual that is tested.
+  void chooseNorm() {
+    const double factor = unevenness();
+    isWeighted_ = factor > Tuning::laggingResiduals && factor < Tuning::hugeRow &&
+                  control_.solver().takesWeights();
+    const auto present = measure_.of(system_.norms());
+    const auto norms = system_.residualNorms(isWeighted_ ? &Norms::equilibrated : &Norms::plain);
+    for (std::size_t j = 0; j < present.size(); ++j) {
+      const bool isPlain = !isWeighted_ && present[j].tested == present[j].plain;
+      scales_[j] = isPlain || norms[j] == 0 ? measure_.scales()[j] : present[j].tested / norms[j];
+    }
+  }
+
+  bool recoverFromStagnation(const MV& X) {
     return worst() > 0 &&
-           ((unevenness > Tuning::unevenResiduals && control_.recover(Symptom::UnevenRows)) ||
+           ((unevenness() > Tuning::unevenResiduals && control_.recover(Symptom::UnevenRows)) ||
             control_.recover(stagnation_.isRoundingError(X, tested()) ? Symptom::Rounding
                                                                       : Symptom::Stagnation));
   }
@@ -169,16 +183,11 @@ class IterativeRefinement {
     if (meetsTolerance()) {
       criteria_.tolerance = std::min(criteria_.tolerance, worst() / 2);
     }
-    size_ = control_.solver().sizeOf(iterate(), criteria_.tolerance);
-    const bool hasStagnated = stagnation_.hasStagnated(size_, X, tested());
-    const std::vector<double> before = scales_;
-    const double unevenness = rescale();
-    if (hasStagnated && !recoverFromStagnation(X, unevenness)) {
+    const double size = isWeighted_ ? iterate().largestScaled()
+                                    : control_.solver().sizeOf(iterate(), criteria_.tolerance);
+    if (stagnation_.hasStagnated(size, X, tested()) && !recoverFromStagnation(X)) {
       report_.reason = StopReason::Stagnated;
       return false;
-    }
-    if (hasStagnated || scales_ != before) {
-      size_ = control_.solver().sizeOf(iterate(), criteria_.tolerance);
     }
     return !isInterrupted(X);
   }
@@ -216,6 +225,8 @@ class IterativeRefinement {
   /// One call of the solver. Returns the symptom, should the report say that it failed.
   Symptom step(MV& X) {
     Solver<T, Device>& solver = control_.solver();
+    chooseNorm();
+    const double size = solver.sizeOf(iterate(), criteria_.tolerance);
     control_.guard(criteria_, worst());
     const StoppingCriteria cut = criteria_.cutTo(stretch(solver.solvesForCorrection()));
     Outcome outcome = solver.solve(iterate(), cut, [&](const Progress& progress) {
@@ -229,7 +240,7 @@ class IterativeRefinement {
       outcome.reason = StopReason::None;
     }
     stagnation_.noteStep(outcome,
-                         solver.solvesForCorrection() ? std::optional(size_) : std::nullopt);
+                         solver.solvesForCorrection() ? std::optional(size) : std::nullopt);
     report_.reason = outcome.reason;
     report_.iterationsMin += outcome.iterationsMin;
     report_.iterationsMax += outcome.iterationsMax;
@@ -282,8 +293,8 @@ class IterativeRefinement {
   std::vector<double> norms_;
   std::vector<double> scales_;
   StagnationTest<System> stagnation_{system_, measure_};
-  /// The residual before a step, in the solver's measure.
-  double size_ = 0;
+  /// Whether those are the equilibrated norms.
+  bool isWeighted_ = false;
   bool isAccepted_ = false;
   long long iterationsHere_ = 0;
   long long nextLook_ = 0;

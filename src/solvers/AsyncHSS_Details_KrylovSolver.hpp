@@ -60,11 +60,18 @@ class KrylovSolver : public Solver<Double<T>, Device> {
                std::shared_ptr<KrylovControl<T, Device>> control)
       : A_(std::move(A)), control_(std::move(control)) {}
 
+  bool takesWeights() const final { return true; }
+
   Outcome solve(const Iterate<Double<T>, Device>& iterate, const StoppingCriteria& criteria,
                 const ProgressObserver& observer) final {
     const int numVectors = iterate.x.extent_int(1);
     const int width = std::min(numVectors, Tuning::columnsTogether);
     makeRoom(width);
+    squaredWeights_.resize(partsOf<T> * iterate.weights.size());
+    for (std::size_t k = 0; k < squaredWeights_.size(); ++k) {
+      squaredWeights_[k] =
+          static_cast<RealOf<T>>(squaredModulus(iterate.unit * iterate.weights(k / partsOf<T>)));
+    }
     Outcome all;
     all.hasResult = true;
     std::vector<Column> group;
@@ -109,6 +116,8 @@ class KrylovSolver : public Solver<Double<T>, Device> {
   virtual void addCorrection(const Column& column, int place, double scale, Double<T>* x) = 0;
 
   Operator<T, Device>& A() const { return *A_; }
+  /// Those of the inner product, as innerProducts() takes them.
+  const std::vector<RealOf<T>>& weights() const { return squaredWeights_; }
   KrylovControl<T, Device>& control() const { return *control_; }
 
   /// The running column with the largest residual, which the control hears of. Null if none runs.
@@ -162,13 +171,13 @@ class KrylovSolver : public Solver<Double<T>, Device> {
     for (int place = 0; place < size; ++place) {
       const int j = group[place].index;
       forEachReal(columnData(iterate.residual, j), A_->partition().layout.numOwned(),
-                  [norm = iterate.norms[j], out = asReals(residualOf(place).data())](
+                  [norm = iterate.unit * iterate.norms[j], out = asReals(residualOf(place).data())](
                       auto k, double value) { out[k] = static_cast<RealOf<T>>(value / norm); });
     }
     const Outcome own = run(group, criteria, observer);
     for (int place = 0; place < size; ++place) {
       const Column& column = group[place];
-      addCorrection(column, place, iterate.norms[column.index] * A_->factor(),
+      addCorrection(column, place, iterate.unit * iterate.norms[column.index] * A_->factor(),
                     columnData(iterate.x, column.index));
       all.estimate = std::max(all.estimate, column.estimate < 1 ? column.residual() : column.first);
     }
@@ -177,6 +186,7 @@ class KrylovSolver : public Solver<Double<T>, Device> {
 
   std::shared_ptr<Operator<T, Device>> A_;
   std::shared_ptr<KrylovControl<T, Device>> control_;
+  std::vector<RealOf<T>> squaredWeights_;
 };
 
 }  // namespace AsyncHSS::Details

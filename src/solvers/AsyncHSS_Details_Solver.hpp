@@ -24,6 +24,11 @@ struct Iterate {
   const std::vector<double>& norms;
   const std::vector<double>& scales;
 
+  /// Only for a solver that takes them: the norms are those of the rows times these. They are at
+  /// least 1 over `unit`.
+  Array<const double, Device> weights = {};
+  double unit = 1;
+
   double largestScaled() const {
     return std::transform_reduce(
         norms.begin(), norms.end(), scales.begin(), 0.0,
@@ -74,6 +79,9 @@ class Solver {
 
   /// Whether it solves for a correction from the residual, and returns now and then on its own.
   virtual bool solvesForCorrection() const { return true; }
+
+  /// Whether it can reduce a weighted norm.
+  virtual bool takesWeights() const { return false; }
 
   /// The residual in the measure that solve() reduces, and gives its estimate in.
   virtual double sizeOf(const Iterate<T, Device>& iterate, double /*tolerance*/) {

@@ -8,6 +8,7 @@
 #include "AsyncHSS_Details_Layout.hpp"
 
 #include <vector>
+#include <numeric>
 
 namespace AsyncHSS::Details {
 
@@ -35,8 +36,10 @@ class Halo {
 
     std::vector<int> positions(localSize(*columnMap_));
     std::vector<GO> ghosts;
-    for (int column = 0; column < localSize(*columnMap_); ++column) {
-      const GO index = columnMap_->getGlobalElement(column);
+    // Most column maps begin with the rank's own rows.
+    const auto numSame = static_cast<int>(toColumns.getNumSameIDs());
+    std::iota(positions.begin(), positions.begin() + numSame, Layout::firstRow);
+    for (int column = numSame; column < localSize(*columnMap_); ++column) { const GO index = columnMap_->getGlobalElement(column);
       const LO row = held.getLocalElement(index);
       if (row != Teuchos::OrdinalTraits<LO>::invalid()) {
         positions[column] = Layout::firstRow + row;

@@ -94,13 +94,15 @@ class LinearSystem {
     return norms_;
   }
 
-  std::vector<double> residualNorms() {
-    std::vector<double> plain;
+  std::vector<double> residualNorms(double Norms::*kind = &Norms::plain) {
+    std::vector<double> values;
     for (const SystemNorms& column : norms()) {
-      plain.push_back(column.residual.plain);
+      values.push_back(column.residual.*kind);
     }
-    return plain;
+    return values;
   }
+
+  Array<const double, Device> weights() const { return weights_().weights; }
 
   /// With the same bits on every rank.
   std::vector<double> normsOf(SumsOfSquares sums) const {

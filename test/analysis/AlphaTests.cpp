@@ -71,8 +71,10 @@ TEUCHOS_UNIT_TEST(Alpha, WhereNoneConvergesTheBestIterateIsKept) {
   A[1][0] = A[0][1];
   for (const char* mode : modes) {
     const auto system = withRandomSolution(toMatrix(A));
-    const SolveReport report =
-        solve(system, parameters(mode).set("Convergence Tolerance", 1e-15).set("Verbosity", 0));
+    const SolveReport report = solve(system, parameters(mode)
+                                                 .set("Convergence Tolerance", 1e-15)
+                                                 .set("Equilibrated Residual Test", false)
+                                                 .set("Verbosity", 0));
     TEST_ASSERT(report.reason == StopReason::Diverged);
     TEST_THAT(trueResidual(system), <, 0.01);
     TEST_FLOATING_EQUALITY(report.residuals[0], trueResidual(system), 1e-6);

@@ -62,7 +62,7 @@ TEUCHOS_UNIT_TEST(SolverInterface, CloneIsFreshAndResetRecomputesTheProblem) {
 TEUCHOS_UNIT_TEST(SolverInterface, EveryParameterIsDocumentedAndItsDefaultValid) {
   Solver<double> solver;
   const std::set<std::string> freeText{"Output Stream", "Timer Label", "hss: M solver",
-                                       "hss: F solver"};
+                                       "hss: F solver", "Coordinates", "Nullspace"};
   const auto valid = solver.getValidParameters();
   for (auto item = valid->begin(); item != valid->end(); ++item) {
     const auto& entry = valid->entry(item);

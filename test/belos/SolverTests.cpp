@@ -234,7 +234,8 @@ void checkRefused(const RCP<Problem<double>>& problem, const std::string& words,
                   Teuchos::FancyOStream& out, bool& success) {
   problem->getLHS()->putScalar(7);
   const auto guess = copyOf(*problem->getLHS());
-  TEST_REFUSED(Solver<double>(problem, Teuchos::null).solve(), words);
+  TEST_REFUSED(Solver<double>(problem, Teuchos::parameterList(parameters("synchronous"))).solve(),
+               words);
   TEST_EQUAL(distance(*problem->getLHS(), guess), 0);
 }
 

@@ -80,8 +80,9 @@ TEUCHOS_UNIT_TEST(Factory, SchwarzSharesAnErrorInOneBlock) {
   auto dense = dominantMatrix<double>(12);
   dense[11][11] = 0;
   const auto schwarz = Ifpack2Factory::create("SCHWARZ", toMatrix(dense));
-  TEST_REFUSED(ready(schwarz, ParameterList().set("inner preconditioner name", "HSS")),
-               "block of rank " + std::to_string(world()->getSize() - 1));
+  auto list = ParameterList().set("inner preconditioner name", "HSS");
+  list.sublist("inner preconditioner parameters").set("hss: splitting", "scaled diagonal");
+  TEST_REFUSED(ready(schwarz, list), "block of rank " + std::to_string(world()->getSize() - 1));
 }
 
 template <class Scalar>

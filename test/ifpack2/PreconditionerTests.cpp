@@ -5,7 +5,6 @@
 
 #include <Ifpack2_AdditiveSchwarz.hpp>
 #include <Teuchos_XMLParameterListCoreHelpers.hpp>
-#include <Tpetra_BlockCrsMatrix.hpp>
 
 #include <sstream>
 
@@ -249,12 +248,11 @@ TEUCHOS_UNIT_TEST(Preconditioner, RefusesBadInputOnEveryRank) {
   TEST_REFUSED(M->apply(*randomVectors<double>(evenMap(13)), *system.X), "maps do not match");
   TEST_EQUAL(system.X->getVector(0)->normInf(), 0);
 
-  M->setMatrix(rcp(new Tpetra::BlockCrsMatrix<double>(*system.A->getCrsGraph(), 2)));
-  TEST_REFUSED(M->initialize(), "BlockCrsMatrix");
   M->setMatrix(rcp(new Matrix<double>(evenMap(12), 1)));
   TEST_REFUSED(M->initialize(), "not fill complete");
   dense[7][7] = 0;
   M->setMatrix(toMatrix(dense));
+  M->setParameters(ParameterList().set("hss: splitting", "scaled diagonal"));
   TEST_REFUSED(M->compute(), "in global row 7,");
   TEST_ASSERT(!M->isComputed());
 }

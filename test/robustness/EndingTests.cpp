@@ -22,7 +22,9 @@ TEST_REAL_AND_COMPLEX(Ending, AToleranceBelowRoundingStagnates) {
           parameters(mode).set("Convergence Tolerance", 1e-20).set("hss: precision", precision));
       out << mode << ", " << precision << '\n';
       TEST_EQUAL(toString(report.reason), std::string("stagnated"));
-      TEST_THAT(report.iterationsMin, <, 20000);
+      // An asynchronous count depends on the scheduler. That it stopped short of its limit is in
+      // the reason.
+      TEST_ASSERT(report.mode == "asynchronous" || report.iterationsMin < 20000);
       TEST_THAT(trueResidual(system), <, 1e-13);
     }
   }

@@ -246,5 +246,34 @@ TEST_REAL_AND_COMPLEX(Faults, AGuessLosesOnlyWhatIsNotFinite) {
   }
 }
 
+TEUCHOS_UNIT_TEST(Faults, AListThatIsInvalidOnOneRankFailsOnAll) {
+  const auto system = smallSystem<double>();
+  const auto list = parameters("auto").set("hss: lag", isLast() ? -1 : 1);
+  const auto hssOnly = ParameterList().set("hss: lag", isLast() ? -1 : 1);
+  const char* const words = R"("hss: lag" must be)";
+  // The error takes the last rank past its solve, or past its compute().
+  TEST_REFUSED(solve(system, list), words);
+  TEST_REFUSED(computed(system.A, hssOnly), words);
+  const auto setLater = [&] {
+    Solver<double> solver(problemOf(system), Teuchos::null);
+    solver.setParameters(Teuchos::parameterList(list));
+    solver.solve();
+  };
+  TEST_REFUSED(setLater(), words);
+
+  // The last rank catches it, and goes on.
+  Solver<double> solver(problemOf(system),
+                        Teuchos::parameterList(parameters("auto").set("hss: lag", 1)));
+  const auto M = computed(system.A, ParameterList().set("hss: lag", 1));
+  errorOf([&] { solver.setParameters(Teuchos::parameterList(list)); });
+  errorOf([&] { M->setParameters(hssOnly); });
+  if (world()->getSize() > 1) {
+    TEST_REFUSED(solver.solve(), words);
+    TEST_REFUSED(applied(*M, *system.B), words);
+  }
+  TEST_ASSERT(solver.solve() == Belos::Converged);
+  TEST_NOTHROW(applied(*M, *system.B));
+}
+
 }  // namespace
 }  // namespace AsyncHSS::Test

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // Seeded random cases under a chaotic MPI. CI runs a few, and scripts/soak many.
+#include "Coupled.hpp"
 #include "Dense.hpp"
 #include "Ledger.hpp"
+
+#include "AsyncHSS_Details_SparseLu.hpp"
 
 #include <malloc.h>
 #include <unistd.h>
@@ -78,11 +81,18 @@ class Dice {
 ParameterList randomParameters(Dice& dice, bool isComplexSymmetric) {
   auto list =
       parameters(dice.oneOf({"auto", "synchronous", "lagged", "asynchronous", "asynchronous"}));
-  std::string splitting = dice.oneOf({"scaled diagonal", "scaled diagonal", "diagonal",
-                                      "gauss-seidel", "block", "two-stage", "ilu", "auto", "auto"});
+  std::string splitting =
+      dice.oneOf({"scaled diagonal", "scaled diagonal", "diagonal", "gauss-seidel", "block",
+                  "two-stage", "ilu", "lu", "direct", "auto", "auto", "auto"});
+  if (splitting == "lu" || splitting == "direct") {
+    splitting = Details::directLibraries().empty() ? "ilu" : splitting;
+  }
   splitting =
       isComplexSymmetric && splitting == "two-stage" ? dice.oneOf({"mhss", "pmhss"}) : splitting;
   list.set("hss: splitting", splitting).set("hss: lag", dice.below(5)).set("Verbosity", 0);
+  if (splitting == "direct") {
+    list.set("hss: mode", dice.oneOf({"auto", "synchronous"}));
+  }
   list.set("Convergence Tolerance", dice.oneOf({1e-3, 1e-6, 1e-9, 1e-12}));
   list.set("Maximum Iterations", dice.below(8) == 0 ? dice.below(6) : 300);
   if (dice.below(3) > 0 && splitting != "auto") {
@@ -92,11 +102,10 @@ ParameterList randomParameters(Dice& dice, bool isComplexSymmetric) {
                                                                                            : 1.5);
   }
   const bool isPoint = splitting.find("diagonal") != std::string::npos;
-  const bool isLocal =
-      isPoint || splitting == "gauss-seidel" || splitting == "ilu" || splitting == "auto";
+  const bool isLocal = isPoint || splitting == "gauss-seidel" || splitting == "ilu" ||
+                       splitting == "lu" || splitting == "auto";
   const int extra = dice.below(6);
-  if (extra == 0 &&
-      (isPoint || splitting == "block" || splitting == "gauss-seidel" || splitting == "ilu")) {
+  if (extra == 0 && (isLocal || splitting == "block") && splitting != "auto") {
     list.set("hss: overlap", 1 + dice.below(2));
   } else if (extra == 1 && isPoint) {
     list.set("hss: inner steps", 2);
@@ -105,6 +114,9 @@ ParameterList randomParameters(Dice& dice, bool isComplexSymmetric) {
     list.set("hss: precision", "single");
   } else if (extra == 3) {
     list.set("hss: acceleration", dice.oneOf({"krylov", "coarse"}));
+    if (list.get<std::string>("hss: acceleration") == "coarse") {
+      list.set("hss: coarse splitting", dice.oneOf({"ilu", "gauss-seidel", "scaled diagonal"}));
+    }
   } else if (extra == 4 && isLocal) {
     list.set("hss: mode", "asynchronous").set("hss: acceleration", "multilevel");
   }
@@ -125,22 +137,64 @@ RCP<Matrix<Scalar>> randomMatrix(Dice& dice, unsigned seed, bool isModel) {
                   dice.below(2) == 0 ? evenMap(n) : shuffledMap(firstIndices(n), seed));
 }
 
+/// For the automatic choice: each takes another way through it.
 template <class Scalar>
-bool endsTruthfully(unsigned seed, std::map<std::string, int>& reasons) {
-  Dice dice(seed);
-  const bool isModel = dice.below(4) == 0;
-  const auto A = randomMatrix<Scalar>(dice, seed, isModel);
-  const auto system = withRandomSolution(A, 1 + dice.below(3));
-  const auto list = randomParameters(dice, isModel && std::is_same_v<Scalar, Complex>);
-  const SolveReport report = solve(system, list);
-  ++reasons[toString(report.reason)];
+RCP<Matrix<Scalar>> randomHardMatrix(Dice& dice) {
+  const GO side = 5 + dice.below(12);
+  if constexpr (std::is_same_v<Scalar, Complex>) {
+    return (dice.below(2) == 0 ? beam<Complex>(side / 2) : waves(2 * side, dice.oneOf({8, 30})))
+        .matrix();
+  } else {
+    const int kind = dice.below(4);
+    const auto entries = kind == 0   ? beam<double>(side / 2)
+                         : kind == 1 ? collocatedFlow(side)
+                         : kind == 2 ? staggeredFlow(side)
+                                     : entriesOf({2 * side});
+    const double unit = dice.oneOf({1.0, 1e9});
+    return entries.scaled([&](GO row, GO /*column*/) { return row % 3 == 0 ? unit : 1; }).matrix();
+  }
+}
+
+template <class Scalar>
+bool isTruthful(const SolveReport& report, const System<Scalar>& system, double limit) {
   const double residual = trueResidual(system);
-  const double limit = list.template get<double>("Convergence Tolerance");
   const double bound = report.reason == StopReason::Converged ? 1.001 * limit : 1.001;
   return sameOnAllRanks(static_cast<int>(report.reason)) &&
          report.reason != StopReason::NotFinite &&
          (report.reason == StopReason::IterationLimit ? std::isfinite(residual)
                                                       : residual <= bound);
+}
+
+/// One solver for up to three solves, with new values, a new right-hand side or neither.
+template <class Scalar>
+bool endsTruthfully(unsigned seed, std::map<std::string, int>& reasons) {
+  Dice dice(seed);
+  const int kind = dice.below(8);
+  const auto A =
+      kind == 0 ? randomHardMatrix<Scalar>(dice) : randomMatrix<Scalar>(dice, seed, kind == 1);
+  const auto system = withRandomSolution(A, 1 + dice.below(3));
+  const auto list = kind == 0
+                        ? parameters("auto")
+                              .set("hss: direct memory", dice.oneOf({0, 100}))
+                              .set("Maximum Iterations", 300)
+                        : randomParameters(dice, kind == 1 && std::is_same_v<Scalar, Complex>);
+  Solver<Scalar> solver(problemOf(system), Teuchos::parameterList(list));
+  bool passed = true;
+  for (int left = dice.below(3); left >= 0; --left) {
+    system.X->putScalar(0);
+    solver.solve();
+    ++reasons[toString(solver.getStopReason())];
+    passed &=
+        isTruthful(solver.getReport(), system, list.template get<double>("Convergence Tolerance"));
+    if (dice.below(2) == 0) {
+      A->resumeFill();
+      A->scale(dice.oneOf({1.01, 0.5}));
+      A->fillComplete();
+    } else {
+      system.B->scale(dice.oneOf({1.0, -3.0}));
+    }
+  }
+  return passed;
 }
 
 TEUCHOS_UNIT_TEST(Random, Solves) {
@@ -149,7 +203,7 @@ TEUCHOS_UNIT_TEST(Random, Solves) {
     return seed % 3 == 0 ? endsTruthfully<Complex>(seed, reasons)
                          : endsTruthfully<double>(seed, reasons);
   });
-  TEST_ASSERT(numSeeds < 20 || reasons["converged"] > numSeeds / 2);
+  TEST_ASSERT(numSeeds < 20 || reasons["converged"] > numSeeds);
   for (const auto& [reason, count] : reasons) {
     if (world()->getRank() == 0) {
       std::cout << count << ' ' << reason << "; ";

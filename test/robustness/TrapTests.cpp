@@ -3,7 +3,6 @@
 #include "EveryMode.hpp"
 
 #include <Ifpack2_DiagonalFilter.hpp>
-#include <Tpetra_BlockCrsMatrix.hpp>
 
 namespace AsyncHSS::Test {
 namespace {
@@ -243,14 +242,11 @@ TEUCHOS_UNIT_TEST(Traps, ARowMatrixThatIsNoCrsMatrix) {
   const auto system = smallSystem<double>();
   const auto unchanged =
       rcp(new Ifpack2::DiagonalFilter<Tpetra::RowMatrix<double>>(system.A, 0, 1));
-  const auto blocks = rcp(new Tpetra::BlockCrsMatrix<double>(*system.A->getCrsGraph(), 2));
-  const auto points = randomVectors<double>(blocks->getDomainMap());
+
   inEveryMode(out, [&](const std::string& mode, bool isSolver) {
     system.X->putScalar(0);
     TEST_ASSERT(SolverInMode<double>(mode, isSolver, unchanged).solves(system.X, system.B));
     TEST_THAT(trueResidual(system), <=, 1.001 * tolerance);
-    TEST_REFUSED(SolverInMode<double>(mode, isSolver, blocks).solves(points, points),
-                 "BlockCrsMatrix");
   });
 }
 

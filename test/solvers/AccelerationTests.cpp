@@ -260,7 +260,8 @@ TEUCHOS_UNIT_TEST(Acceleration, LongCyclesKeepTheirBasisOrthogonal) {
   for (const char* acceleration : {"auto", "krylov"}) {
     for (const char* precision : {"single", "double"}) {
       const auto system = withRandomSource(A);
-      const SolveReport report = solve(system, accelerated(acceleration, precision));
+      const SolveReport report =
+          solve(system, accelerated(acceleration, precision).set("hss: direct memory", 0));
       TEST_ASSERT(report.reason == StopReason::Converged);
       TEST_THAT(trueResidual(system), <=, tolerance);
       // A spoilt basis claims too much, and double precision then takes over.
@@ -303,7 +304,7 @@ TEUCHOS_UNIT_TEST(Acceleration, StopsAtTheLimitAndWhenItStagnates) {
     auto singular = chain(30, -1, 2, -1);
     singular.front().front() = singular.back().back() = 1;
     const auto unsolvable = withRandomSource(toMatrix(singular));
-    TEST_ASSERT(solve(unsolvable, accelerated("auto", precision)).reason == StopReason::Stagnated);
+    TEST_ASSERT(solve(unsolvable, accelerated("auto", precision)).reason == StopReason::Singular);
     TEST_THAT(trueResidual(unsolvable), <=, 1);
   }
 }

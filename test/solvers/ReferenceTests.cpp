@@ -3,6 +3,8 @@
 
 #include "Support.hpp"
 
+#include "AsyncHSS_Details_SparseLu.hpp"
+
 namespace AsyncHSS::Test {
 namespace {
 
@@ -86,8 +88,11 @@ void checkTruthful(const std::string& name, Teuchos::FancyOStream& out, bool& su
 TEUCHOS_UNIT_TEST(PublicMatrices, RealOnesAreSolved) {
   for (const auto& [name, count] :
        {std::pair{"cage10", 7}, {"fuego0", 132}, {"navier_stokes_F", 390}}) {
-    checkCount(publicSystem<double>(name), parameters("synchronous").set("hss: alpha", 1), count,
-               out, success);
+    // The known counts are those of the plain test.
+    checkCount(
+        publicSystem<double>(name),
+        parameters("synchronous").set("hss: alpha", 1).set("Equilibrated Residual Test", false),
+        count, out, success);
     checkTruthful<double>(name, out, success);
   }
 }
@@ -96,7 +101,8 @@ TEUCHOS_UNIT_TEST(PublicMatrices, GaussSeidelOnOneRankTakesTheKnownCounts) {
   const Comm self = rcp(new Teuchos::MpiComm<int>(MPI_COMM_SELF));
   const auto list = parameters("synchronous")
                         .set("hss: splitting", "gauss-seidel")
-                        .set("hss: relaxation factor", 1);
+                        .set("hss: relaxation factor", 1)
+                        .set("Equilibrated Residual Test", false);
   for (const auto& [name, count] : {std::pair{"arc130", 2},
                                     {"cage10", 7},
                                     {"fuego0", 61},
@@ -132,8 +138,12 @@ TEUCHOS_UNIT_TEST(PublicMatrices, AllOthersAreSolvedWithNoParameters) {
   check(publicSystem<Complex>("helmholtz_2D"));
 }
 
-TEUCHOS_UNIT_TEST(PublicMatrices, Gemat12IsRefusedForItsDiagonal) {
-  TEST_REFUSED(solve(publicSystem<double>("gemat12"), parameters("auto")), "zero or missing");
+TEUCHOS_UNIT_TEST(PublicMatrices, Gemat12NeedsADirectSolve) {
+  const auto system = publicSystem<double>("gemat12");
+  TEST_REFUSED(solve(system, parameters("synchronous")), "zero or missing");
+  const SolveReport report = solve(system, parameters("auto").set("Maximum Iterations", 100));
+  TEST_EQUAL(report.reason == StopReason::Converged, report.directSolve == "whole matrix");
+  TEST_EQUAL(trueResidual(system) <= tolerance, !Details::directLibraries().empty());
 }
 
 }  // namespace

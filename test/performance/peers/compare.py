@@ -25,7 +25,9 @@ from typing import Iterator, Optional, Sequence
 import matplotlib.pyplot as plt
 
 import problems
-import small_casesHERE = Path(__file__).resolve().parent
+import small_cases
+
+HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
 BUILD = Path(os.environ.get("ASYNCHSS_BUILD") or ROOT / "build").resolve()
 TOLERANCE = 1e-6

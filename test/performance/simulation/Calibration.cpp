@@ -56,14 +56,43 @@ Times exchange(int bytes) {
   return {sums[0] / 2, sums[1] / 2};
 }
 
+/// The median time of a pass through memory on both ranks at once, over that on one alone.
+double crowding() {
+  constexpr int numPairs = 15;
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  std::vector<double> x(1 << 22, 1);
+  std::vector<double> y(x.size(), 1);
+  const auto secondsOfPass = [&](bool takesPart) {
+    MPI_Barrier(MPI_COMM_WORLD);
+    const double start = MPI_Wtime();
+    for (int k = 0; k < 4 && takesPart; ++k) {
+      std::transform(x.begin(), x.end(), y.begin(), y.begin(), std::plus<>());
+    }
+    return MPI_Wtime() - start;
+  };
+  std::vector<double> ratios;
+  for (int k = 0; k < numPairs; ++k) {
+    const double alone = secondsOfPass(rank == 0);
+    ratios.push_back(secondsOfPass(true) / alone);
+  }
+  std::sort(ratios.begin(), ratios.end());
+  MPI_Bcast(&ratios[numPairs / 2], 1, MPI_DOUBLE, 0, MPI_COMM_WORLD);
+  return std::max(1.0, ratios[numPairs / 2]);
+}
+
 }  // namespace
 
 Machine calibrate() {
   constexpr int bytes = 1 << 15;
   const Times empty = exchange(1);
   const Times full = exchange(bytes);
-  return {2, empty.elapsed, std::max(0.0, full.elapsed - empty.elapsed) / bytes, empty.lost,
-          std::max(0.0, full.lost - empty.lost) / bytes};
+  return {2,
+          empty.elapsed,
+          std::max(0.0, full.elapsed - empty.elapsed) / bytes,
+          empty.lost,
+          std::max(0.0, full.lost - empty.lost) / bytes,
+          crowding()};
 }
 
 }  // namespace AsyncHSS::Benchmark

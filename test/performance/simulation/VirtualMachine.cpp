@@ -97,7 +97,7 @@ class Scheduler {
 
   double now() {
     const double real = PMPI_Wtime();
-    return self().clock += real - std::exchange(resumed_, real);
+    return self().clock += machine_.crowding * (real - std::exchange(resumed_, real));
   }
 
   Operation* send(const void* data, int bytes, int to, int tag, bool isAcknowledged) {

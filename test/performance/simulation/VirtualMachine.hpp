@@ -14,6 +14,8 @@ struct Machine {
   /// What a message takes from the core of its sender.
   double coreSecondsPerMessage = 0;
   double coreSecondsPerByte = 0;
+  /// How much longer code takes while a second rank uses the same memory.
+  double crowding = 1;
   /// Each message is late by a random time up to this.
   double jitter = 0;
   /// Those to a higher rank are late by this.
@@ -29,7 +31,7 @@ struct Machine {
 /// Throws what a rank throws, and if all that are left wait for each other.
 void simulate(const Machine& machine, const std::function<void(int rank)>& program);
 
-/// On two real ranks: measures the first five numbers.
+/// On two real ranks: measures the first six numbers.
 Machine calibrate();
 
 }  // namespace AsyncHSS::Benchmark

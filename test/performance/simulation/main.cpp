@@ -139,7 +139,7 @@ SolveReport solve(const Share& share, const Partition<HostDevice>& partition,
       break;
     }
   }
-  report.residuals = scaledBy(scales, norms);
+  report.residuals = {scales[0] * norms[0]};
   report.solveSeconds = MPI_Wtime();
   builder.describe(report);
   return report;
@@ -160,10 +160,11 @@ int run(int argc, char** argv) {
   line.setOption("system", &folder, "The folder of a stored system");
   line.setOption("rhs", &rhs, "The file of its right-hand side");
   line.setOption("ranks", &machine.numRanks, "How many there are");
-  line.setOption("latency", &machine.latency, "Seconds, as are the next five");
+  line.setOption("latency", &machine.latency, "Seconds, as are the other times");
   line.setOption("per-byte", &machine.secondsPerByte, "On a link");
   line.setOption("core-per-message", &machine.coreSecondsPerMessage, "Of the sender's core");
   line.setOption("core-per-byte", &machine.coreSecondsPerByte, "The same");
+  line.setOption("crowding", &machine.crowding, "A factor on the time of the code");
   line.setOption("jitter", &machine.jitter, "The most by which a message is late, at random");
   line.setOption("one-sided", &machine.oneSidedDelay, "By which those to higher ranks are late");
   line.setOption("many-nodes", "one-node", &knowsLatency,
@@ -178,7 +179,8 @@ int run(int argc, char** argv) {
     if (Tpetra::getDefaultComm()->getRank() == 0) {
       std::cout << "--latency=" << machine.latency << " --per-byte=" << machine.secondsPerByte
                 << " --core-per-message=" << machine.coreSecondsPerMessage
-                << " --core-per-byte=" << machine.coreSecondsPerByte << '\n';
+                << " --core-per-byte=" << machine.coreSecondsPerByte
+                << " --crowding=" << machine.crowding << '\n';
     }
     return 0;
   }
