@@ -21,7 +21,12 @@ function(asynchss_link_optional target name header)
   endif()
   target_compile_definitions(${target} PRIVATE ASYNCHSS_HAVE_${name})
   target_include_directories(${target} SYSTEM PRIVATE ${AsyncHSS_${name}_INCLUDE_DIR})
-  target_link_libraries(${target} PRIVATE ${libraries})
+  # Not target_link_libraries, whose keywords do not mix with the plain calls of some TriBITS.
+  set_property(TARGET ${target} APPEND PROPERTY LINK_LIBRARIES ${libraries})
+  get_target_property(type ${target} TYPE)
+  if(type STREQUAL STATIC_LIBRARY)
+    set_property(TARGET ${target} APPEND PROPERTY INTERFACE_LINK_LIBRARIES ${libraries})
+  endif()
   set(AsyncHSS_HAS_DIRECT_SOLVER ON CACHE INTERNAL "")
 endfunction()
 

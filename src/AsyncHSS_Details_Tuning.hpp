@@ -18,11 +18,13 @@ inline constexpr double secondsPerByte = 3e-11;
 inline constexpr double secondsPerProductByte = 1e-11;
 inline constexpr double secondsPerGather = 4e-10;
 inline constexpr double secondsPerCsrEntry = 1e-9;
-/// A sweep by blocks, for each of their bytes.
+/// A sweep by blocks, or a pass over a vector, for each byte.
 inline constexpr double secondsPerBlockByte = 8e-11;
 /// A Krylov step with factors and multigrid: for each real number in the matrix, and with no rows.
 inline constexpr double secondsPerStepEntry = 2e-9;
 inline constexpr double secondsOfEmptyStep = 1e-5;
+/// The same with several levels, or a long basis.
+inline constexpr double secondsOfEmptyCycle = 1e-4;
 /// For the two triangular solves, for each byte of the matrix's values.
 inline constexpr double secondsPerFactorByte = 2.5e-10;
 /// In entries of a gathered slice: the time of a chunk beyond its width, and of having any.
@@ -82,6 +84,9 @@ inline constexpr double inconsistentShare = 1e-9;
 
 /// Nodes up to this size are looked for.
 inline constexpr int largestFoundNode = 8;
+/// Nodes with fewer neighbours are no mesh, but such as the pairs in a circuit. They coarsen
+/// poorly.
+inline constexpr double leastNeighbors = 3;
 /// With fewer entries from a row to each other node, blocks would hold mostly zeros.
 inline constexpr double coupledFields = 1.25;
 /// A skewness, or a share of changes in the diagonal's sign, that still counts as symmetric.
@@ -128,7 +133,7 @@ inline constexpr double secondsPerAnalyzedEntry = 1.5e-7;
 inline constexpr double leastFlopsOfMesh = 1;
 /// Beyond these, the dense fronts of MUMPS outweigh its overhead.
 inline constexpr double mostEntriesForKlu = 1e6;
-inline constexpr double mostKluSecondsPerEntry = 1e-6;
+inline constexpr double mostKluSecondsPerEntry = 3e-6;
 /// KLU bears this share of missing pivots.
 inline constexpr double fewMissingPivots = 0.05;
 /// In an equilibrated matrix: what rounding leaves of a symmetry; the condition from which it is
@@ -142,6 +147,7 @@ inline constexpr double copiesOfGathered = 4;
 /// a saddle point or beyond that skewness.
 inline constexpr double stepsOfShortWaves = 1500;
 inline constexpr double stepsOfHardMatrix = 150;
+inline constexpr double stepsOfSkewMatrix = 500;
 inline constexpr double hardSkewness = 1.8;
 /// The rest of a solve is forecast after so many steps, at no more than so many times the past.
 inline constexpr int stepsBeforeForecast = 4;

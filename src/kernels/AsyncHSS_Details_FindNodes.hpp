@@ -27,7 +27,7 @@ class NodeTest {
   NodeTest(const HostRows<T>& rows, const Nodes& nodes)
       : rows_(rows), nodes_(nodes), numWhole_((rows.layout.numRows + nodes.offset) / nodes.size) {}
 
-  /// Whether the rows of a node reach the same nodes, the fields are coupled between nodes, and
+  /// Whether the rows of a node reach the same few nodes, the fields are coupled between nodes, and
   /// they are not all one field, as the unknowns of a discontinuous element are.
   bool passes() {
     constexpr int numSamples = 48;
@@ -44,7 +44,9 @@ class NodeTest {
     }
     const double ofField = quantile(fieldSums_, 0.5, 0);
     const bool isOneField = ofField > Tuning::leastShift && 2 * quantile(sums_, 0.5, 0) < ofField;
-    return numAlike >= leastAlike && numEntries_ > Tuning::coupledFields * numLinks_ && !isOneField;
+    const bool isMesh = numLinks_ >= Tuning::leastNeighbors * numRows_;
+    return numAlike >= leastAlike && isMesh && numEntries_ > Tuning::coupledFields * numLinks_ &&
+           !isOneField;
   }
 
  private:
@@ -84,6 +86,7 @@ class NodeTest {
       ofField += nodes_.fieldOf(column) == nodes_.fieldOf(row) ? value : T(0);
       sum += value;
     });
+    ++numRows_;
     numLinks_ += static_cast<double>(reach.count());
     if (!readsGhosts && std::isfinite(modulus(sum / diagonal) + modulus(ofField / diagonal))) {
       sums_.push_back(modulus(sum / diagonal));
@@ -97,6 +100,7 @@ class NodeTest {
   int numWhole_;
   double numEntries_ = 0;
   double numLinks_ = 0;
+  double numRows_ = 0;
   std::vector<double> sums_;
   std::vector<double> fieldSums_;
 };

@@ -24,6 +24,7 @@ Costs measureCosts(Operator<T, Device>& A, bool timesMessages) {
   Costs costs{most[0], timesMessages ? partition.messages.latency() : 0,
               Tuning::secondsPerFactorByte * sizeof(T) * most[1],
               static_cast<int>(std::clamp(restart, least, longest))};
+  costs.vector = Tuning::secondsPerBlockByte * sizeof(T) * most[2];
   costs.isSmall = Multigrid<T, Device>::isSmall(partition);
   // A narrow link passes one number quickly, and a whole border slowly.
   if (costs.latency > 0 && costs.latency <= costs.sweep) {

@@ -49,10 +49,11 @@ double secondsOfHardMatrix(const RowBounds& bounds, double numbersPerRank) {
   }
   const bool isSkew = bounds.nodes.size == 1 && bounds.equilibratedSkewness > Tuning::hardSkewness;
   const double numSteps = bounds.hasShortWaves() ? Tuning::stepsOfShortWaves
-                          : bounds.zeros == Zeros::Constraints || bounds.hasWaves() || isSkew
+                          : bounds.zeros == Zeros::Constraints || bounds.hasWaves()
                               ? Tuning::stepsOfHardMatrix
-                              : 0;
-  return numSteps * (Tuning::secondsPerStepEntry * numbersPerRank + Tuning::secondsOfEmptyStep);
+                          : isSkew ? Tuning::stepsOfSkewMatrix
+                                   : 0;
+  return numSteps * (Tuning::secondsPerStepEntry * numbersPerRank + Tuning::secondsOfEmptyCycle);
 }
 
 Planner::Planner(const Options& options, bool isSingle, DirectTest directTakesLessThan)
@@ -82,8 +83,11 @@ void Planner::dropDirect() {
 bool Planner::considerDirect(double reduction, double remaining) {
   const Plan::Krylov& plan = plan_.krylov;
   pace_.digits -= std::log10(reduction);
+  // GMRES reads its basis so far twice or more.
+  const int numVectors = plan.isBicgstab ? 8 : 3 * (pace_.numSteps % plan.restart);
   secondsSpent_ += (plan.numLevels > 1 ? 2 : 1) * (1 + plan.fillLevel) * secondsPerStep() +
-                   history_.costs.sweep + Tuning::secondsOfEmptyStep;
+                   history_.costs.sweep + numVectors * history_.costs.vector +
+                   Tuning::secondsOfEmptyStep;
   const double ahead =
       std::min(-std::log10(remaining) / std::max(pace_.digits, 0.0), Tuning::farthestForecast);
   return ++pace_.numSteps >= Tuning::stepsBeforeForecast && remaining < 1 &&

@@ -72,6 +72,8 @@ struct Costs {
   double exchange = 0;
   /// Whether the matrix is no larger than a coarsest level.
   bool isSmall = false;
+  /// To read one vector.
+  double vector = 0;
 };
 
 /// Whether messages are so slow that the asynchronous multilevel iteration is the quickest.

@@ -43,7 +43,7 @@ EXPERT = {
     "block-ilu": "-pc_type bjacobi -sub_pc_type ilu",
     "block-gamg": PRECONDITIONERS["gamg-plain"].replace("sor", "bjacobi"),
     "rigid-gamg": "-ksp_gmres_restart 100 -pc_type gamg -pc_gamg_coarse_eq_limit 500"
-    " -mg_levels_ksp_type richardson -mg_levels_pc_type sor -mg_levels_ksp_max_it 1",
+    " -mg_coarse_sub_pc_factor_shift_type nonzero",
     "schur": f"{SCHUR} -pc_fieldsplit_schur_precondition selfp -fieldsplit_p_pc_type hypre",
     "lsc": f"{SCHUR} -pc_fieldsplit_schur_precondition self -fieldsplit_p_pc_type lsc"
     " -fieldsplit_p_pc_lsc_scale_diag -fieldsplit_p_lsc_pc_type hypre"
