@@ -134,7 +134,7 @@ inline constexpr double leastFlopsOfMesh = 1;
 /// Beyond these, the dense fronts of MUMPS outweigh its overhead.
 inline constexpr double mostEntriesForKlu = 1e6;
 inline constexpr double mostKluSecondsPerEntry = 3e-6;
-/// KLU bears this share of missing pivots.
+/// This share of missing pivots troubles neither KLU nor multigrid.
 inline constexpr double fewMissingPivots = 0.05;
 /// In an equilibrated matrix: what rounding leaves of a symmetry; the condition from which it is
 /// singular to working precision; and what is then added to its diagonal.
@@ -143,8 +143,8 @@ inline constexpr double singularCondition = 1e14;
 inline constexpr double regularization = 1e-9;
 /// Of the matrix, while it is gathered and analyzed.
 inline constexpr double copiesOfGathered = 4;
-/// The steps that iterating takes on waves of under 20 points a wavelength; and on longer ones, on
-/// a saddle point or beyond that skewness.
+/// The steps that iterating takes on waves of under 20 points a wavelength; on longer ones, or on
+/// a saddle point with more than a few constraints; and beyond that skewness.
 inline constexpr double stepsOfShortWaves = 1500;
 inline constexpr double stepsOfHardMatrix = 150;
 inline constexpr double stepsOfSkewMatrix = 500;

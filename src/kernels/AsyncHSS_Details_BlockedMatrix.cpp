@@ -53,7 +53,7 @@ BlockedMatrix<T>::BlockedMatrix(const HostRows<Double<T>>& rows, double factor)
         blocks.block(std::lower_bound(first, end, Layout::firstRow + nodes.firstRowOf(node)) -
                      blocks.columns.data());
     for (auto [row, last] = nodes.rowsOf(node, layout.numRows); row < last; ++row) {
-      diagonal(row) = own[nodes.fieldOf(row) * (nodes.size + 1)];
+      diagonal(row) = own[nodes.fieldOf(row) * (nodes.size + 1L)];
     }
   }
 }

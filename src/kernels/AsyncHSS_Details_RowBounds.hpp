@@ -55,6 +55,7 @@ struct RowBounds {
   Zeros zeros = Zeros::None;
   /// Of the whole matrix.
   double numRows = 0;
+  double numConstraints = 0;
   /// Whether the user has said which errors smoothing leaves.
   bool hasNullSpace = false;
 

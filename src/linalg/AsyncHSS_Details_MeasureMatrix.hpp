@@ -45,6 +45,7 @@ RowBounds measureMatrix(const Partition<Device>& partition, const HostRows<T>& r
     const bool isSaddle =
         2 * counts[0] <= bounds.numRows && counts[1] <= Tuning::unfitConstraints * counts[0];
     bounds.zeros = counts[0] == 0 ? Zeros::None : isSaddle ? Zeros::Constraints : Zeros::Scattered;
+    bounds.numConstraints = counts[0];
     bounds.nodes = counts[0] == 0 ? bounds.nodes : Nodes();
   }
   return bounds;

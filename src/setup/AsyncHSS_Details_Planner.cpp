@@ -47,12 +47,12 @@ double secondsOfHardMatrix(const RowBounds& bounds, double numbersPerRank) {
   if (bounds.zeros == Zeros::Scattered) {
     return HUGE_VAL;
   }
+  const bool isSaddle = bounds.numConstraints > Tuning::fewMissingPivots * bounds.numRows;
   const bool isSkew = bounds.nodes.size == 1 && bounds.equilibratedSkewness > Tuning::hardSkewness;
-  const double numSteps = bounds.hasShortWaves() ? Tuning::stepsOfShortWaves
-                          : bounds.zeros == Zeros::Constraints || bounds.hasWaves()
-                              ? Tuning::stepsOfHardMatrix
-                          : isSkew ? Tuning::stepsOfSkewMatrix
-                                   : 0;
+  const double numSteps = bounds.hasShortWaves()          ? Tuning::stepsOfShortWaves
+                          : isSaddle || bounds.hasWaves() ? Tuning::stepsOfHardMatrix
+                          : isSkew                        ? Tuning::stepsOfSkewMatrix
+                                                          : 0;
   return numSteps * (Tuning::secondsPerStepEntry * numbersPerRank + Tuning::secondsOfEmptyCycle);
 }
 

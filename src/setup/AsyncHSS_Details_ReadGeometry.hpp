@@ -106,7 +106,7 @@ class GivenGeometry {
 
   template <class Vectors>
   void requireColumns(const Vectors& vectors, const std::string& name, std::size_t most) const {
-    const double count = static_cast<double>(vectors.getNumVectors());
+    const auto count = static_cast<double>(vectors.getNumVectors());
     const auto extremes = maxOverRanks(*rows_->getComm(), {count, -count});
     require(extremes[0] == -extremes[1] && count >= 1 && count <= most,
             join(name, " must have from 1 to ", most, " columns on all ranks alike, but has ",

@@ -7,8 +7,8 @@
 #include "AsyncHSS_Details_FindNeighbors.hpp"
 #include "AsyncHSS_Details_Layout.hpp"
 
-#include <vector>
 #include <numeric>
+#include <vector>
 
 namespace AsyncHSS::Details {
 
@@ -39,7 +39,8 @@ class Halo {
     // Most column maps begin with the rank's own rows.
     const auto numSame = static_cast<int>(toColumns.getNumSameIDs());
     std::iota(positions.begin(), positions.begin() + numSame, Layout::firstRow);
-    for (int column = numSame; column < localSize(*columnMap_); ++column) { const GO index = columnMap_->getGlobalElement(column);
+    for (int column = numSame; column < localSize(*columnMap_); ++column) {
+      const GO index = columnMap_->getGlobalElement(column);
       const LO row = held.getLocalElement(index);
       if (row != Teuchos::OrdinalTraits<LO>::invalid()) {
         positions[column] = Layout::firstRow + row;

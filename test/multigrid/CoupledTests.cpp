@@ -54,8 +54,8 @@ TEST_REAL_AND_COMPLEX(Coupled, NodesAreFoundAndRotationsSaveSteps) {
 TEUCHOS_UNIT_TEST(Coupled, CoordinatesOfNodesOrANullSpaceDoTheSame) {
   constexpr GO height = 20;
   const auto nodes = evenMap(4 * height * height);
-  const auto A = beam<double>(height).matrix(
-      rcp(new Map(2 * nodes->getGlobalNumElements(), 2 * Details::localSize(*nodes), 0, world())));
+  const auto A = beam<double>(height).matrix(rcp(
+      new Map(2 * nodes->getGlobalNumElements(), 2UL * Details::localSize(*nodes), 0, world())));
   const auto byRows = beamCoordinates(height, A->getRowMap(), 2);
   const auto steps = [&](const ParameterList& list) {
     return Solved(loaded(A), list, out, success).report.iterationsMin;

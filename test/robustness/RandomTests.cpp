@@ -78,6 +78,29 @@ class Dice {
   std::mt19937 random_;
 };
 
+/// At most one, of those that go with the splitting.
+void addRandomOption(Dice& dice, const std::string& splitting, ParameterList& list) {
+  const bool isPoint = splitting.find("diagonal") != std::string::npos;
+  const bool isLocal = isPoint || splitting == "gauss-seidel" || splitting == "ilu" ||
+                       splitting == "lu" || splitting == "auto";
+  const int extra = dice.below(6);
+  if (extra == 0 && (isLocal || splitting == "block") && splitting != "auto") {
+    list.set("hss: overlap", 1 + dice.below(2));
+  } else if (extra == 1 && isPoint) {
+    list.set("hss: inner steps", 2);
+  } else if (extra == 2 &&
+             (splitting == "scaled diagonal" || splitting == "ilu" || splitting == "auto")) {
+    list.set("hss: precision", "single");
+  } else if (extra == 3) {
+    list.set("hss: acceleration", dice.oneOf({"krylov", "coarse"}));
+    if (list.get<std::string>("hss: acceleration") == "coarse") {
+      list.set("hss: coarse splitting", dice.oneOf({"ilu", "gauss-seidel", "scaled diagonal"}));
+    }
+  } else if (extra == 4 && isLocal) {
+    list.set("hss: mode", "asynchronous").set("hss: acceleration", "multilevel");
+  }
+}
+
 ParameterList randomParameters(Dice& dice, bool isComplexSymmetric) {
   auto list =
       parameters(dice.oneOf({"auto", "synchronous", "lagged", "asynchronous", "asynchronous"}));
@@ -101,25 +124,7 @@ ParameterList randomParameters(Dice& dice, bool isComplexSymmetric) {
              : splitting == "diagonal" || splitting == "block" || splitting == "two-stage" ? 7.0
                                                                                            : 1.5);
   }
-  const bool isPoint = splitting.find("diagonal") != std::string::npos;
-  const bool isLocal = isPoint || splitting == "gauss-seidel" || splitting == "ilu" ||
-                       splitting == "lu" || splitting == "auto";
-  const int extra = dice.below(6);
-  if (extra == 0 && (isLocal || splitting == "block") && splitting != "auto") {
-    list.set("hss: overlap", 1 + dice.below(2));
-  } else if (extra == 1 && isPoint) {
-    list.set("hss: inner steps", 2);
-  } else if (extra == 2 &&
-             (splitting == "scaled diagonal" || splitting == "ilu" || splitting == "auto")) {
-    list.set("hss: precision", "single");
-  } else if (extra == 3) {
-    list.set("hss: acceleration", dice.oneOf({"krylov", "coarse"}));
-    if (list.get<std::string>("hss: acceleration") == "coarse") {
-      list.set("hss: coarse splitting", dice.oneOf({"ilu", "gauss-seidel", "scaled diagonal"}));
-    }
-  } else if (extra == 4 && isLocal) {
-    list.set("hss: mode", "asynchronous").set("hss: acceleration", "multilevel");
-  }
+  addRandomOption(dice, splitting, list);
   return list;
 }
 

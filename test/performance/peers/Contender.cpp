@@ -175,13 +175,12 @@ Solver makeSolver(const Gallery::System<Scalar>& system, const Task& task) {
   std::istringstream settings(name == "auto" || name == "expert" ? "" : name);
   for (std::string key, value;
        std::getline(settings, key, '=') && std::getline(settings, value, ',');) {
-    
     list->set("hss: " + key, value);
   }
   const auto solver = std::make_shared<Belos::HSSSolMgr<Scalar, MV, OP>>(
       Teuchos::rcp(new Belos::LinearProblem<Scalar, MV, OP>(system.A, system.X, system.B)), list);
   return [solver] {
- solver->solve();
+    solver->solve();
     return Outcome{solver->getReport().iterationsMin, solver->getReport().plan};
   };
 }
