@@ -111,12 +111,16 @@ TEUCHOS_UNIT_TEST(Solver, ExtremeRightHandSidesConverge) {
 TEST_REAL_AND_COMPLEX(Solver, ConvergedIsTrueAtTheEdgeOfRounding) {
   for (const double tight : {1e-12, 1e-15, 3e-16, 1e-16, 1e-18}) {
     for (const char* mode : modes) {
-      const auto system = withRandomSolution(toMatrix(dominantMatrix<Scalar>(50)));
-      const auto list =
-          parameters(mode).set("Convergence Tolerance", tight).set("Maximum Iterations", 3000);
-      const bool converged = solve(system, list).reason == StopReason::Converged;
-      TEST_EQUAL(converged, trueResidual(system) <= tight);
-      TEST_ASSERT(converged || tight < 1e-15);
+      for (const bool testsBoth : {false, true}) {
+        const auto system = withRandomSolution(toMatrix(dominantMatrix<Scalar>(50)));
+        auto list = parameters(mode).set("Equilibrated Residual Test", testsBoth);
+        list.set("Convergence Tolerance", tight).set("Maximum Iterations", 3000);
+        const SolveReport report = solve(system, list);
+        const bool converged = report.reason == StopReason::Converged;
+        const bool meetsSecond = !testsBoth || report.equilibratedResiduals[0] <= tight;
+        TEST_EQUAL(converged, trueResidual(system) <= tight && meetsSecond);
+        TEST_ASSERT(converged || tight < 1e-15);
+      }
     }
   }
 }
