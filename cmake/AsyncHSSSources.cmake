@@ -62,6 +62,9 @@ asynchss_list(AsyncHSS_LIBRARY_SOURCES ""
   packages/belos/BelosHSSSolMgr.cpp
   packages/ifpack2/Ifpack2_HSS.cpp)
 
+# nvcc cannot read their vector extensions. They include nothing of Trilinos.
+asynchss_list(AsyncHSS_HOST_SOURCES "" src/kernels/AsyncHSS_Details_SliceSweep.cpp)
+
 asynchss_list(AsyncHSS_GALLERY_SOURCES packages/gallery/AsyncHSS_Gallery_
   ColumnParser.cpp FieldFile.cpp FileReader.cpp Formats.cpp FortranFile.cpp HarwellBoeingParser.cpp
   HypreParser.cpp InputFile.cpp MatrixMarketParser.cpp MatrixMarketWriter.cpp Memory.cpp
@@ -78,6 +81,7 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   kernels/KernelTests.cpp
   factors/FactorTests.cpp
   comm/AsyncImportTests.cpp
+  comm/LimitTests.cpp
   comm/ReductionTests.cpp
   splitting/SplittingTests.cpp
   analysis/AlphaTests.cpp
@@ -86,6 +90,7 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   solvers/AsynchronousTests.cpp
   solvers/ReferenceTests.cpp
   solvers/AccelerationTests.cpp
+  device/DeviceTests.cpp
   direct/DirectTests.cpp
   multigrid/CoupledTests.cpp
   multigrid/MultilevelTests.cpp
@@ -115,6 +120,8 @@ macro(asynchss_add_groups)
   if(AsyncHSS_HAS_DIRECT_SOLVER)
     asynchss_add_group(Direct 1 3)
   endif()
+  asynchss_add_group(Device 1 2 3)
+  asynchss_add_group(MpiLimits 2)
   asynchss_add_group(UnevenRows 1 2)
   asynchss_add_group(Multilevel 1 2 3 5)
   asynchss_add_group(Reduction 1 2 3 6)

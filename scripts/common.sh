@@ -37,6 +37,17 @@ install_build_packages() {
     trilinos-all-dev libptscotch-dev libsuitesparse-dev libmumps-dev zlib1g-dev
 }
 
+# use_private_apt FOLDER TYPE SUITE: sets `private_apt` to an apt-get for that part of Debian's archive.
+# Its lists are in the folder, so that the machine's own stay as they are.
+use_private_apt() {
+  mkdir -p "$1/lists/partial" "$1/parts"
+  apt-get indextargets --format "$2 \$(REPO_URI) $3 main" \
+    'Origin: Debian' 'Label: Debian' 'Identifier: Packages' | sort -u >"$1/sources.list"
+  private_apt=(apt-get -qq -o Dir::Etc::SourceList="$1/sources.list" -o Dir::Etc::SourceParts="$1/parts"
+    -o Dir::State::Lists="$1/lists" -o Dir::Cache="$1")
+  "${private_apt[@]}" update
+}
+
 # The physical cores that this process may use.
 count_cores() {
   local physical usable

@@ -32,6 +32,8 @@ inline constexpr int entriesOfChunk = 6;
 inline constexpr int entriesOfTail = 16;
 /// In a triangular solve, an entry of a lone row takes as long as this many in a slice.
 inline constexpr std::size_t entriesOfLoneRow = 3;
+/// On a device, a level of at most so many rows fits one team. Not measured on a GPU.
+inline constexpr int narrowLevel = 256;
 /// A slice with more diagonals is gathered, so that looking for them takes linear time.
 inline constexpr std::size_t mostDiagonals = 256;
 /// One core's own cache, and its share of the last level. Overflowing the second loses nothing.
@@ -134,6 +136,8 @@ inline constexpr double leastFlopsOfMesh = 1;
 /// Beyond these, the dense fronts of MUMPS outweigh its overhead.
 inline constexpr double mostEntriesForKlu = 1e6;
 inline constexpr double mostKluSecondsPerEntry = 3e-6;
+/// Each instance of MUMPS holds up to three communicators, and MPICH has 2,046. KLU takes the rest.
+inline constexpr int mostLiveMumps = 200;
 /// This share of missing pivots troubles neither KLU nor multigrid.
 inline constexpr double fewMissingPivots = 0.05;
 /// In an equilibrated matrix: what rounding leaves of a symmetry; the condition from which it is

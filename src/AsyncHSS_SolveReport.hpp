@@ -111,6 +111,10 @@ struct SolveReport {
   /// Where a sparse direct solve ran: "whole matrix", "each rank's block" or "coarse level". Empty
   /// if nowhere.
   std::string directSolve;
+
+  /// For vectors on a GPU, what takes numbers to the host in each step: "direct solve", and
+  /// "messages" unless Tpetra was told that MPI can reach the GPU's memory.
+  std::vector<std::string> hostFallbacks;
 };
 
 }  // namespace AsyncHSS

@@ -21,6 +21,9 @@ target_link_libraries(asynchss-outside PRIVATE asynchss-driver)
 add_executable(hss-parameters docs/ParameterPage.cpp)
 target_link_libraries(hss-parameters PRIVATE asynchss)
 
+add_executable(hss-scalar ${PROJECT_SOURCE_DIR}/packages/driver/scalar.cpp)
+target_link_libraries(hss-scalar PRIVATE asynchss-driver)
+
 foreach(package MueLu NOX Stratimikos)
   find_package(${package} CONFIG QUIET PATHS ${Tpetra_DIR}/.. NO_DEFAULT_PATH)
 endforeach()
@@ -61,6 +64,18 @@ endfunction()
 
 asynchss_add_groups()
 
+# These ask nothing of the tuned kernels, and so hold for the code for GPUs too.
+foreach(group Direct Multilevel Preconditioner Random Splitting Transpose Traps UnevenRows)
+  if(TEST ${group}.np3 OR TEST ${group}.np2)
+    asynchss_add_test(Device${group}.np2 2
+      ${mpiexec} 2 $<TARGET_FILE:asynchss-tests> --group=${group} --emulate-device)
+  endif()
+endforeach()
+# That code once more, as with an MPI that takes their memory. Trilinos 13 has the first name.
+asynchss_add_test(DeviceAwareMpi.np2 2 ${CMAKE_COMMAND} -E env
+  TPETRA_ASSUME_CUDA_AWARE_MPI=1 TPETRA_ASSUME_GPU_AWARE_MPI=1
+  ${mpiexec} 2 $<TARGET_FILE:asynchss-tests> --group=Device)
+
 # The optional hosts, each in an executable of its own so that any may be missing.
 function(asynchss_add_host package source)
   if(${package}_FOUND)
@@ -91,6 +106,7 @@ foreach(ranks 1 3)
 endforeach()
 asynchss_add_test(DriverHardMatrices.np2 2
   ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-hard-matrices ${mpiexec} 2 $<TARGET_FILE:hss-solve>)
+asynchss_add_test(DriverScalar 1 ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-scalar $<TARGET_FILE:hss-scalar>)
 asynchss_add_test(UnstableFolder 1 ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-unstable-folder)
 foreach(example solver preconditioner complex time_stepping async_import)
   asynchss_add_test(Example.${example} 2 ${mpiexec} 2 $<TARGET_FILE:example-${example}>)

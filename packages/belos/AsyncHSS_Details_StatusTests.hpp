@@ -19,10 +19,10 @@
 namespace AsyncHSS::Details {
 
 /// One iterate of a solve, as Belos's status tests expect to see it. Its residuals are true ones.
-template <class Scalar, class MV, class OP>
-class IterateView final : public Belos::Iteration<Scalar, MV, OP> {
+template <class Scalar, class MV, class OP, class... DM>
+class IterateView final : public Belos::Iteration<Scalar, MV, OP, DM...> {
  public:
-  using Problem = Belos::LinearProblem<Scalar, MV, OP>;
+  using Problem = Belos::LinearProblem<Scalar, MV, OP, DM...>;
 
   IterateView(const Problem& problem, const MV& iterate, long long iterations)
       : problem_(problem), iterate_(iterate), iterations_(static_cast<int>(iterations)) {}
@@ -65,12 +65,12 @@ class IterateView final : public Belos::Iteration<Scalar, MV, OP> {
 };
 
 /// The user's status tests, combined with the tolerance as in Belos's GMRES.
-template <class Scalar, class MV, class OP>
+template <class Scalar, class MV, class OP, class... DM>
 class StatusTests {
  public:
-  using Test = Teuchos::RCP<Belos::StatusTest<Scalar, MV, OP>>;
-  using Combo = Belos::StatusTestCombo<Scalar, MV, OP>;
-  using Problem = Belos::LinearProblem<Scalar, MV, OP>;
+  using Test = Teuchos::RCP<Belos::StatusTest<Scalar, MV, OP, DM...>>;
+  using Combo = Belos::StatusTestCombo<Scalar, MV, OP, DM...>;
+  using Problem = Belos::LinearProblem<Scalar, MV, OP, DM...>;
 
   /// One that is itself a combination brings its own type.
   void setConvergenceTest(const Test& test, typename Combo::ComboType type) {
@@ -89,7 +89,7 @@ class StatusTests {
 
   /// An empty list leaves no convergence test. If it throws, nothing has changed.
   void readConvergenceTest(Teuchos::ParameterList list, const std::string& type) try {
-    const Belos::StatusTestFactory<Scalar, MV, OP> factory;
+    const Belos::StatusTestFactory<Scalar, MV, OP, DM...> factory;
     setConvergenceTest(list.numParams() > 0 ? factory.buildStatusTests(list) : Teuchos::null,
                        factory.stringToComboType(type));
   } catch (const std::logic_error& error) {
@@ -137,7 +137,7 @@ class StatusTests {
   }
 
   /// Each is asked, since a test may be there only to watch.
-  static bool anyPasses(const std::vector<Test>& tests, IterateView<Scalar, MV, OP> view) {
+  static bool anyPasses(const std::vector<Test>& tests, IterateView<Scalar, MV, OP, DM...> view) {
     bool passed = false;
     const auto askEach = [&] {
       for (const Test& test : tests) {

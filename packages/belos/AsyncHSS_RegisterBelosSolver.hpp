@@ -5,8 +5,8 @@
 namespace AsyncHSS {
 
 /// Makes the name "HSS", in any letter case, known to every Belos::SolverFactory<Scalar, MV, OP>.
-/// Further calls do nothing.
-template <class Scalar, class MV, class OP>
+/// Further calls do nothing. DM is as for Belos::HSSSolMgr.
+template <class Scalar, class MV, class OP, class... DM>
 void registerBelosSolver();
 
 }  // namespace AsyncHSS

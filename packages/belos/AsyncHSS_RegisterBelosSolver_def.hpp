@@ -16,15 +16,15 @@
 namespace AsyncHSS {
 namespace Details {
 
-template <class Scalar, class MV, class OP>
-class BelosFactory final : public Belos::CustomSolverFactory<Scalar, MV, OP> {
+template <class Scalar, class MV, class OP, class... DM>
+class BelosFactory final : public Belos::CustomSolverFactory<Scalar, MV, OP, DM...> {
  public:
-  Teuchos::RCP<Belos::SolverManager<Scalar, MV, OP>> getSolver(
+  Teuchos::RCP<Belos::SolverManager<Scalar, MV, OP, DM...>> getSolver(
       const std::string& name, const Teuchos::RCP<Teuchos::ParameterList>& parameters) override {
     if (!isSupported(name)) {
       return Teuchos::null;
     }
-    return Teuchos::rcp(new Belos::HSSSolMgr<Scalar, MV, OP>(Teuchos::null, parameters));
+    return Teuchos::rcp(new Belos::HSSSolMgr<Scalar, MV, OP, DM...>(Teuchos::null, parameters));
   }
 
   int numSupportedSolvers() const override { return 1; }
@@ -34,15 +34,19 @@ class BelosFactory final : public Belos::CustomSolverFactory<Scalar, MV, OP> {
   }
 };
 
+/// An alias template, as Belos's factory is, takes a pack only in this way.
+template <template <class...> class Template, class... Arguments>
+using Applied = Template<Arguments...>;
+
 }  // namespace Details
 
-template <class Scalar, class MV, class OP>
+template <class Scalar, class MV, class OP, class... DM>
 void registerBelosSolver() {
   static std::once_flag once;
   std::call_once(once, [] {
     // Belos keeps its custom factories in a static list, which outlives this one.
-    Belos::SolverFactory<Scalar, MV, OP>().addFactory(
-        Teuchos::rcp(new Details::BelosFactory<Scalar, MV, OP>));
+    Details::Applied<Belos::SolverFactory, Scalar, MV, OP, DM...>().addFactory(
+        Teuchos::rcp(new Details::BelosFactory<Scalar, MV, OP, DM...>));
   });
 }
 

@@ -32,10 +32,13 @@ namespace Belos {
 ///
 /// \tparam MV A Tpetra::MultiVector.
 /// \tparam OP The Tpetra::Operator that goes with it.
-template <class ScalarType, class MV, class OP>
-class HSSSolMgr : public SolverManager<ScalarType, MV, OP> {
+/// \tparam DM Nothing; or where Belos's own classes take a type of dense matrix, that type. It is
+/// only
+///   passed on to them, and needs BelosHSSSolMgr_def.hpp.
+template <class ScalarType, class MV, class OP, class... DM>
+class HSSSolMgr : public SolverManager<ScalarType, MV, OP, DM...> {
  public:
-  using problem_type = LinearProblem<ScalarType, MV, OP>;
+  using problem_type = LinearProblem<ScalarType, MV, OP, DM...>;
   using magnitude_type = typename Teuchos::ScalarTraits<ScalarType>::magnitudeType;
 
   HSSSolMgr();
@@ -47,7 +50,7 @@ class HSSSolMgr : public SolverManager<ScalarType, MV, OP> {
   HSSSolMgr& operator=(const HSSSolMgr&) = delete;
 
   /// A new solver with no problem and the default parameters, as with Belos's own.
-  Teuchos::RCP<SolverManager<ScalarType, MV, OP>> clone() const override;
+  Teuchos::RCP<SolverManager<ScalarType, MV, OP, DM...>> clone() const override;
 
   void setProblem(const Teuchos::RCP<problem_type>& problem) override;
   const problem_type& getProblem() const override;
@@ -72,11 +75,11 @@ class HSSSolMgr : public SolverManager<ScalarType, MV, OP> {
   /// once `test` passes, but has converged only if the tolerance is met. Null removes the test.
   /// As in Belos's GMRES, a StatusTestCombo brings its own type. Tests are called on all ranks
   /// together, and see the true residual.
-  void setUserConvStatusTest(const Teuchos::RCP<StatusTest<ScalarType, MV, OP>>& test,
-                             const typename StatusTestCombo<ScalarType, MV, OP>::ComboType& type =
-                                 StatusTestCombo<ScalarType, MV, OP>::SEQ) override;
+  void setUserConvStatusTest(const Teuchos::RCP<StatusTest<ScalarType, MV, OP, DM...>>& test,
+                             const typename StatusTestCombo<ScalarType, MV, OP, DM...>::ComboType&
+                                 type = StatusTestCombo<ScalarType, MV, OP, DM...>::SEQ) override;
   /// A second test, which acts as with OR. "Status Test Frequency" says how often those are called.
-  void setDebugStatusTest(const Teuchos::RCP<StatusTest<ScalarType, MV, OP>>& test) override;
+  void setDebugStatusTest(const Teuchos::RCP<StatusTest<ScalarType, MV, OP, DM...>>& test) override;
 
   /// Belos::Problem calls the problem's setProblem(). The set-up is kept.
   void reset(ResetType type) override;

@@ -13,23 +13,13 @@
 
 namespace Belos {
 
-template <class ScalarType, class MV, class OP>
-struct HSSSolMgr<ScalarType, MV, OP>::State {
+template <class ScalarType, class MV, class OP, class... DM>
+struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
   using LO = typename MV::local_ordinal_type;
   using GO = typename MV::global_ordinal_type;
   using Node = typename MV::node_type;
   using Setup = AsyncHSS::Details::Setup<ScalarType, LO, GO, Node>;
   using Matrix = typename Setup::Matrix;
-
-  State() = default;
-  State(const State&) = delete;
-  State& operator=(const State&) = delete;
-
-  ~State() {
-    if (std::uncaught_exceptions() > 0 && !matrix().is_null()) {
-      AsyncHSS::Details::ConsistencyCheck::leave(*matrix()->getComm(), refusal);
-    }
-  }
 
   /// If it throws, nothing has changed.
   void setParameters(const Teuchos::ParameterList& parameters) {
@@ -87,8 +77,7 @@ struct HSSSolMgr<ScalarType, MV, OP>::State {
     const auto columnsOf = [](const auto& vectors) {
       return vectors.is_null() ? "missing" : std::to_string(vectors->getNumVectors());
     };
-    return AsyncHSS::Details::ConsistencyCheck(settings.consistency)
-        .after(std::exchange(refusal, {}))
+    return refusal.with(settings.consistency)
         .add("a Tpetra::RowMatrix as the operator", matrix().is_null() ? "not set" : "set")
         .add("the number of columns of X", columnsOf(problem->getLHS()))
         .add("the number of columns of B", columnsOf(problem->getRHS()))
@@ -163,105 +152,108 @@ struct HSSSolMgr<ScalarType, MV, OP>::State {
 
   Teuchos::RCP<problem_type> problem;
   AsyncHSS::Details::SolverSettings settings;
-  /// Why the latest parameters were not taken, until the other ranks have been asked.
-  std::string refusal;
   AsyncHSS::Details::Inverses inverses;
   AsyncHSS::Details::UserData userData;
   AsyncHSS::ProgressObserver observer;
-  AsyncHSS::Details::StatusTests<ScalarType, MV, OP> tests;
+  AsyncHSS::Details::StatusTests<ScalarType, MV, OP, DM...> tests;
   std::unique_ptr<Setup> setup;
   const Matrix* matrixOfSetup = nullptr;
   AsyncHSS::SolveReport report;
+  /// Last, since its destructor reads the matrix.
+  AsyncHSS::Details::Refusal refusal{
+      [this] { return matrix().is_null() ? Teuchos::null : matrix()->getComm(); }};
 };
 
-template <class ScalarType, class MV, class OP>
-HSSSolMgr<ScalarType, MV, OP>::HSSSolMgr() : state_(std::make_unique<State>()) {}
+template <class ScalarType, class MV, class OP, class... DM>
+HSSSolMgr<ScalarType, MV, OP, DM...>::HSSSolMgr() : state_(std::make_unique<State>()) {}
 
-template <class ScalarType, class MV, class OP>
-HSSSolMgr<ScalarType, MV, OP>::HSSSolMgr(const Teuchos::RCP<problem_type>& problem,
-                                         const Teuchos::RCP<Teuchos::ParameterList>& parameters)
+template <class ScalarType, class MV, class OP, class... DM>
+HSSSolMgr<ScalarType, MV, OP, DM...>::HSSSolMgr(
+    const Teuchos::RCP<problem_type>& problem,
+    const Teuchos::RCP<Teuchos::ParameterList>& parameters)
     : HSSSolMgr() {
   HSSSolMgr::setProblem(problem);
   HSSSolMgr::setParameters(parameters);
 }
 
-template <class ScalarType, class MV, class OP>
-HSSSolMgr<ScalarType, MV, OP>::~HSSSolMgr() = default;
+template <class ScalarType, class MV, class OP, class... DM>
+HSSSolMgr<ScalarType, MV, OP, DM...>::~HSSSolMgr() = default;
 
-template <class ScalarType, class MV, class OP>
-Teuchos::RCP<SolverManager<ScalarType, MV, OP>> HSSSolMgr<ScalarType, MV, OP>::clone() const {
+template <class ScalarType, class MV, class OP, class... DM>
+Teuchos::RCP<SolverManager<ScalarType, MV, OP, DM...>> HSSSolMgr<ScalarType, MV, OP, DM...>::clone()
+    const {
   return Teuchos::rcp(new HSSSolMgr);
 }
 
-template <class ScalarType, class MV, class OP>
-void HSSSolMgr<ScalarType, MV, OP>::setProblem(const Teuchos::RCP<problem_type>& problem) {
+template <class ScalarType, class MV, class OP, class... DM>
+void HSSSolMgr<ScalarType, MV, OP, DM...>::setProblem(const Teuchos::RCP<problem_type>& problem) {
   state_->problem = problem;
 }
 
-template <class ScalarType, class MV, class OP>
-auto HSSSolMgr<ScalarType, MV, OP>::getProblem() const -> const problem_type& {
+template <class ScalarType, class MV, class OP, class... DM>
+auto HSSSolMgr<ScalarType, MV, OP, DM...>::getProblem() const -> const problem_type& {
   if (state_->problem.is_null()) {
     State::refuse("there is no problem. Call setProblem() first.");
   }
   return *state_->problem;
 }
 
-template <class ScalarType, class MV, class OP>
-void HSSSolMgr<ScalarType, MV, OP>::setParameters(
+template <class ScalarType, class MV, class OP, class... DM>
+void HSSSolMgr<ScalarType, MV, OP, DM...>::setParameters(
     const Teuchos::RCP<Teuchos::ParameterList>& parameters) {
   if (!parameters.is_null()) {
-    AsyncHSS::Details::notingRefusal(state_->refusal, [&] { state_->setParameters(*parameters); });
+    state_->refusal.watch([&] { state_->setParameters(*parameters); });
     state_->warnOfIgnoredNames();
   }
 }
 
-template <class ScalarType, class MV, class OP>
-Teuchos::RCP<const Teuchos::ParameterList> HSSSolMgr<ScalarType, MV, OP>::getValidParameters()
-    const {
+template <class ScalarType, class MV, class OP, class... DM>
+Teuchos::RCP<const Teuchos::ParameterList>
+HSSSolMgr<ScalarType, MV, OP, DM...>::getValidParameters() const {
   return Teuchos::parameterList(AsyncHSS::Details::SolverSettings().list);
 }
 
-template <class ScalarType, class MV, class OP>
-Teuchos::RCP<const Teuchos::ParameterList> HSSSolMgr<ScalarType, MV, OP>::getCurrentParameters()
-    const {
+template <class ScalarType, class MV, class OP, class... DM>
+Teuchos::RCP<const Teuchos::ParameterList>
+HSSSolMgr<ScalarType, MV, OP, DM...>::getCurrentParameters() const {
   return Teuchos::parameterList(state_->settings.list);
 }
 
-template <class ScalarType, class MV, class OP>
-void HSSSolMgr<ScalarType, MV, OP>::setSplittingOperators(
+template <class ScalarType, class MV, class OP, class... DM>
+void HSSSolMgr<ScalarType, MV, OP, DM...>::setSplittingOperators(
     const Teuchos::RCP<const OP>& inverseOfM, const Teuchos::RCP<const OP>& inverseOfF) {
   state_->inverses = {inverseOfM, inverseOfF};
   setParameters(Teuchos::parameterList(Teuchos::ParameterList().set("hss: splitting", "user")));
 }
 
-template <class ScalarType, class MV, class OP>
-void HSSSolMgr<ScalarType, MV, OP>::setProgressObserver(
+template <class ScalarType, class MV, class OP, class... DM>
+void HSSSolMgr<ScalarType, MV, OP, DM...>::setProgressObserver(
     const AsyncHSS::ProgressObserver& observer) {
   state_->observer = observer;
 }
 
-template <class ScalarType, class MV, class OP>
-void HSSSolMgr<ScalarType, MV, OP>::setUserConvStatusTest(
-    const Teuchos::RCP<StatusTest<ScalarType, MV, OP>>& test,
-    const typename StatusTestCombo<ScalarType, MV, OP>::ComboType& type) {
+template <class ScalarType, class MV, class OP, class... DM>
+void HSSSolMgr<ScalarType, MV, OP, DM...>::setUserConvStatusTest(
+    const Teuchos::RCP<StatusTest<ScalarType, MV, OP, DM...>>& test,
+    const typename StatusTestCombo<ScalarType, MV, OP, DM...>::ComboType& type) {
   state_->tests.setConvergenceTest(test, type);
 }
 
-template <class ScalarType, class MV, class OP>
-void HSSSolMgr<ScalarType, MV, OP>::setDebugStatusTest(
-    const Teuchos::RCP<StatusTest<ScalarType, MV, OP>>& test) {
+template <class ScalarType, class MV, class OP, class... DM>
+void HSSSolMgr<ScalarType, MV, OP, DM...>::setDebugStatusTest(
+    const Teuchos::RCP<StatusTest<ScalarType, MV, OP, DM...>>& test) {
   state_->tests.setDebugTest(test);
 }
 
-template <class ScalarType, class MV, class OP>
-void HSSSolMgr<ScalarType, MV, OP>::reset(ResetType type) {
+template <class ScalarType, class MV, class OP, class... DM>
+void HSSSolMgr<ScalarType, MV, OP, DM...>::reset(ResetType type) {
   if ((type & Problem) != 0 && !state_->problem.is_null()) {
     state_->problem->setProblem();
   }
 }
 
-template <class ScalarType, class MV, class OP>
-ReturnType HSSSolMgr<ScalarType, MV, OP>::solve() {
+template <class ScalarType, class MV, class OP, class... DM>
+ReturnType HSSSolMgr<ScalarType, MV, OP, DM...>::solve() {
   namespace HSS = AsyncHSS::Details;
   State& state = *state_;
   state.report = {};
@@ -307,8 +299,8 @@ ReturnType HSSSolMgr<ScalarType, MV, OP>::solve() {
   return report.reason == AsyncHSS::StopReason::Converged ? Converged : Unconverged;
 }
 
-template <class ScalarType, class MV, class OP>
-auto HSSSolMgr<ScalarType, MV, OP>::achievedTol() const -> magnitude_type {
+template <class ScalarType, class MV, class OP, class... DM>
+auto HSSSolMgr<ScalarType, MV, OP, DM...>::achievedTol() const -> magnitude_type {
   const bool isPreconditioned =
       state_->settings.scaling.kind ==
       AsyncHSS::Details::ResidualScaling::Kind::PreconditionedInitialResidual;
@@ -317,40 +309,41 @@ auto HSSSolMgr<ScalarType, MV, OP>::achievedTol() const -> magnitude_type {
       isPreconditioned ? report.equilibratedResiduals : report.residuals));
 }
 
-template <class ScalarType, class MV, class OP>
-int HSSSolMgr<ScalarType, MV, OP>::getNumIters() const {
+template <class ScalarType, class MV, class OP, class... DM>
+int HSSSolMgr<ScalarType, MV, OP, DM...>::getNumIters() const {
   return static_cast<int>(state_->report.iterationsMin);
 }
 
-template <class ScalarType, class MV, class OP>
-AsyncHSS::StopReason HSSSolMgr<ScalarType, MV, OP>::getStopReason() const {
+template <class ScalarType, class MV, class OP, class... DM>
+AsyncHSS::StopReason HSSSolMgr<ScalarType, MV, OP, DM...>::getStopReason() const {
   return state_->report.reason;
 }
 
-template <class ScalarType, class MV, class OP>
-const AsyncHSS::SolveReport& HSSSolMgr<ScalarType, MV, OP>::getReport() const {
+template <class ScalarType, class MV, class OP, class... DM>
+const AsyncHSS::SolveReport& HSSSolMgr<ScalarType, MV, OP, DM...>::getReport() const {
   return state_->report;
 }
 
-template <class ScalarType, class MV, class OP>
-Teuchos::Array<Teuchos::RCP<Teuchos::Time>> HSSSolMgr<ScalarType, MV, OP>::getTimers() const {
+template <class ScalarType, class MV, class OP, class... DM>
+Teuchos::Array<Teuchos::RCP<Teuchos::Time>> HSSSolMgr<ScalarType, MV, OP, DM...>::getTimers()
+    const {
   return Teuchos::tuple(state_->timer("total solve time"), state_->timer("set-up time"));
 }
 
-template <class ScalarType, class MV, class OP>
-std::string HSSSolMgr<ScalarType, MV, OP>::getView() const {
+template <class ScalarType, class MV, class OP, class... DM>
+std::string HSSSolMgr<ScalarType, MV, OP, DM...>::getView() const {
   return state_->setup ? state_->setup->view() : "";
 }
 
-template <class ScalarType, class MV, class OP>
-std::string HSSSolMgr<ScalarType, MV, OP>::description() const {
+template <class ScalarType, class MV, class OP, class... DM>
+std::string HSSSolMgr<ScalarType, MV, OP, DM...>::description() const {
   return "\"Belos::HSSSolMgr\": {Scalar: " + Teuchos::TypeNameTraits<ScalarType>::name() + ", " +
          summary(state_->settings.options) + "}";
 }
 
-template <class ScalarType, class MV, class OP>
-void HSSSolMgr<ScalarType, MV, OP>::describe(Teuchos::FancyOStream& out,
-                                             Teuchos::EVerbosityLevel verbosity) const {
+template <class ScalarType, class MV, class OP, class... DM>
+void HSSSolMgr<ScalarType, MV, OP, DM...>::describe(Teuchos::FancyOStream& out,
+                                                    Teuchos::EVerbosityLevel verbosity) const {
   const auto matrix = state_->matrix();
   if (verbosity == Teuchos::VERB_NONE || (!matrix.is_null() && matrix->getComm()->getRank() != 0)) {
     return;

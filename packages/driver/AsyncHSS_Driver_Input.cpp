@@ -58,26 +58,22 @@ Gallery::System<Scalar> complete(const Teuchos::RCP<Gallery::Matrix<Scalar>>& A,
   return system;
 }
 
+template <class Scalar>
 AnySystem assemble(const CommandLine& line, const Gallery::Comm& comm, Reader& matrix, Reader& rhs,
                    Reader& guess) {
-  const bool hasComplexFile = isComplex(matrix) || isComplex(rhs) || isComplex(guess);
   const bool random = line.exactSolution == "random";
-  if (matrix && hasComplexFile) {
-    return complete(matrix->readMatrix<Complex>(), random, Complex(1), rhs, guess);
-  }
-  if (matrix) {
-    return complete(matrix->readMatrix<double>(), random, 1.0, rhs, guess);
-  }
-  if (line.problem == "structural-dynamics") {
+  if constexpr (!std::is_constructible_v<AnySystem, Gallery::System<Scalar>>) {
+    throw std::invalid_argument("this program was built for the other of real and complex.");
+  } else if (matrix) {
+    return complete(matrix->readMatrix<Scalar>(), random, Scalar(1), rhs, guess);
+  } else if constexpr (std::is_same_v<Scalar, Complex>) {
     const int size = line.size.value_or(papersStructuralDynamicsSize);
-    return complete(Gallery::structuralDynamics(comm, size), random, Complex(1, 1), rhs, guess);
+    return complete(Gallery::structuralDynamics(comm, size), random, Scalar(1, 1), rhs, guess);
+  } else {
+    const int size = line.size.value_or(papersConvectionDiffusionSize);
+    return complete(Gallery::convectionDiffusion(comm, size), line.exactSolution != "ones",
+                    Scalar(1), rhs, guess);
   }
-  if (hasComplexFile) {
-    throw std::invalid_argument("convection-diffusion is real, and takes no complex file.");
-  }
-  const int size = line.size.value_or(papersConvectionDiffusionSize);
-  return complete(Gallery::convectionDiffusion(comm, size), line.exactSolution != "ones", 1.0, rhs,
-                  guess);
 }
 
 }  // namespace
@@ -143,7 +139,14 @@ AnySystem loadSystem(const CommandLine& line, const Gallery::Comm& comm) {
       matrix && matrix->shape().hasRightHandSide && line.rhs.empty() && line.exactSolution.empty();
   Reader rhs = open(comm, takesOwnRhs ? line.matrix : line.rhs, FileRole::RightHandSide);
   Reader guess = open(comm, line.guess, FileRole::Guess);
-  AnySystem system = assemble(line, comm, matrix, rhs, guess);
+  const bool hasComplexFile = isComplex(matrix) || isComplex(rhs) || isComplex(guess);
+  const bool hasComplexModel = !matrix && line.problem == "structural-dynamics";
+  if (hasComplexFile && !matrix && !hasComplexModel) {
+    throw std::invalid_argument("convection-diffusion is real, and takes no complex file.");
+  }
+  AnySystem system = hasComplexFile || hasComplexModel
+                         ? assemble<Complex>(line, comm, matrix, rhs, guess)
+                         : assemble<double>(line, comm, matrix, rhs, guess);
   printWarnings(matrix);
   printWarnings(rhs);
   printWarnings(guess);

@@ -9,7 +9,13 @@
 
 namespace AsyncHSS::Driver {
 
+#if defined(ASYNCHSS_ONLY_REAL)
+using AnySystem = std::variant<Gallery::System<double>>;
+#elif defined(ASYNCHSS_ONLY_COMPLEX)
+using AnySystem = std::variant<Gallery::System<Gallery::Complex>>;
+#else
 using AnySystem = std::variant<Gallery::System<double>, Gallery::System<Gallery::Complex>>;
+#endif
 
 /// Collective. The system that the flags describe: complex if any part of it is.
 AnySystem loadSystem(const CommandLine& line, const Gallery::Comm& comm);

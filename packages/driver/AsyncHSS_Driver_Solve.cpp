@@ -223,11 +223,8 @@ template <class Scalar>
 Summary solveByKrylov(const System<Scalar>& system, const std::string& method, bool preconditioned,
                       const ParameterList& parameters, History* history) {
   // Belos passes over unknown names in silence.
-  const auto settings = [&] {
-    Details::UserData unused;
-    return Details::SolverSettings().with(
-        Details::withoutUserData<MultiVector<Scalar>>(parameters, unused));
-  }();
+  const auto settings =
+      Details::SolverSettings().with(Details::withoutUserData<MultiVector<Scalar>>(parameters));
   ParameterList list = krylovParameters(parameters, settings.criteria);
   const auto comm = system.A->getComm();
   if (settings.criteria.deadline.exists()) {
@@ -255,6 +252,7 @@ Summary solveByKrylov(const System<Scalar>& system, const std::string& method, b
     report.splitting = inEffect.splitting;
     report.alpha = inEffect.alpha;
     report.directSolve = inEffect.directSolve;
+    report.hostFallbacks = inEffect.hostFallbacks;
     varies = !hss->isLinear();
     preconditionerView = hss->getView();
   }
@@ -298,11 +296,15 @@ Summary solveByKrylov(const System<Scalar>& system, const std::string& method, b
   return summary;
 }
 
+#ifndef ASYNCHSS_ONLY_COMPLEX
 template Summary solveByHss(const System<double>&, const ParameterList&, History*);
-template Summary solveByHss(const System<Gallery::Complex>&, const ParameterList&, History*);
 template Summary solveByKrylov(const System<double>&, const std::string&, bool,
                                const ParameterList&, History*);
+#endif
+#ifndef ASYNCHSS_ONLY_REAL
+template Summary solveByHss(const System<Gallery::Complex>&, const ParameterList&, History*);
 template Summary solveByKrylov(const System<Gallery::Complex>&, const std::string&, bool,
                                const ParameterList&, History*);
+#endif
 
 }  // namespace AsyncHSS::Driver

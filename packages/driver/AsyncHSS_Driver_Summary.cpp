@@ -59,6 +59,9 @@ void printText(std::ostream& out, const Summary& summary) {
   if (!report.plan.empty()) {
     out << "\nChosen:      " << report.plan << ", in " << report.precision << " precision";
   }
+  for (const std::string& fallback : report.hostFallbacks) {
+    out << "\nOn the host: " << fallback;
+  }
   out << "\nResidual:    " << Details::largest(report.residuals) << " (true, relative to b)"
       << "\nEven rows:   " << Details::largest(report.equilibratedResiduals)
       << " (each divided by its largest entry); backward error "
@@ -92,6 +95,11 @@ void printJson(std::ostream& out, const Summary& summary) {
     key(out, "splitting") << std::quoted(report.splitting);
     key(out, "alpha") << jsonNumber(report.alpha);
     key(out, "direct_solve") << std::quoted(report.directSolve);
+    key(out, "host_fallbacks") << '[';
+    for (const std::string& fallback : report.hostFallbacks) {
+      out << (&fallback == report.hostFallbacks.data() ? "" : ", ") << std::quoted(fallback);
+    }
+    out << ']';
   }
   if (!report.kernel.empty()) {
     key(out, "kernel") << std::quoted(report.kernel);

@@ -130,9 +130,8 @@ ExitStatus run(const std::vector<std::string>& arguments, const Gallery::Comm& c
   }
   // What can be refused quickly is refused before the matrix is read.
   const Teuchos::ParameterList parameters = gatherParameters(line, *comm);
-  Details::UserData none;
   Details::SolverSettings().with(
-      Details::withoutUserData<Gallery::MultiVector<double>>(parameters, none));
+      Details::withoutUserData<Gallery::MultiVector<double>>(parameters));
   onRankZero(*comm, [&] {
     for (const std::string& path : {line.output, line.json, line.history}) {
       if (!path.empty()) {

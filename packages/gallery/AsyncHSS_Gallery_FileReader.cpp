@@ -181,8 +181,10 @@ Teuchos::RCP<MultiVector<Scalar>> FileReader::readVectors(const Teuchos::RCP<con
 }
 
 template Teuchos::RCP<Matrix<double>> FileReader::readMatrix();
-template Teuchos::RCP<Matrix<Complex>> FileReader::readMatrix();
 template Teuchos::RCP<MultiVector<double>> FileReader::readVectors(const Teuchos::RCP<const Map>&);
+#ifndef ASYNCHSS_ONLY_REAL
+template Teuchos::RCP<Matrix<Complex>> FileReader::readMatrix();
 template Teuchos::RCP<MultiVector<Complex>> FileReader::readVectors(const Teuchos::RCP<const Map>&);
+#endif
 
 }  // namespace AsyncHSS::Gallery

@@ -70,6 +70,8 @@ void writeVectors(const MultiVector<Scalar>& vectors, const std::string& path) {
 }
 
 template void writeVectors(const MultiVector<double>&, const std::string&);
+#ifndef ASYNCHSS_ONLY_REAL
 template void writeVectors(const MultiVector<Complex>&, const std::string&);
+#endif
 
 }  // namespace AsyncHSS::Gallery

@@ -68,6 +68,7 @@ Teuchos::RCP<Matrix<double>> convectionDiffusion(const Comm& comm, int m) {
   return assemble<double>(comm, m, {3, -1 - convection, 6, -1 + convection});
 }
 
+#ifndef ASYNCHSS_ONLY_REAL
 Teuchos::RCP<Matrix<Complex>> structuralDynamics(const Comm& comm, int m) {
   const double pi = std::acos(-1.0);
   const double h = 1 / (m + 1.0);
@@ -75,6 +76,7 @@ Teuchos::RCP<Matrix<Complex>> structuralDynamics(const Comm& comm, int m) {
   const Complex mass = h * h * Complex(-pi * pi, 10 * pi);
   return assemble<Complex>(comm, m, {2, -stiffness, 4.0 * stiffness + mass, -stiffness});
 }
+#endif
 
 template <class Scalar>
 Teuchos::RCP<MultiVector<Scalar>> randomVectors(const Teuchos::RCP<const Map>& map, int numVectors,
@@ -97,7 +99,9 @@ Teuchos::RCP<MultiVector<Scalar>> randomVectors(const Teuchos::RCP<const Map>& m
 
 template Teuchos::RCP<MultiVector<double>> randomVectors(const Teuchos::RCP<const Map>&, int,
                                                          std::uint64_t);
+#ifndef ASYNCHSS_ONLY_REAL
 template Teuchos::RCP<MultiVector<Complex>> randomVectors(const Teuchos::RCP<const Map>&, int,
                                                           std::uint64_t);
+#endif
 
 }  // namespace AsyncHSS::Gallery

@@ -37,21 +37,6 @@ struct HSS<MatrixType>::State {
     double seconds = 0;
   };
 
-  State() = default;
-  State(const State&) = delete;
-  State& operator=(const State&) = delete;
-
-  ~State() {
-    if (std::uncaught_exceptions() > 0 && !matrix.is_null()) {
-      AsyncHSS::Details::ConsistencyCheck::leave(*matrix->getComm(), refusal);
-    }
-  }
-
-  /// For the next collective call.
-  AsyncHSS::Details::ConsistencyCheck withRefusal(AsyncHSS::Details::ConsistencyCheck check) {
-    return std::move(check.after(std::exchange(refusal, {})));
-  }
-
   static Teuchos::ParameterList defaults() {
     Teuchos::ParameterList list("Ifpack2::HSS");
     AsyncHSS::Details::declareOptions(list, AsyncHSS::Details::Role::Preconditioner);
@@ -61,8 +46,7 @@ struct HSS<MatrixType>::State {
   static AsyncHSS::Details::Options optionsOf(const Teuchos::ParameterList& list) {
     using namespace AsyncHSS::Details;
     return readOptions(list, Role::Preconditioner,
-                       hasSlicedKernel<typename multivector_type::impl_scalar_type,
-                                       typename node_type::device_type>);
+                       hasAllMethods<typename multivector_type::impl_scalar_type>);
   }
 
   /// An entry that is set to its default value still turns the automatic choice off.
@@ -92,7 +76,7 @@ struct HSS<MatrixType>::State {
     if (!options.comparesRanks && !hasNewOptions) {
       return;
     }
-    auto call = withRefusal(consistency);
+    auto call = refusal.with(consistency);
     call.add("the number of columns of X", std::to_string(X.getNumVectors()))
         .add("the number of columns of Y", std::to_string(Y.getNumVectors()))
         .add("the mode of apply()", Teuchos::toString(mode))
@@ -155,8 +139,6 @@ struct HSS<MatrixType>::State {
 
   Teuchos::RCP<const row_matrix_type> matrix;
   Teuchos::ParameterList parameters = defaults();
-  /// Why the latest parameters were not taken, until the other ranks have been asked.
-  std::string refusal;
   AsyncHSS::Details::Inverses inverses;
   AsyncHSS::Details::Options options = optionsOf(parameters);
   AsyncHSS::Details::ConsistencyCheck consistency = consistencyOf();
@@ -166,6 +148,9 @@ struct HSS<MatrixType>::State {
   Calls initializes{"initialize"};
   Calls computes{"compute"};
   Calls applies{"apply"};
+  /// Last, since its destructor reads the matrix.
+  AsyncHSS::Details::Refusal refusal{
+      [this] { return matrix.is_null() ? Teuchos::null : matrix->getComm(); }};
 };
 
 template <class MatrixType>
@@ -180,7 +165,7 @@ HSS<MatrixType>::~HSS() = default;
 template <class MatrixType>
 void HSS<MatrixType>::setParameters(const Teuchos::ParameterList& parameters) {
   using namespace AsyncHSS::Details;
-  notingRefusal(state_->refusal, [&] {
+  state_->refusal.watch([&] {
     UserData data = state_->options.userData;
     const auto list =
         merged(state_->parameters, withoutUserData<multivector_type>(parameters, data));
@@ -243,7 +228,7 @@ void HSS<MatrixType>::initialize() {
     state_->computed = false;
     state_->setup.reset();
     auto setup = std::make_unique<typename State::Setup>(state_->matrix);
-    setup->update(state_->withRefusal({}), State::Setup::Read::Maps);
+    setup->update(state_->refusal.with({}), State::Setup::Read::Maps);
     state_->setup = std::move(setup);
   });
 }
@@ -261,7 +246,7 @@ void HSS<MatrixType>::compute() {
   }
   state_->computes.record([&] {
     state_->computed = false;
-    state_->setup->update(state_->withRefusal(state_->consistency));
+    state_->setup->update(state_->refusal.with(state_->consistency));
     state_->configure();
     state_->computed = true;
   });

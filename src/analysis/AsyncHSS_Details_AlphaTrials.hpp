@@ -15,12 +15,10 @@ namespace AsyncHSS::Details {
 template <class T, class Device>
 Vectors<T, Device> noiseAround(double mean, Operator<T, Device>& A) {
   Vectors<T, Device> noise = A.vectors();
-  const auto host = Kokkos::create_mirror_view(noise);
-  for (int row = 0; row < A.partition().layout.numOwned(); ++row) {
+  fillRows(noise, A.partition().layout.numOwned(), [&](int row) {
     const auto index = static_cast<std::uint64_t>(A.partition().globalRow(row));
-    host(Layout::firstRow + row, 0) = T(mean + unitFraction(scramble(index + 1)) - 0.5);
-  }
-  Kokkos::deep_copy(noise, host);
+    return mean + unitFraction(scramble(index + 1)) - 0.5;
+  });
   A.updateCopies(noise);
   return noise;
 }
@@ -54,7 +52,7 @@ double alphaByTrials(Operator<T, Device>& A, const SplittingFamily<T, Device>& f
     Kokkos::deep_copy(x, error);
     FixedSteps rule{2LL * splitting.innerSteps * iterations + 1};
     iteration.run(splitting, zero, x, *exchange, rule);
-    return std::sqrt(partition.sum(iteration.sums().squares)[0]);
+    return std::sqrt(partition.sum(iteration.sums().squares())[0]);
   };
   // The nudge keeps a negative entry of the diagonal from cancelling it.
   const double safe = family.safeShare ? *family.safeShare * size * (1 + 0x1p-10) : 1;

@@ -55,18 +55,6 @@ struct AsyncImport<Scalar, LO, GO, Node>::State {
     }
   }
 
-  void copyOwnEntries(const Details::Vectors<const T, Device>& source,
-                      const Details::Vectors<T, Device>& target) const {
-    static const std::string label = "AsyncHSS::copyOwnEntries";
-    const auto from = ownInSource;
-    const auto to = ownInTarget;
-    for (int j = 0; j < source.extent_int(1); ++j) {
-      Kokkos::parallel_for(
-          label, Details::Range<Device>(0, from.extent_int(0)),
-          KOKKOS_LAMBDA(int k) { target(to(k), j) = source(from(k), j); });
-    }
-  }
-
   Teuchos::RCP<const Map> sourceMap;
   Teuchos::RCP<const Map> targetMap;
   Details::Communicator comm;
@@ -128,7 +116,10 @@ bool AsyncImport<Scalar, LO, GO, Node>::doImport(const multivector_type& source,
   state_->check(target, *state_->targetMap, "target");
   send(source);
   Details::readView(source, [&](const auto& from) {
-    Details::modifyView(target, [&](const auto& to) { state_->copyOwnEntries(from, to); });
+    Details::modifyView(target, [&](const auto& to) {
+      Details::copyEntries<typename State::T, typename State::Device>(from, state_->ownInSource, to,
+                                                                      state_->ownInTarget);
+    });
   });
   return receive(target);
 }

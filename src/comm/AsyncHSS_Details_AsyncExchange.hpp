@@ -7,6 +7,7 @@
 #include "AsyncHSS_Details_Message.hpp"
 
 #include <algorithm>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -21,9 +22,17 @@ class Outbox {
   Outbox(const Communicator& comm, const Neighbor<Device>& neighbor, int numVectors, Tag tag)
       : comm_(comm), tag_(tag), message_(neighbor, numVectors) {}
 
-  void offer(const Vectors<const T, Device>& x) {
-    if (Communicator::test(values_)) {
+  /// Returns false if the last message is still on its way.
+  bool pack(const Vectors<const T, Device>& x) {
+    isPacked_ = Communicator::test(values_);
+    if (isPacked_) {
       message_.pack(x);
+    }
+    return isPacked_;
+  }
+
+  void sendIfPacked() {
+    if (isPacked_) {
       values_ = comm_.sendAcknowledged(message_.data(), message_.bytes(), message_.rank(), tag_);
     }
   }
@@ -39,6 +48,7 @@ class Outbox {
   Message<T, Device> message_;
   MPI_Request values_ = MPI_REQUEST_NULL;
   MPI_Request end_ = MPI_REQUEST_NULL;
+  bool isPacked_ = false;
 };
 
 /// The receiving end of a link. MPI writes one buffer while kernels read the other.
@@ -62,21 +72,27 @@ class Inbox {
     // here.
     constexpr int mostQueued = 2;
     ++age_;
-    int bytes = 0;
+    bool isEmpty = false;
     for (int k = 0; k < mostQueued && !isClosed(); ++k) {
-      if (!Communicator::test(request_, bytes) || bytes == 0) {
+      if (!Communicator::test(request_, isEmpty) || isEmpty) {
         break;
       }
       std::swap(landing_, newest_);
       hasValues_ = true;
       age_ = 0;
+      // Kernels may still be reading what is to be written over.
+      waitForDevice<Device>();
       listen();
     }
     return age_ == 0;
   }
 
-  void deliver(const Vectors<T, Device>& x) const {
-    if (hasValues_) {
+  /// Follows each collect().
+  void deliver(const Vectors<T, Device>& x, long long numTargets) const {
+    if (age_ == 0) {
+      newest_.upload();
+    }
+    if (hasValues_ && age_ < numTargets) {
       newest_.unpack(x);
     }
   }
@@ -101,8 +117,11 @@ class Inbox {
 template <class T, class Device>
 class AsyncExchange final : public Exchange<T, Device> {
  public:
-  AsyncExchange(const Communicator& comm, const Neighbors<Device>& neighbors, int numVectors)
-      : comm_(comm) {
+  /// \param numTargets If receive() gets that many vectors in turn, and nobody else writes their
+  ///   ghosts, each needs a message only once.
+  AsyncExchange(const Communicator& comm, const Neighbors<Device>& neighbors, int numVectors,
+                long long numTargets = std::numeric_limits<long long>::max())
+      : comm_(comm), numTargets_(numTargets) {
     const Tag tag{Stream::Ghosts, neighbors.level};
     for (const auto& neighbor : neighbors.destinations) {
       outboxes_.emplace_back(comm, neighbor, numVectors, tag);
@@ -125,7 +144,7 @@ class AsyncExchange final : public Exchange<T, Device> {
     staleness_.current = 0;
     for (auto& inbox : inboxes_) {
       broughtNews_ |= inbox.collect();
-      inbox.deliver(x);
+      inbox.deliver(x, numTargets_);
       staleness_.current = std::max(staleness_.current, inbox.age());
     }
     staleness_.maximum = std::max(staleness_.maximum, staleness_.current);
@@ -137,8 +156,15 @@ class AsyncExchange final : public Exchange<T, Device> {
   }
 
   void send(const Vectors<const T, Device>& x) override {
+    bool hasPacked = false;
     for (auto& outbox : outboxes_) {
-      outbox.offer(x);
+      hasPacked |= outbox.pack(x);
+    }
+    if (hasPacked) {
+      waitForDevice<Device>();
+    }
+    for (auto& outbox : outboxes_) {
+      outbox.sendIfPacked();
     }
   }
 
@@ -174,6 +200,7 @@ class AsyncExchange final : public Exchange<T, Device> {
   }
 
   const Communicator& comm_;
+  long long numTargets_;
   std::vector<Outbox<T, Device>> outboxes_;
   std::vector<Inbox<T, Device>> inboxes_;
   Staleness staleness_;

@@ -3,6 +3,7 @@
 
 #include <Tpetra_Details_extractMpiCommFromTeuchos.hpp>
 
+#include <array>
 #include <limits>
 #include <optional>
 #include <stdexcept>
@@ -19,12 +20,37 @@ constexpr int tagsOfObject = levelsWithTags * static_cast<int>(Stream::count);
 /// MPI promises no larger tag. None is used twice, since ranks may destroy objects in any order.
 constexpr int largestTag = 32767;
 
-int mpiCount(std::size_t count) {
-  if (count > static_cast<std::size_t>(std::numeric_limits<int>::max())) {
-    throw std::length_error("AsyncHSS: a message to one neighbour exceeds 2 GiB.");
+/// So many bytes as a count of a datatype, since a count is an int. MPI keeps a datatype for the
+/// requests that use it.
+class Bytes {
+ public:
+  explicit Bytes(std::size_t bytes) {
+    if (bytes <= static_cast<std::size_t>(std::numeric_limits<int>::max())) {
+      count = static_cast<int>(bytes);
+      return;
+    }
+    constexpr int piece = 1 << 30;
+    std::array<MPI_Datatype, 2> types{MPI_DATATYPE_NULL, MPI_BYTE};
+    checkMpi(MPI_Type_contiguous(piece, MPI_BYTE, types.data()));
+    const std::array lengths{static_cast<int>(bytes / piece), static_cast<int>(bytes % piece)};
+    const std::array<MPI_Aint, 2> starts{0, static_cast<MPI_Aint>(bytes - bytes % piece)};
+    checkMpi(MPI_Type_create_struct(2, lengths.data(), starts.data(), types.data(), &type));
+    checkMpi(MPI_Type_commit(&type));
+    checkMpi(MPI_Type_free(types.data()));
   }
-  return static_cast<int>(count);
-}
+
+  ~Bytes() {
+    if (type != MPI_BYTE) {
+      MPI_Type_free(&type);
+    }
+  }
+
+  Bytes(const Bytes&) = delete;
+  Bytes& operator=(const Bytes&) = delete;
+
+  int count = 1;
+  MPI_Datatype type = MPI_BYTE;
+};
 
 }  // namespace
 
@@ -112,20 +138,23 @@ int Communicator::valueOf(Tag tag) const {
 
 MPI_Request Communicator::send(const void* data, std::size_t bytes, int rank, Tag tag) const {
   MPI_Request request = MPI_REQUEST_NULL;
-  checkMpi(MPI_Isend(data, mpiCount(bytes), MPI_BYTE, rank, valueOf(tag), comm_, &request));
+  const Bytes all(bytes);
+  checkMpi(MPI_Isend(data, all.count, all.type, rank, valueOf(tag), comm_, &request));
   return request;
 }
 
 MPI_Request Communicator::sendAcknowledged(const void* data, std::size_t bytes, int rank,
                                            Tag tag) const {
   MPI_Request request = MPI_REQUEST_NULL;
-  checkMpi(MPI_Issend(data, mpiCount(bytes), MPI_BYTE, rank, valueOf(tag), comm_, &request));
+  const Bytes all(bytes);
+  checkMpi(MPI_Issend(data, all.count, all.type, rank, valueOf(tag), comm_, &request));
   return request;
 }
 
 MPI_Request Communicator::receive(void* data, std::size_t bytes, int rank, Tag tag) const {
   MPI_Request request = MPI_REQUEST_NULL;
-  checkMpi(MPI_Irecv(data, mpiCount(bytes), MPI_BYTE, rank, valueOf(tag), comm_, &request));
+  const Bytes all(bytes);
+  checkMpi(MPI_Irecv(data, all.count, all.type, rank, valueOf(tag), comm_, &request));
   return request;
 }
 
@@ -135,19 +164,23 @@ bool Communicator::test(MPI_Request& request) {
   return done != 0;
 }
 
-bool Communicator::test(MPI_Request& request, int& bytes) {
+bool Communicator::test(MPI_Request& request, bool& isEmpty) {
   int done = 0;
   MPI_Status status;
   checkMpi(MPI_Test(&request, &done, &status));
   if (done != 0) {
+    // MPI_UNDEFINED if there are too many.
+    int bytes = 0;
     checkMpi(MPI_Get_count(&status, MPI_BYTE, &bytes));
+    isEmpty = bytes == 0;
   }
   return done != 0;
 }
 
 bool Communicator::test(std::vector<MPI_Request>& requests) {
   int done = 0;
-  checkMpi(MPI_Testall(mpiCount(requests.size()), requests.data(), &done, MPI_STATUSES_IGNORE));
+  checkMpi(
+      MPI_Testall(static_cast<int>(requests.size()), requests.data(), &done, MPI_STATUSES_IGNORE));
   return done != 0;
 }
 

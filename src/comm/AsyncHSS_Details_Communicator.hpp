@@ -61,8 +61,8 @@ class Communicator {
 
   /// Whether the request is complete. A null request is.
   static bool test(MPI_Request& request);
-  /// The same for a receive; `bytes` is set once it is complete.
-  static bool test(MPI_Request& request, int& bytes);
+  /// The same for a receive; `isEmpty` is set once it is complete.
+  static bool test(MPI_Request& request, bool& isEmpty);
   static bool test(std::vector<MPI_Request>& requests);
 
   template <class Requests>

@@ -30,12 +30,14 @@ ConsistencyCheck& ConsistencyCheck::add(const std::string& subject, const std::s
   return *this;
 }
 
-void ConsistencyCheck::leave(const Teuchos::Comm<int>& comm, const std::string& refusal) noexcept {
-  if (!refusal.empty() && mpiIsRunning()) {
+Refusal::~Refusal() {
+  if (!text_.empty() && std::uncaught_exceptions() > 0 && mpiIsRunning()) {
     faultOf([&] {
-      ConsistencyCheck check;
-      check.isLeaving_ = true;
-      check.after(refusal).checkAndAsk(comm, {});
+      if (const Comm comm = commOf_(); !comm.is_null()) {
+        ConsistencyCheck check = with({});
+        check.isLeaving_ = true;
+        check.checkAndAsk(*comm, {});
+      }
     });
   }
 }
@@ -51,6 +53,7 @@ std::vector<bool> ConsistencyCheck::checkAndAsk(const Teuchos::Comm<int>& comm,
   // Every check has the same length, since a rank that leaves does not know which it will meet.
   enum Place { Hash, MinusHash, Refused, Accepted, Leaving, FirstCondition };
   constexpr std::size_t mostConditions = 8;
+  TEUCHOS_ASSERT(conditions.size() <= mostConditions);
   std::vector<double> most{hash, -hash, refusal_.empty() ? 0.0 : 1.0, refusal_.empty() ? 1.0 : 0.0,
                            isLeaving_ ? 1.0 : 0.0};
   most.insert(most.end(), conditions.begin(), conditions.end());

@@ -7,6 +7,7 @@
 #include <Teuchos_Comm.hpp>
 #include <Teuchos_ParameterList.hpp>
 
+#include <functional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -23,38 +24,56 @@ class ConsistencyCheck {
   /// Every rank must add the same subjects in the same order.
   ConsistencyCheck& add(const std::string& subject, const std::string& value);
 
-  /// \param refusal The error that this rank's latest parameters gave, if no check has followed it.
-  ConsistencyCheck& after(std::string refusal) {
-    refusal_ = std::move(refusal);
-    return *this;
-  }
-
-  /// For a rank that such an error is taking out of the computation: meets the others in their next
-  /// check, which then throws it. If all are leaving, they meet here.
-  static void leave(const Teuchos::Comm<int>& comm, const std::string& refusal) noexcept;
-
   /// Collective. Throws std::invalid_argument on all ranks if they differ. The same reduction tells
-  /// whether each condition holds on any rank.
+  /// whether each of a few conditions holds on any rank.
   std::vector<bool> checkAndAsk(const Teuchos::Comm<int>& comm,
                                 const std::vector<bool>& conditions) const;
 
  private:
+  friend class Refusal;
+
   std::vector<std::pair<std::string, std::string>> entries_;
   std::string refusal_;
   bool isLeaving_ = false;
 };
 
-/// Runs what takes in parameters. Leaves its error in `refusal` on the way out, or else nothing.
-template <class Work>
-void notingRefusal(std::string& refusal, Work work) {
-  try {
-    work();
-    refusal.clear();
-  } catch (...) {
-    refusal = currentFault("");
-    throw;
+/// The error that a rank's latest parameters gave, until a check has told the other ranks of it.
+class Refusal {
+ public:
+  using Comm = Teuchos::RCP<const Teuchos::Comm<int>>;
+
+  /// \param commOf Returns null while there is no matrix.
+  explicit Refusal(std::function<Comm()> commOf) : commOf_(std::move(commOf)) {}
+
+  /// If the error is taking this rank out of the computation, it meets the others in their next
+  /// check, which then throws it. If all are leaving, they meet here.
+  ~Refusal();
+
+  Refusal(const Refusal&) = delete;
+  Refusal& operator=(const Refusal&) = delete;
+
+  /// Runs what takes in parameters, and notes its error on the way out.
+  template <class Work>
+  void watch(Work work) {
+    try {
+      work();
+      text_.clear();
+    } catch (...) {
+      text_ = currentFault("");
+      throw;
+    }
   }
-}
+
+  /// Hands it to the check of the next collective call.
+  ConsistencyCheck with(ConsistencyCheck check) {
+    check.refusal_ = std::exchange(text_, {});
+    return check;
+  }
+
+ private:
+  std::function<Comm()> commOf_;
+  std::string text_;
+};
 
 }  // namespace AsyncHSS::Details
 

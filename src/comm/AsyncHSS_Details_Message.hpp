@@ -33,8 +33,7 @@ Neighbors<Device> onDevice(const Neighbors<Other>& neighbors) {
     std::vector<Neighbor<Device>> result;
     result.reserve(list.size());
     for (const auto& [rank, entries] : list) {
-      result.push_back(
-          {rank, Kokkos::create_mirror_view_and_copy(typename Device::memory_space(), entries)});
+      result.push_back({rank, inSpace<typename Device::memory_space>(entries)});
     }
     return result;
   };
@@ -46,16 +45,23 @@ Neighbors<HostDevice> onHost(const Neighbors<Device>& neighbors) {
   return onDevice<HostDevice>(neighbors);
 }
 
-/// The buffer of one message. A GPU's values go through host memory unless MPI can reach them.
+/// Whether a device's messages go through the host's memory.
+template <class Device>
+bool stagesMessages() {
+  return isDevice<Device>() && !mpiTakesDeviceBuffers();
+}
+
+/// The buffer of one message. Nothing here waits for the device, which its owner must do before MPI
+/// gets the buffer.
 template <class T, class Device>
 class Message {
  public:
   Message(const Neighbor<Device>& neighbor, int numVectors)
       : neighbor_(neighbor),
         values_("AsyncHSS::message", neighbor.entries.size(), numVectors),
-        isStaged_(!runsOnHost<Device> && !mpiTakesDeviceBuffers()) {
+        isStaged_(stagesMessages<Device>()) {
     if (isStaged_) {
-      host_ = Kokkos::create_mirror_view(Kokkos::HostSpace(), values_);
+      host_ = uninitialized<Array<T, Kokkos::HostSpace>>("AsyncHSS::message", values_.size());
     }
   }
 
@@ -73,16 +79,19 @@ class Message {
           KOKKOS_LAMBDA(int k) { values(k, j) = x(entries(k), j); });
     }
     if (isStaged_) {
-      Kokkos::deep_copy(host_, values_);
+      startDownload<Device>(host_.data(), values_.data(), values_.size());
     }
-    finishKernels();
+  }
+
+  /// Call once when values have arrived, before unpack().
+  void upload() const {
+    if (isStaged_) {
+      startUpload<Device>(values_.data(), host_.data(), values_.size());
+    }
   }
 
   void unpack(const Vectors<T, Device>& x) const {
     static const std::string label = "AsyncHSS::unpack";
-    if (isStaged_) {
-      Kokkos::deep_copy(values_, host_);
-    }
     const auto entries = neighbor_.entries;
     const auto values = values_;
     for (int j = 0; j < values.extent_int(1); ++j) {
@@ -90,21 +99,13 @@ class Message {
           label, Range<Device>(0, entries.extent_int(0)),
           KOKKOS_LAMBDA(int k) { x(entries(k), j) = values(k, j); });
     }
-    finishKernels();
   }
 
  private:
-  /// Before MPI gets the buffer that they use.
-  void finishKernels() const {
-    if (!runsOnHost<Device> && !isStaged_) {
-      typename Device::execution_space().fence();
-    }
-  }
-
   Neighbor<Device> neighbor_;
   Vectors<T, Device> values_;
   bool isStaged_;
-  Vectors<T, Kokkos::HostSpace> host_;
+  Array<T, Kokkos::HostSpace> host_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -30,13 +30,18 @@ class Transfer {
 
   /// The round before must be complete.
   void post(const Vectors<const T, Device>& x) {
+    for (const auto& message : outgoing_) {
+      message.pack(x);
+    }
+    if (!outgoing_.empty() || !incoming_.empty()) {
+      waitForDevice<Device>();
+    }
     for (std::size_t k = 0; k < incoming_.size(); ++k) {
       const auto& message = incoming_[k];
       receives_[k] = comm_.receive(message.data(), message.bytes(), message.rank(), tag_);
     }
     for (std::size_t k = 0; k < outgoing_.size(); ++k) {
       const auto& message = outgoing_[k];
-      message.pack(x);
       sends_[k] = comm_.send(message.data(), message.bytes(), message.rank(), tag_);
     }
   }
@@ -52,6 +57,7 @@ class Transfer {
   void deliver(const Vectors<T, Device>& x) {
     comm_.wait(receives_);
     for (const auto& message : incoming_) {
+      message.upload();
       message.unpack(x);
     }
   }

@@ -33,15 +33,20 @@ TPETRA_INSTANTIATE_SLGN_NO_ORDINAL_SCALAR(ASYNCHSS_IS_IN_TRILINOS)
 }  // namespace AsyncHSS::Details::Types
 
 /// Calls MACRO(Scalar, LO, GO, Node) for the complex types that the library supplies, if any.
-#ifdef ASYNCHSS_SUPPLIES_COMPLEX
+#if defined(ASYNCHSS_SUPPLIES_COMPLEX) && !defined(ASYNCHSS_ONLY_REAL)
 #define ASYNCHSS_FOR_SUPPLIED_TYPE(MACRO) MACRO(Complex, DefaultLO, DefaultGO, DefaultNode)
 #else
 #define ASYNCHSS_FOR_SUPPLIED_TYPE(MACRO)
 #endif
 
-/// The same for every set of types: those, and all that Trilinos enables.
+/// The same for every set of types: those, and all that Trilinos enables. The two programs of
+/// cmake/AsyncHSSFirstRun.cmake each leave a part out.
+#ifdef ASYNCHSS_ONLY_COMPLEX
+#define ASYNCHSS_FOR_EACH_TYPE(MACRO) ASYNCHSS_FOR_SUPPLIED_TYPE(MACRO)
+#else
 #define ASYNCHSS_FOR_EACH_TYPE(MACRO)              \
   TPETRA_INSTANTIATE_SLGN_NO_ORDINAL_SCALAR(MACRO) \
   ASYNCHSS_FOR_SUPPLIED_TYPE(MACRO)
+#endif
 
 #endif

@@ -19,7 +19,9 @@ auto makeKrylovSolver(const std::string& name, const Teuchos::ParameterList& par
   using OP = Tpetra::Operator<Scalar, typename MV::local_ordinal_type,
                               typename MV::global_ordinal_type, typename MV::node_type>;
 #ifdef ASYNCHSS_SUPPLIES_COMPLEX
-  registerComplexKrylovSolvers();
+  if constexpr (Teuchos::ScalarTraits<Scalar>::isComplex) {
+    registerComplexKrylovSolvers();
+  }
 #endif
   return Belos::SolverFactory<Scalar, MV, OP>().create(name, Teuchos::parameterList(parameters));
 }

@@ -56,6 +56,9 @@ std::unique_ptr<LuLibrary<T>> makeKlu();
 template <class T>
 std::unique_ptr<LuLibrary<T>> makeMumps();
 
+/// In this process. Each holds communicators.
+int numLiveMumps();
+
 }  // namespace AsyncHSS::Details
 
 #endif

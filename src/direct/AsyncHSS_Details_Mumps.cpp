@@ -8,20 +8,26 @@
 #include <dmumps_c.h>
 #include <mpi.h>
 #include <zmumps_c.h>
+
+#include <atomic>
 #endif
 
 namespace AsyncHSS::Details {
 
-#ifdef ASYNCHSS_HAVE_MUMPS
 namespace {
+
+std::atomic<int> numLive = 0;
+
+#ifdef ASYNCHSS_HAVE_MUMPS
 
 /// On this rank alone. To span ranks it would have to be destroyed on all of them at once.
 template <class T>
 class Mumps final : public LuLibrary<T> {
  public:
-  Mumps() = default;
+  Mumps() { ++numLive; }
 
   ~Mumps() override {
+    --numLive;
     if (isStarted_ && mpiIsRunning()) {
       run(End);
     }
@@ -162,8 +168,13 @@ class Mumps final : public LuLibrary<T> {
   std::vector<T> values_;
 };
 
-}  // namespace
 #endif
+
+}  // namespace
+
+int numLiveMumps() {
+  return numLive;
+}
 
 template <class T>
 std::unique_ptr<LuLibrary<T>> makeMumps() {

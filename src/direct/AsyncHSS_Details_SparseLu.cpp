@@ -179,7 +179,8 @@ void SparseLu<T>::chooseLibrary() {
     library_ = std::move(library);
     cost_ = library_ ? library_->analyze(matrix_) : LuCost();
   };
-  auto mumps = makeMumps<T>();
+  library_.reset();
+  auto mumps = numLiveMumps() < Tuning::mostLiveMumps ? makeMumps<T>() : nullptr;
   const auto numEntries = static_cast<double>(matrix_.values.size());
   const bool triesKlu =
       !mumps || (numEntries < Tuning::mostEntriesForKlu && !lacksSomePivots(matrix_));

@@ -262,6 +262,38 @@ void BlockIlu<T>::solveTransposed(const Operands& operands) {
   }
 }
 
+template <class T>
+void BlockIlu<T>::appendTo(FactorEntries<T>& entries) const {
+  const int size = layout_.nodes.size;
+  const int numNodes = static_cast<int>(order_.size());
+  // A node that is cut short has slots without a row.
+  std::vector<int> positionOf(work_.size());
+  forEachRow([&](int row, int slot) { positionOf[slot] = Layout::firstRow + row; });
+  const auto append = [&](int rowSlot, int columnSlot, const auto* block, auto& list) {
+    for (int k = 0; k < size * size; ++k) {
+      const int row = positionOf[rowSlot + k % size];
+      const int column = positionOf[columnSlot + k / size];
+      if (row > 0 && column > 0) {
+        list.push_back({row, column, block[k]});
+      }
+    }
+  };
+  for (int i = 0; i < numNodes; ++i) {
+    append(i * size, i * size, &inversePivots_[std::size_t{1} * i * size * size],
+           entries.inversePivots);
+  }
+  for (const Triangle* triangle : {&lower_, &upper_}) {
+    const bool isLower = triangle == &lower_;
+    std::size_t k = 0;
+    for (int step = 0; step < numNodes; ++step) {
+      for (const std::size_t end = k + triangle->lengths[step]; k < end; ++k) {
+        append((isLower ? step : numNodes - 1 - step) * size, triangle->columns(k),
+               &triangle->values(k * size * size), isLower ? entries.lower : entries.upper);
+      }
+    }
+  }
+}
+
 template class BlockIlu<float>;
 template class BlockIlu<double>;
 template class BlockIlu<Kokkos::complex<float>>;

@@ -26,6 +26,8 @@ class BlockIlu {
   /// With M^T, without conjugation.
   void solveTransposed(const Operands& operands);
 
+  void appendTo(FactorEntries<T>& entries) const;
+
  private:
   /// Its rows come in the order of its solve.
   struct Triangle {

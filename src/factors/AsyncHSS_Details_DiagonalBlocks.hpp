@@ -13,9 +13,8 @@
 namespace AsyncHSS::Details {
 
 /// Whether there are blocks, factors and aggregates for this scalar.
-template <class T, class Device>
-inline constexpr bool hasFactors = runsOnHost<Device> &&
-                                   (std::is_same_v<T, Single<T>> || std::is_same_v<T, Double<T>>);
+template <class T>
+inline constexpr bool hasFactors = std::is_same_v<T, Single<T>> || std::is_same_v<T, Double<T>>;
 
 /// Calls work(block) for each of so many blocks, on the host's threads.
 template <class Work>

@@ -411,6 +411,31 @@ void IncompleteLu<T>::solveTransposed(const Operands& operands) {
   }
 }
 
+template <class T>
+void IncompleteLu<T>::appendTo(FactorEntries<T>& entries) const {
+  const auto positionOf = [&](std::size_t slot) { return Layout::firstRow + rowOfSlot_[slot]; };
+  for (std::size_t slot = 0; slot < rowOfSlot_.size(); ++slot) {
+    entries.inversePivots.push_back({positionOf(slot), positionOf(slot), inversePivots_[slot]});
+  }
+  const auto append = [&](const auto& triangle, auto& list) {
+    for (const auto& slice : triangle.slices) {
+      for (int k = 0; k < slice.width * slice.numLanes; ++k) {
+        // The padding is zero.
+        if (const Single<T> value = triangle.values(slice.firstEntry + k); value != Single<T>(0)) {
+          list.push_back({positionOf(slice.firstRow + k % slice.numLanes),
+                          positionOf(slice.base + triangle.columns(slice.firstEntry + k)), value});
+        }
+      }
+    }
+  };
+  std::visit(
+      [&](const auto& triangles) {
+        append(triangles.lower, entries.lower);
+        append(triangles.upper, entries.upper);
+      },
+      triangles_);
+}
+
 template class IncompleteLu<float>;
 template class IncompleteLu<double>;
 template class IncompleteLu<Kokkos::complex<float>>;

@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_INCOMPLETELU_HPP
 #define ASYNCHSS_DETAILS_INCOMPLETELU_HPP
 
+#include "AsyncHSS_Details_FactorEntries.hpp"
 #include "AsyncHSS_Details_LduMatrix.hpp"
 #include "AsyncHSS_Details_SlicedTriangle.hpp"
 
@@ -35,6 +36,8 @@ class IncompleteLu {
   void solve(const Operands& operands);
   /// With M^T, without conjugation.
   void solveTransposed(const Operands& operands);
+
+  void appendTo(FactorEntries<T>& entries) const;
 
  private:
   template <class Offset>

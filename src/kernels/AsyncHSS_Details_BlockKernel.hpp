@@ -39,7 +39,7 @@ class BlockKernel final : public Kernel<T, Device> {
                                  nodes.data() + std::min(first + chunk, numNodes), in);
           },
           squares);
-      sums.squares[j] += squares;
+      sums.add(j, squares);
     }
   }
 

@@ -7,90 +7,122 @@
 #include "AsyncHSS_Details_Precision.hpp"
 #include "AsyncHSS_Details_Tuning.hpp"
 
+#include <array>
 #include <string>
 #include <vector>
 
 namespace AsyncHSS::Details {
 
+/// A sweep over some rows in one column, with or without its sum.
+template <class T, class Device>
+struct CsrSweep {
+  Array<const std::size_t, Device> rowStart;
+  Array<const int, Device> positions;
+  Array<const T, Device> values;
+  Array<const int, Device> rows;
+  int numOwned;
+  Sweep<T, Device> v;
+  int j;
+  double scale;
+
+  /// Returns the residual.
+  KOKKOS_INLINE_FUNCTION T sweep(int row) const {
+    const int i = Layout::firstRow + row;
+    T r = v.b(i, j);
+    for (std::size_t entry = rowStart(row), end = rowStart(row + 1); entry < end; ++entry) {
+      r -= values(entry) * v.x(positions(entry), j);
+    }
+    if (v.out.size() > 0 && v.weights.size() > 0) {
+      const auto momentum = static_cast<RealOf<T>>(v.size.momentum);
+      const T step = v.x(i, j) + static_cast<RealOf<T>>(v.size.length) * (v.weights(row) * r);
+      v.out(i, j) = momentum == 0 ? step : step + momentum * (v.x(i, j) - v.out(i, j));
+    } else if (v.out.size() > 0) {
+      v.out(i, j) = r;
+    }
+    return r;
+  }
+
+  KOKKOS_INLINE_FUNCTION void operator()(int k) const { sweep(rows(k)); }
+
+  KOKKOS_INLINE_FUNCTION void operator()(int k, double& sum) const {
+    const T r = sweep(rows(k));
+    sum += rows(k) < numOwned ? squaredModulus(scale * Double<T>(r)) : 0;
+  }
+};
+
 /// The plain kernel: a row at a time, for any scalar and any execution space.
 template <class T, class Device>
 class CsrKernel final : public Kernel<T, Device> {
  public:
-  explicit CsrKernel(const LocalRows<T, Device>& rows)
-      : rows_{rows.layout, copyOf(rows.rowStart), copyOf(rows.columns), copyOf(rows.values),
-              rows.positions} {
-    const auto host = onHost(rows);
-    std::vector<T> diagonal(rows.layout.numRows, T(0));
-    std::vector<int> interior;
-    std::vector<int> boundary;
-    for (int row = 0; row < rows.layout.numRows; ++row) {
+  /// Of the rows times `factor`.
+  template <class Source>
+  explicit CsrKernel(const HostRows<Source>& rows, double factor = 1) : layout_(rows.layout) {
+    std::vector<std::size_t> rowStart{0};
+    std::vector<int> positions(rows.values.size());
+    std::vector<T> values(rows.values.size());
+    std::vector<T> diagonal(layout_.numRows, T(0));
+    std::array<std::vector<int>, 2> lists;
+    for (int row = 0; row < layout_.numRows; ++row) {
       bool readsGhosts = false;
-      for (std::size_t entry = host.rowStart(row); entry < host.rowStart(row + 1); ++entry) {
-        readsGhosts |= host.position(entry) >= rows.layout.firstGhost();
-        if (host.position(entry) == Layout::firstRow + row) {
-          diagonal[row] += host.values(entry);
+      for (std::size_t entry = rows.rowStart(row); entry < rows.rowStart(row + 1); ++entry) {
+        positions[entry] = rows.position(entry);
+        values[entry] = T(static_cast<RealOf<Source>>(factor) * rows.values(entry));
+        readsGhosts |= positions[entry] >= layout_.firstGhost();
+        if (positions[entry] == Layout::firstRow + row) {
+          diagonal[row] += values[entry];
         }
       }
-      (readsGhosts ? boundary : interior).push_back(row);
+      rowStart.push_back(rows.rowStart(row + 1));
+      lists[readsGhosts ? 1 : 0].push_back(row);
     }
+    rowStart_ = toDevice<Device>("AsyncHSS::matrix", rowStart);
+    positions_ = toDevice<Device>("AsyncHSS::matrix", positions);
+    values_ = toDevice<Device>("AsyncHSS::matrix", values);
     diagonal_ = toDevice<Device>("AsyncHSS::diagonal", diagonal);
-    interior_ = toDevice<Device>("AsyncHSS::interiorRows", interior);
-    boundary_ = toDevice<Device>("AsyncHSS::boundaryRows", boundary);
+    interior_ = toDevice<Device>("AsyncHSS::interiorRows", lists[0]);
+    boundary_ = toDevice<Device>("AsyncHSS::boundaryRows", lists[1]);
   }
 
   void sweep(Rows rows, const Sweep<T, Device>& operands, ResidualSums& sums) const override {
     static const std::string label = "AsyncHSS::sweepRows";
+    using Sum = Kokkos::View<double, Device, Kokkos::MemoryTraits<Kokkos::Unmanaged>>;
     const auto& list = rows == Rows::Interior ? interior_ : boundary_;
-    const auto A = rows_;
-    const auto v = operands;
-    const auto length = static_cast<RealOf<T>>(v.size.length);
-    const auto momentum = static_cast<RealOf<T>>(v.size.momentum);
-    for (int j = 0; j < v.x.extent_int(1); ++j) {
-      const double scale = sums.scales[j];
+    if (list.size() == 0) {
+      return;
+    }
+    const Range<Device> range(0, list.extent_int(0));
+    double* const slots =
+        sums.areWanted() && isDevice<Device>() ? sums.slotsFor<Device>(rows) : nullptr;
+    for (int j = 0; j < operands.x.extent_int(1); ++j) {
+      const CsrSweep<T, Device> sweep{rowStart_,          positions_, values_, list,
+                                      layout_.numOwned(), operands,   j,       sums.scales[j]};
+      if (!sums.areWanted()) {
+        Kokkos::parallel_for(label, range, sweep);
+        continue;
+      }
       double squares = 0;
-      Kokkos::parallel_reduce(
-          label, Range<Device>(0, list.extent_int(0)),
-          KOKKOS_LAMBDA(int k, double& sum) {
-            const int row = list(k);
-            const int i = Layout::firstRow + row;
-            T r = v.b(i, j);
-            for (std::size_t entry = A.rowStart(row); entry < A.rowStart(row + 1); ++entry) {
-              r -= A.values(entry) * v.x(A.position(entry), j);
-            }
-            sum += row < A.layout.numRows - A.layout.numReplicated ? squaredModulus(scale * r) : 0;
-            if (v.out.size() > 0 && v.weights.size() > 0) {
-              r = v.x(i, j) + length * (v.weights(row) * r);
-              r += momentum == 0 ? T(0) : momentum * (v.x(i, j) - v.out(i, j));
-            }
-            if (v.out.size() > 0) {
-              v.out(i, j) = r;
-            }
-          },
-          squares);
-      sums.squares[j] += squares;
+      Kokkos::parallel_reduce(label, range, sweep,
+                              Kokkos::Sum<double, Device>(Sum(slots ? slots + j : &squares)));
+      sums.add(j, squares);
     }
   }
 
   void weigh(const Sweep<T, Device>& operands) const override {
-    weighRows(operands, rows_.layout.numRows);
+    weighRows(operands, layout_.numRows);
   }
 
   double secondsPerSweep() const override {
-    return Tuning::secondsPerCsrEntry * static_cast<double>(rows_.values.size());
+    return Tuning::secondsPerCsrEntry * static_cast<double>(values_.size());
   }
   Array<const T, Device> diagonal() const override { return diagonal_; }
   int rowOfDiagonal(int index) const override { return index; }
   std::string name() const override { return "CSR"; }
 
  private:
-  template <class Value>
-  static Array<Value, Device> copyOf(const Array<const Value, Device>& source) {
-    auto copy = uninitializedArray<Value, Device>("AsyncHSS::matrix", source.size());
-    Kokkos::deep_copy(copy, source);
-    return copy;
-  }
-
-  LocalRows<T, Device> rows_;
+  Layout layout_;
+  Array<std::size_t, Device> rowStart_;
+  Array<int, Device> positions_;
+  Array<T, Device> values_;
   Array<T, Device> diagonal_;
   Array<int, Device> interior_;
   Array<int, Device> boundary_;

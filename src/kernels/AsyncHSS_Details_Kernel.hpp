@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_KERNEL_HPP
 
 #include "AsyncHSS_Details_LocalRows.hpp"
+#include "AsyncHSS_Details_ResidualSums.hpp"
 
 #include <algorithm>
 #include <memory>
@@ -10,9 +11,6 @@
 #include <vector>
 
 namespace AsyncHSS::Details {
-
-/// Interior rows read no ghosts, so they can be swept while the ghosts travel.
-enum class Rows { Interior, Boundary };
 
 /// What makes a Chebyshev step of a plain one.
 struct StepSize {
@@ -47,19 +45,6 @@ void weighRows(const Sweep<T, Device>& operands, int numRows) {
         });
   }
 }
-
-/// For each column, the sum of |scale * r|^2. Scaling first keeps the squares within range.
-struct ResidualSums {
-  std::vector<double> scales;
-  std::vector<double> squares;
-
-  explicit ResidualSums(int numVectors) : scales(numVectors), squares(numVectors) {}
-  void resize(int numVectors) {
-    scales.resize(numVectors);
-    squares.resize(numVectors);
-  }
-  void clear() { std::fill(squares.begin(), squares.end(), 0.0); }
-};
 
 /// Several sweeps in one pass through the cache, with the very results that they have one by one.
 /// Each step reads the `out` of the one before, and writes over its `x`.

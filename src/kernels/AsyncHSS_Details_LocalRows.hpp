@@ -13,9 +13,14 @@
 
 namespace AsyncHSS::Details {
 
-/// For a matrix of T: whether it has the tuned kernel, in either precision, and all that needs it.
+/// For a matrix of T: whether there are the accelerations, the automatic choices, and single
+/// precision inside.
+template <class T>
+inline constexpr bool hasAllMethods = std::is_same_v<RealOf<T>, double>;
+
+/// The same for the kernels that are tuned for processors.
 template <class T, class Device>
-inline constexpr bool hasSlicedKernel = runsOnHost<Device>&& std::is_same_v<RealOf<T>, double>;
+inline constexpr bool hasSlicedKernel = runsOnHost<Device>&& hasAllMethods<T>;
 
 /// One rank's rows of A, in compressed sparse row form. Entries may come in any order, and
 /// repeated ones add up. The views may be the user's own, so whoever outlives the set-up copies.
@@ -40,6 +45,13 @@ HostRows<T> onHost(const LocalRows<T, Device>& rows) {
           onHost(rows.positions)};
 }
 
+template <class Device, class T>
+LocalRows<T, Device> onDevice(const HostRows<T>& rows) {
+  using Space = typename Device::memory_space;
+  return {rows.layout, inSpace<Space>(rows.rowStart), inSpace<Space>(rows.columns),
+          inSpace<Space>(rows.values), inSpace<Space>(rows.positions)};
+}
+
 /// A copy only where T is not in double precision.
 template <class T>
 HostRows<Double<T>> inDouble(const HostRows<T>& rows) {
@@ -61,7 +73,7 @@ KOKKOS_INLINE_FUNCTION std::uint64_t scramble(std::uint64_t word) {
 }
 
 /// The 53 leading bits, as a number in [0, 1).
-inline double unitFraction(std::uint64_t bits) {
+KOKKOS_INLINE_FUNCTION double unitFraction(std::uint64_t bits) {
   return static_cast<double>(bits >> 11U) * 0x1p-53;
 }
 

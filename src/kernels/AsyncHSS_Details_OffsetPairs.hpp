@@ -18,7 +18,9 @@ template <std::size_t count, class Offset>
   constexpr unsigned bits = 8 * sizeof(Offset);
   constexpr bool isLittleEndian = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__;
   std::array<std::size_t, count> offsets{};
+#ifndef __CUDACC__
 #pragma GCC unroll 8
+#endif
   for (std::size_t k = 0; k + 1 < count; k += 2) {
     Pair pair = 0;
     std::memcpy(&pair, from + k, sizeof(pair));

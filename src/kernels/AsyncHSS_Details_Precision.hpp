@@ -39,12 +39,12 @@ template <class T>
 inline constexpr int partsOf = std::is_same_v<T, RealOf<T>> ? 1 : 2;
 
 template <class T>
-const RealOf<T>* asReals(const T* values) {
+KOKKOS_INLINE_FUNCTION const RealOf<T>* asReals(const T* values) {
   return reinterpret_cast<const RealOf<T>*>(values);
 }
 
 template <class T>
-RealOf<T>* asReals(T* values) {
+KOKKOS_INLINE_FUNCTION RealOf<T>* asReals(T* values) {
   return reinterpret_cast<RealOf<T>*>(values);
 }
 

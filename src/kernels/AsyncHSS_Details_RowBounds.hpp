@@ -92,6 +92,8 @@ struct RowBounds {
     return hasShortWaves() ? Tuning::mostFillLevel : zeros != Zeros::None ? 1 : 0;
   }
 
+  double firstDamping() const { return hasShortWaves() ? dampingFor(waveShift) : 0; }
+
   bool mayCoarsen() const { return zeros != Zeros::Scattered && !hasShortWaves(); }
 
   /// Rounding A to single precision would swamp the soft modes of a structure, or its resonances.

@@ -118,7 +118,7 @@ class SlicedKernel final : public Kernel<T, Device> {
               });
             },
             squares);
-        last.squares[j] += squares;
+        last.add(j, squares);
       }
     }
 
@@ -157,8 +157,7 @@ class SlicedKernel final : public Kernel<T, Device> {
   void sweepRanges(const std::vector<SliceRange>& runs, const Sweep<T, Device>& operands,
                    ResidualSums& sums) const {
     static const std::string label = "AsyncHSS::sweepSlices";
-    if (std::all_of(sums.scales.begin(), sums.scales.end(),
-                    [](double scale) { return scale == 0; })) {
+    if (!sums.areWanted()) {
       // With no sums to keep apart, all columns use a range while it is in the cache.
       Kokkos::parallel_for(label, Range<Device>(0, static_cast<int>(runs.size())), [&](int run) {
         for (int j = 0; j < operands.x.extent_int(1); ++j) {
@@ -177,7 +176,7 @@ class SlicedKernel final : public Kernel<T, Device> {
             sum += runs[run].isReplicated ? 0 : ofRun;
           },
           squares);
-      sums.squares[j] += squares;
+      sums.add(j, squares);
     }
   }
 
@@ -192,15 +191,16 @@ class SlicedKernel final : public Kernel<T, Device> {
 /// \param factor On the rows. It must be 1 unless T is in another precision than they.
 template <class T, class Device, class Source, class Space>
 std::unique_ptr<Kernel<T, Device>> makeKernelIn(const LocalRows<Source, Space>& rows,
-                                                [[maybe_unused]] double factor) {
+                                                double factor) {
   if constexpr (hasSlicedKernel<Source, Device>) {
-    if (rows.layout.nodes.size > 1) {
-      return std::make_unique<BlockKernel<T, Device>>(onHost(rows), factor);
+    if (!isDevice<Device>()) {
+      if (rows.layout.nodes.size > 1) {
+        return std::make_unique<BlockKernel<T, Device>>(onHost(rows), factor);
+      }
+      return std::make_unique<SlicedKernel<T, Device>>(rows, factor);
     }
-    return std::make_unique<SlicedKernel<T, Device>>(rows, factor);
-  } else {
-    return std::make_unique<CsrKernel<T, Device>>(rows);
   }
+  return std::make_unique<CsrKernel<T, Device>>(onHost(rows), factor);
 }
 
 template <class T, class Device>

@@ -2,6 +2,9 @@
 #ifndef ASYNCHSS_DETAILS_VIEWS_HPP
 #define ASYNCHSS_DETAILS_VIEWS_HPP
 
+#include "AsyncHSS_Details_Layout.hpp"
+#include "AsyncHSS_Details_Spaces.hpp"
+
 #include <Kokkos_Complex.hpp>
 #include <Kokkos_Core.hpp>
 
@@ -13,21 +16,19 @@
 
 namespace AsyncHSS::Details {
 
-using HostDevice = Kokkos::Device<Kokkos::DefaultHostExecutionSpace, Kokkos::HostSpace>;
-
 /// One column for each right-hand side.
 template <class T, class Device>
 using Vectors = Kokkos::View<T**, Kokkos::LayoutLeft, Device>;
+
+/// The same as a parameter that takes writable ones too, since nothing is deduced from it.
+template <class T, class Device>
+using ReadOnlyVectors = typename Vectors<T, Device>::const_type;
 
 template <class T, class Device>
 using Array = Kokkos::View<T*, Device>;
 
 template <class Device>
 using Range = Kokkos::RangePolicy<typename Device::execution_space, Kokkos::IndexType<int>>;
-
-template <class Device>
-inline constexpr bool runsOnHost =
-    Kokkos::SpaceAccessibility<typename Device::execution_space, Kokkos::HostSpace>::accessible;
 
 /// Where the index-th of `numShares` equal shares of `count` things begins.
 constexpr int shareOf(int count, int index, int numShares) {
@@ -134,6 +135,12 @@ auto* columnData(const View& vectors, int column) {
   return vectors.data() + column * vectors.stride(1);
 }
 
+/// Where a column's rows start, in a vector with a Layout.
+template <class View>
+auto* rowData(const View& vectors, int column = 0) {
+  return columnData(vectors, column) + Layout::firstRow;
+}
+
 /// Room to cut several vectors from, in whole huge pages like a long array.
 template <class T, class Device>
 Vectors<T, Device> uninitializedSlab(const std::string& label, int numRows, int numColumns) {
@@ -164,10 +171,14 @@ Array<T, Device> toDevice(const std::string& label, const std::vector<T>& values
   return array;
 }
 
-/// A view that the host can read; a copy only where it has to be.
-template <class View>
-auto onHost(const View& view) {
-  return Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace(), view);
+/// For a set-up: gives so many rows of the first column valueOf(row), which runs on the host.
+template <class T, class Device, class ValueOf>
+void fillRows(const Vectors<T, Device>& x, int numRows, ValueOf valueOf) {
+  modifyOnHost(x, [&](const auto& host) {
+    for (int row = 0; row < numRows; ++row) {
+      host(Layout::firstRow + row, 0) = T(valueOf(row));
+    }
+  });
 }
 
 /// Copies `count` rows. Unlike Kokkos::deep_copy it allocates nothing and waits for nothing.
@@ -179,6 +190,18 @@ void copyVectors(const Vectors<const T, Device>& from, int fromRow, const Vector
     Kokkos::parallel_for(
         label, Range<Device>(0, count),
         KOKKOS_LAMBDA(int k) { to(toRow + k, j) = from(fromRow + k, j); });
+  }
+}
+
+/// Copies the entries at some positions to as many others.
+template <class T, class Device>
+void copyEntries(const Vectors<const T, Device>& from, const Array<const int, Device>& fromEntries,
+                 const Vectors<T, Device>& to, const Array<const int, Device>& toEntries) {
+  static const std::string label = "AsyncHSS::copyEntries";
+  for (int j = 0; j < from.extent_int(1); ++j) {
+    Kokkos::parallel_for(
+        label, Range<Device>(0, fromEntries.extent_int(0)),
+        KOKKOS_LAMBDA(int k) { to(toEntries(k), j) = from(fromEntries(k), j); });
   }
 }
 
@@ -216,12 +239,12 @@ KOKKOS_INLINE_FUNCTION Real realPart(const Kokkos::complex<Real>& value) {
 }
 
 template <class Real>
-Real conjugateOf(Real value) {
+KOKKOS_INLINE_FUNCTION Real conjugateOf(Real value) {
   return value;
 }
 
 template <class Real>
-Kokkos::complex<Real> conjugateOf(const Kokkos::complex<Real>& value) {
+KOKKOS_INLINE_FUNCTION Kokkos::complex<Real> conjugateOf(const Kokkos::complex<Real>& value) {
   return Kokkos::conj(value);
 }
 

@@ -10,7 +10,7 @@
 namespace AsyncHSS::Details {
 
 /// Measures how far an operator's values have moved since this was made, by their product with a
-/// vector of random signs. For hosts. All is collective.
+/// vector of random signs. All is collective.
 template <class T, class Device>
 class Drift {
  public:
@@ -18,7 +18,7 @@ class Drift {
 
   /// The largest change of a row over its diagonal entry. Infinite if that is not finite.
   double largest() {
-    const Vectors<T, Device> now = probe();
+    const auto now = probe();
     const auto rows = A_.rows();
     // The diagonal is read once, since it cannot move far while the drift is small.
     for (int row = static_cast<int>(diagonal_.size()); row < rows.layout.numRows; ++row) {
@@ -34,18 +34,17 @@ class Drift {
   }
 
  private:
-  Vectors<T, Device> probe() const {
+  Vectors<T, Kokkos::HostSpace> probe() const {
     const auto signs = A_.vectors();
     auto product = A_.vectors();
-    for (int row = 0; row < A_.partition().layout.numRows; ++row) {
-      signs(Layout::firstRow + row, 0) = RealOf<T>(2 * static_cast<int>(scramble(row + 1) % 2) - 1);
-    }
+    fillRows(signs, A_.partition().layout.numRows,
+             [](int row) { return RealOf<T>(2 * static_cast<int>(scramble(row + 1) % 2) - 1); });
     A_.residual(product, signs, product);
-    return product;
+    return onHost(product);
   }
 
   Operator<T, Device>& A_;
-  Vectors<T, Device> before_;
+  Vectors<T, Kokkos::HostSpace> before_;
   std::vector<RealOf<T>> diagonal_;
 };
 

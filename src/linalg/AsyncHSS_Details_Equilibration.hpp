@@ -21,7 +21,26 @@ enum class Scaling {
   Fields
 };
 
-/// R A C with diagonal R and C, on a host. Half-steps hardly care about units, but the norm of a
+enum class By { Multiplying, Dividing };
+
+/// The rows of `to` from `toRow` on are those of `from` from `fromRow` on, each with its factor. A
+/// factor of zero stands for none.
+template <class T, class Factor, class Device>
+void scaleRows(const ReadOnlyVectors<T, Device>& from, int fromRow,
+               const Array<const Factor, Device>& factors, By operation,
+               const Vectors<T, Device>& to, int toRow) {
+  static const std::string label = "AsyncHSS::equilibrate";
+  for (int j = 0; j < from.extent_int(1); ++j) {
+    Kokkos::parallel_for(
+        label, Range<Device>(0, factors.extent_int(0)), KOKKOS_LAMBDA(int k) {
+          const Factor factor = factors(k) == Factor(0) ? Factor(1) : factors(k);
+          const T entry = from(fromRow + k, j);
+          to(toRow + k, j) = operation == By::Dividing ? entry / factor : entry * factor;
+        });
+  }
+}
+
+/// R A C with diagonal R and C. Half-steps hardly care about units, but the norm of a
 /// Krylov method, the sums over aggregates and single precision do. Making one is collective.
 template <class T, class Device>
 class Equilibration {
@@ -33,13 +52,15 @@ class Equilibration {
       : source_(std::move(source)),
         kind_(kind),
         rowFactors_(
-            uninitializedArray<T, Device>("AsyncHSS::equilibration", partition.layout.numRows)),
-        values_(uninitializedArray<T, Device>("AsyncHSS::equilibration", source_().values.size())) {
+            uninitializedArray<T, HostDevice>("AsyncHSS::equilibration", partition.layout.numRows)),
+        values_(
+            uninitializedArray<T, HostDevice>("AsyncHSS::equilibration", source_().values.size())) {
     if (kind == Scaling::RowsAndColumns) {
       columnFactors_ = columnUnitsOf(onHost(partition), onHost(source_()));
     } else if (kind == Scaling::Fields) {
       scaleFields(onHost(partition), onHost(source_()));
     }
+    onDevice_.columnFactors = inSpace<Space>(hostColumnFactors());
     update();
   }
 
@@ -62,6 +83,8 @@ class Equilibration {
             }
           }
         });
+    onDevice_.rowFactors = inSpace<Space>(rowFactors_);
+    onDevice_.values = inSpace<Space>(values_);
   }
 
   Scaling kind() const { return kind_; }
@@ -69,34 +92,26 @@ class Equilibration {
 
   LocalRows<T, Device> rows() const {
     auto scaled = source_();
-    scaled.values = values_;
+    scaled.values = onDevice_.values;
     return scaled;
   }
 
-  /// The diagonal of R.
-  const Array<T, Device>& rowFactors() const { return rowFactors_; }
+  /// With R, into the rows of `to`. Those of `from` start at `fromRow`.
+  void withRowFactors(const Vectors<const T, Device>& from, const Vector& to, By operation,
+                      int fromRow = Layout::firstRow) const {
+    scaleRows(from, fromRow, onDevice_.rowFactors, operation, to, Layout::firstRow);
+  }
 
-  /// to = operation(from, R), in the rows.
-  template <class Operation>
-  void withRowFactors(const Vector& from, const Vector& to, Operation operation) const {
-    for (int j = 0; j < from.extent_int(1); ++j) {
-      Kokkos::parallel_for("AsyncHSS::equilibrate", Range<Device>(0, rowFactors_.extent_int(0)),
-                           [&](int row) {
-                             to(Layout::firstRow + row, j) =
-                                 operation(from(Layout::firstRow + row, j), rowFactors_(row));
-                           });
+  /// With C, in the ghosts too.
+  void withColumnFactors(const Vector& x, By operation) const {
+    if (scalesColumns()) {
+      scaleRows(x, 0, onDevice_.columnFactors, operation, x, 0);
     }
   }
 
-  /// x = operation(x, C), in the ghosts too.
-  template <class View, class Operation>
-  void withColumnFactors(const View& x, Operation operation) const {
-    for (int j = 0; j < x.extent_int(1) && scalesColumns(); ++j) {
-      Kokkos::parallel_for("AsyncHSS::equilibrate", Range<Device>(0, x.extent_int(0)), [&](int i) {
-        // The gaps have no factor.
-        x(i, j) = columnFactors_(i, 0) > 0 ? operation(x(i, j), columnFactors_(i, 0)) : x(i, j);
-      });
-    }
+  /// C^-1 times real vectors on the host.
+  void divideByColumnFactors(const Vectors<double, HostDevice>& x) const {
+    scaleRows(x, 0, hostColumnFactors(), By::Dividing, x, 0);
   }
 
   std::string inWords() const {
@@ -112,6 +127,12 @@ class Equilibration {
   }
 
  private:
+  using Space = typename Device::memory_space;
+
+  Array<const double, HostDevice> hostColumnFactors() const {
+    return Array<const double, HostDevice>(columnFactors_.data(), columnFactors_.size());
+  }
+
   void scaleFields(const Partition<HostDevice>& partition, const HostRows<T>& rows) {
     const FieldUnits units = fieldUnitsOf(partition, rows);
     const std::vector<int> fields = fieldsOf(rows);
@@ -129,10 +150,16 @@ class Equilibration {
 
   std::function<LocalRows<T, Device>()> source_;
   Scaling kind_;
-  Array<T, Device> rowFactors_;
+  Array<T, HostDevice> rowFactors_;
   /// Empty if C is the identity.
   Vectors<double, HostDevice> columnFactors_;
-  Array<T, Device> values_;
+  Array<T, HostDevice> values_;
+  /// The same three.
+  struct {
+    Array<const T, Device> rowFactors;
+    Array<const double, Device> columnFactors;
+    Array<const T, Device> values;
+  } onDevice_;
 };
 
 /// A preconditioner for A, from one for R A C.
@@ -147,21 +174,21 @@ class EquilibratedPreconditioner final : public Preconditioner<T, Device> {
 
   /// A x = b is (R A C) (C^-1 x) = R b.
   void apply(const Vector& b, const Vector& x, Guess guess) override {
-    scaling_->withRowFactors(b, like(b), std::multiplies<>());
+    scaling_->withRowFactors(b, like(b), By::Multiplying);
     if (guess == Guess::Given) {
-      scaling_->withColumnFactors(x, std::divides<>());
+      scaling_->withColumnFactors(x, By::Dividing);
     }
     other_->apply(scaled_, x, guess);
-    scaling_->withColumnFactors(x, std::multiplies<>());
+    scaling_->withColumnFactors(x, By::Multiplying);
   }
 
   /// A^T x = b is (R A C)^T (R^-1 x) = C b.
   void applyTransposed(const Vector& b, const Vector& x, Guess guess) override {
     Kokkos::deep_copy(like(b), b);
-    scaling_->withColumnFactors(scaled_, std::multiplies<>());
-    scaling_->withRowFactors(x, x, std::divides<>());
+    scaling_->withColumnFactors(scaled_, By::Multiplying);
+    scaling_->withRowFactors(x, x, By::Dividing);
     other_->applyTransposed(scaled_, x, guess);
-    scaling_->withRowFactors(x, x, std::multiplies<>());
+    scaling_->withRowFactors(x, x, By::Multiplying);
   }
 
   bool update() override { return other_->update(); }

@@ -30,13 +30,17 @@ class Operator {
         rows_([rows] { return inDouble(onHost(rows())); }),
         factor_(factor),
         makeKernel_([rows, factor] { return makeKernelIn<T, Device>(rows(), factor); }),
-        kernel_(makeKernel_()) {}
+        kernel_(makeKernel_()),
+        layout_(rows().layout) {}
   Operator(const Operator&) = delete;
   Operator& operator=(const Operator&) = delete;
 
   const Partition<Device>& partition() const { return partition_; }
   const Kernel<T, Device>& kernel() const { return *kernel_; }
+  /// On a device, each call copies them.
   HostRows<Double<T>> rows() const { return rows_(); }
+  /// Theirs, which tells of nodes and constraints as the partition's does not.
+  const Layout& layout() const { return layout_; }
   double factor() const { return factor_; }
 
   /// For new values in the same pattern. The kernel may be another afterwards.
@@ -52,13 +56,13 @@ class Operator {
     }
   }
 
-  /// These two are for hosts, and hold the values of the time when they were first used.
+  /// These two hold the values of the time when they were first used.
   DiagonalBlocks<T>& blocks() { return blocks_; }
   const TransposedProduct<T, Device>& transpose() {
     return transpose_ ? *transpose_ : transpose_.emplace(partition_, rows(), factor_);
   }
 
-  /// For hosts. Unless it was given one, the first call makes it with that limit on its memory.
+  /// Unless it was given one, the first call makes it with that limit on its memory.
   DirectSolver<Double<T>>& direct(double mostBytes) {
     if (!direct_) {
       const double numEntries = partition_.sum({static_cast<double>(rows().values.size())})[0];
@@ -101,6 +105,7 @@ class Operator {
   double factor_;
   std::function<std::unique_ptr<Kernel<T, Device>>()> makeKernel_;
   std::unique_ptr<Kernel<T, Device>> kernel_;
+  Layout layout_;
   DiagonalBlocks<T> blocks_;
   std::optional<TransposedProduct<T, Device>> transpose_;
   std::shared_ptr<DirectSolver<Double<T>>> direct_;

@@ -64,7 +64,8 @@ struct Partition {
   /// The positions that other ranks read after each step.
   std::vector<int> sent() const {
     std::vector<int> all;
-    for (const auto& neighbor : onHost(neighbors).destinations) {
+    const auto onTheHost = onHost(neighbors);
+    for (const auto& neighbor : onTheHost.destinations) {
       all.insert(all.end(), neighbor.entries.data(),
                  neighbor.entries.data() + neighbor.entries.size());
     }
@@ -82,7 +83,8 @@ struct Partition {
     if (lag) {
       return std::make_unique<LaggedExchange<T, Device>>(messages, neighbors, numVectors, *lag);
     }
-    return std::make_unique<AsyncExchange<T, Device>>(messages, neighbors, numVectors);
+    // The loop writes two vectors in turn.
+    return std::make_unique<AsyncExchange<T, Device>>(messages, neighbors, numVectors, 2);
   }
 
   /// Collective. Waits for the sums over all ranks.
@@ -95,7 +97,7 @@ struct Partition {
     return maxOverRanks(messages, std::move(values));
   }
 
-  /// Collective. Of the first column, on a host.
+  /// Collective. Of the first column.
   template <class T>
   double norm(const Vectors<T, Device>& x) const {
     return std::sqrt(sum(innerProducts(&x, 1, x, layout.numOwned()))[0]);

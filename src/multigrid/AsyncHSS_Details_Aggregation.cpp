@@ -191,6 +191,16 @@ template <class T>
 
 }  // namespace
 
+std::vector<MatrixEntry<float>> entriesOf(const Aggregates& aggregates, int numRows) {
+  std::vector<MatrixEntry<float>> entries;
+  for (int i = Layout::firstRow; i < Layout::firstRow + numRows; ++i) {
+    if (aggregates.coarseOf[i] != 0) {
+      entries.push_back({i, aggregates.coarseOf[i], 1});
+    }
+  }
+  return entries;
+}
+
 Aggregates aggregatesFrom(const std::vector<int>& groupOf, int count, const Layout& layout) {
   return listMembers(count, layout, [&](auto visit) {
     for (std::size_t row = 0; row < groupOf.size(); ++row) {

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_AGGREGATION_HPP
 
 #include "AsyncHSS_Details_LduMatrix.hpp"
+#include "AsyncHSS_Details_ListedRows.hpp"
 #include "AsyncHSS_Details_LocalRows.hpp"
 #include "AsyncHSS_Details_Tuning.hpp"
 
@@ -56,15 +57,18 @@ HostRows<T> corrected(HostRows<T> product) {
   return product;
 }
 
-/// coarse = P^T fine, from so many rows. Each thread's rows must have been one block.
+/// P, in so many rows.
+std::vector<MatrixEntry<float>> entriesOf(const Aggregates& aggregates, int numRows);
+
+/// For hosts: coarse = P^T fine, from so many rows. Each thread's rows must have been one block.
 template <class T, class Device>
 void restrictTo(const Vectors<T, Device>& coarse, const Aggregates& aggregates, int numRows,
                 const Vectors<T, Device>& fine) {
   static const std::string label = "AsyncHSS::restrict";
   setToZero(coarse);
   for (int j = 0; j < fine.extent_int(1); ++j) {
-    const T* from = &fine(0, j);
-    T* to = &coarse(0, j);
+    const T* from = columnData(fine, j);
+    T* to = columnData(coarse, j);
     forEachPiece(label, numRows, [&](int /*piece*/, int first, int end) {
       for (int i = Layout::firstRow + first; i < Layout::firstRow + end; ++i) {
         if (const int position = aggregates.coarseOf[i]; position != 0) {
@@ -75,14 +79,14 @@ void restrictTo(const Vectors<T, Device>& coarse, const Aggregates& aggregates, 
   }
 }
 
-/// fine += P coarse, in so many rows.
+/// For hosts: fine += P coarse, in so many rows.
 template <class T, class Device>
 void prolongTo(const Vectors<T, Device>& fine, const Aggregates& aggregates, int numRows,
                const Vectors<T, Device>& coarse) {
   static const std::string label = "AsyncHSS::prolong";
   for (int j = 0; j < fine.extent_int(1); ++j) {
-    const T* from = &coarse(0, j);
-    T* to = &fine(0, j);
+    const T* from = columnData(coarse, j);
+    T* to = columnData(fine, j);
     forEachPiece(label, numRows, [&](int /*piece*/, int first, int end) {
       for (int i = Layout::firstRow + first; i < Layout::firstRow + end; ++i) {
         to[i] += from[aggregates.coarseOf[i]];

@@ -18,13 +18,14 @@ namespace AsyncHSS::Details {
 template <class Device>
 Partition<Device> coarsePartition(const Partition<Device>& fine, Aggregates& aggregates,
                                   long long numGlobalRows) {
-  const auto theirs = fine.template vectors<int>(1);
+  const Partition<HostDevice> host = onHost(fine);
+  const auto theirs = host.template vectors<int>(1);
   std::copy(aggregates.coarseOf.begin(), aggregates.coarseOf.end(), theirs.data());
-  GhostImport<int, Device>(fine).update(theirs);
+  GhostImport<int, HostDevice>(host).update(theirs);
 
   Layout layout{aggregates.size(), 0};
   Neighbors<Device> neighbors{{}, {}, fine.neighbors.level + 1};
-  const auto coarsen = [&](const Neighbor<Device>& neighbor, auto& list, bool isSource) {
+  const auto coarsen = [&](const Neighbor<HostDevice>& neighbor, auto& list, bool isSource) {
     std::unordered_map<int, int> positionOf{{0, 0}};
     std::vector<int> entries;
     for (std::size_t k = 0; k < neighbor.entries.size(); ++k) {
@@ -40,10 +41,10 @@ Partition<Device> coarsePartition(const Partition<Device>& fine, Aggregates& agg
       list.push_back({neighbor.rank, toDevice<Device>("AsyncHSS::coarse", entries)});
     }
   };
-  for (const auto& neighbor : fine.neighbors.destinations) {
+  for (const auto& neighbor : host.neighbors.destinations) {
     coarsen(neighbor, neighbors.destinations, false);
   }
-  for (const auto& neighbor : fine.neighbors.sources) {
+  for (const auto& neighbor : host.neighbors.sources) {
     coarsen(neighbor, neighbors.sources, true);
   }
   return {fine.messages, layout, neighbors, neighbors, false, numGlobalRows};

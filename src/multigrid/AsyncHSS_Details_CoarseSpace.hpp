@@ -20,9 +20,24 @@ class CoarseSpace {
 
   const Partition<Device>& partition() const { return partition_; }
 
-  /// coarse = P^T fine, and fine += P coarse.
-  virtual void restrictTo(const Vector& coarse, const Vector& fine) const = 0;
-  virtual void prolongTo(const Vector& fine, const Vector& coarse) const = 0;
+  /// coarse = P^T fine
+  void restrictTo(const Vector& coarse, const Vector& fine) const {
+    if (isDevice<Device>()) {
+      setToZero(coarse);
+      multiply(restriction_, 1, fine, coarse, Result::Stored);
+    } else {
+      restrictOnHost(coarse, fine);
+    }
+  }
+
+  /// fine += P coarse
+  void prolongTo(const Vector& fine, const Vector& coarse) const {
+    if (isDevice<Device>()) {
+      multiply(prolongation_, 1, coarse, fine, Result::Added);
+    } else {
+      prolongOnHost(fine, coarse);
+    }
+  }
 
   /// Collective. The next level's rows. \param gathering Null if they stay where they are made.
   virtual Rows coarseRows(const Rows& fine, const Gathering* gathering) const = 0;
@@ -33,8 +48,20 @@ class CoarseSpace {
   /// What sets it apart, to follow the number of levels.
   virtual std::string name() const { return ""; }
 
+ protected:
+  /// \param P By the positions in the vectors.
+  void copyToDevice(std::vector<MatrixEntry<float>> P) {
+    prolongation_ = ListedRows<float, Device>(P);
+    restriction_ = ListedRows<float, Device>(transposed(std::move(P)));
+  }
+
  private:
+  virtual void restrictOnHost(const Vector& coarse, const Vector& fine) const = 0;
+  virtual void prolongOnHost(const Vector& fine, const Vector& coarse) const = 0;
+
   Partition<Device> partition_;
+  ListedRows<float, Device> prolongation_;
+  ListedRows<float, Device> restriction_;
 };
 
 /// A constant on each aggregate of rows, for plain matrices.
@@ -59,14 +86,10 @@ class ConstantSpace final : public CoarseSpace<T, Device> {
   ConstantSpace(const Partition<Device>& coarse, Aggregates aggregates, int numFineRows)
       : CoarseSpace<T, Device>(coarse),
         aggregates_(std::move(aggregates)),
-        numFineRows_(numFineRows) {}
-
-  void restrictTo(const Vector& coarse, const Vector& fine) const override {
-    Details::restrictTo(coarse, aggregates_, numFineRows_, fine);
-  }
-
-  void prolongTo(const Vector& fine, const Vector& coarse) const override {
-    Details::prolongTo(fine, aggregates_, numFineRows_, coarse);
+        numFineRows_(numFineRows) {
+    if (isDevice<Device>()) {
+      this->copyToDevice(entriesOf(aggregates_, numFineRows_));
+    }
   }
 
   Rows coarseRows(const Rows& fine, const Gathering* gathering) const override {
@@ -77,6 +100,14 @@ class ConstantSpace final : public CoarseSpace<T, Device> {
   double cohesion(const Rows& fine) const override { return cohesionOf(fine, aggregates_); }
 
  private:
+  void restrictOnHost(const Vector& coarse, const Vector& fine) const override {
+    Details::restrictTo(coarse, aggregates_, numFineRows_, fine);
+  }
+
+  void prolongOnHost(const Vector& fine, const Vector& coarse) const override {
+    Details::prolongTo(fine, aggregates_, numFineRows_, coarse);
+  }
+
   Aggregates aggregates_;
   int numFineRows_;
 };
@@ -105,17 +136,9 @@ class ModeSpace final : public CoarseSpace<T, Device> {
   }
 
   ModeSpace(const Partition<Device>& coarse, Prolongator P, bool isSmoothed)
-      : CoarseSpace<T, Device>(coarse), P_(std::move(P)), isSmoothed_(isSmoothed) {}
-
-  void restrictTo(const Vector& coarse, const Vector& fine) const override {
-    for (int j = 0; j < fine.extent_int(1); ++j) {
-      P_.restrictTo(&coarse(Layout::firstRow, j), &fine(Layout::firstRow, j));
-    }
-  }
-
-  void prolongTo(const Vector& fine, const Vector& coarse) const override {
-    for (int j = 0; j < fine.extent_int(1); ++j) {
-      P_.prolongTo(&fine(Layout::firstRow, j), &coarse(Layout::firstRow, j));
+      : CoarseSpace<T, Device>(coarse), P_(std::move(P)), isSmoothed_(isSmoothed) {
+    if (isDevice<Device>()) {
+      this->copyToDevice(P_.entries());
     }
   }
 
@@ -131,6 +154,18 @@ class ModeSpace final : public CoarseSpace<T, Device> {
   }
 
  private:
+  void restrictOnHost(const Vector& coarse, const Vector& fine) const override {
+    for (int j = 0; j < fine.extent_int(1); ++j) {
+      P_.restrictTo(rowData(coarse, j), rowData(fine, j));
+    }
+  }
+
+  void prolongOnHost(const Vector& fine, const Vector& coarse) const override {
+    for (int j = 0; j < fine.extent_int(1); ++j) {
+      P_.prolongTo(rowData(fine, j), rowData(coarse, j));
+    }
+  }
+
   Prolongator P_;
   bool isSmoothed_;
 };

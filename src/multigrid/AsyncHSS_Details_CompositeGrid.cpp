@@ -16,7 +16,7 @@ namespace {
 template <class T>
 class Composer {
  public:
-  using Entry = typename CompositeGrid<T>::Entry;
+  using Entry = MatrixEntry<T>;
 
   Composer(const Partition<HostDevice>& partition, std::map<int, Parcel>&& parcels)
       : rank_(partition.messages.rank()),
@@ -120,7 +120,7 @@ HostRows<T> stacked(const HostRows<T>& own, const HostRows<T>& pictures,
 template <class T>
 class CoarseProblem {
  public:
-  using Entry = typename CompositeGrid<T>::Entry;
+  using Entry = MatrixEntry<T>;
 
   explicit CoarseProblem(const Communicator& messages)
       : rowsOfRank(std::clamp(Tuning::sharedCoarseRows / messages.size(), 1,

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_COMPOSITEGRID_HPP
 
 #include "AsyncHSS_Details_Aggregation.hpp"
+#include "AsyncHSS_Details_ListedRows.hpp"
 #include "AsyncHSS_Details_Partition.hpp"
 
 #include <vector>
@@ -14,13 +15,6 @@ namespace AsyncHSS::Details {
 /// explains it. A *view vector* has the composite matrix's rows, and then the coarse ones.
 template <class T>
 struct CompositeGrid {
-  /// An entry of a matrix.
-  struct Entry {
-    int row;
-    int column;
-    T value;
-  };
-
   /// Collective, and waits. Compiled for real and complex.
   /// \param first The rank's first aggregates.
   CompositeGrid(const Partition<HostDevice>& partition, const HostRows<T>& own,
@@ -31,7 +25,7 @@ struct CompositeGrid {
   /// It has no rows if every rank is a neighbour of every other for sure.
   HostRows<T> coarseRows;
   /// From positions of the composite matrix to those of the coarse one.
-  std::vector<Entry> beyond;
+  std::vector<MatrixEntry<T>> beyond;
 
   /// The sums that the rank hands out: from its rows to the base cells, and from those to the cells
   /// of each destination, and last to its share of the coarse rows.

@@ -66,7 +66,7 @@ class Multigrid final : public Preconditioner<T, Device> {
     Operator<T, Device>& A = *levels_[1].A;
     const Vector zero = A.vectors();
     const Vector x = A.vectors();
-    std::fill_n(&x(Layout::firstRow, 0), A.partition().layout.numRows, T(1));
+    fillRows(x, A.partition().layout.numRows, [](int /*row*/) { return 1; });
     const double before = A.partition().norm(x);
     for (int k = 0; k < 2; ++k) {
       A.updateCopies(x);

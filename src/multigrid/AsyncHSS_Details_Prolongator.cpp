@@ -310,6 +310,22 @@ void Prolongator::prolongTo(T* fine, const T* coarse) const {
   });
 }
 
+std::vector<MatrixEntry<float>> Prolongator::entries() const {
+  const int width = rows_.width;
+  std::vector<MatrixEntry<float>> all;
+  for (int row = 0; row < numFineRows_; ++row) {
+    for (std::size_t k = rows_.starts[row]; k < rows_.starts[row + 1]; ++k) {
+      for (int q = 0; q < width; ++q) {
+        if (const float weight = rows_.weights[k * width + q]; weight != 0) {
+          all.push_back(
+              {Layout::firstRow + row, Layout::firstRow + rows_.aggregates[k] * width + q, weight});
+        }
+      }
+    }
+  }
+  return all;
+}
+
 template <class T>
 HostRows<T> Prolongator::galerkinProduct(const HostRows<T>& rows) const {
   HostRows<T> product;

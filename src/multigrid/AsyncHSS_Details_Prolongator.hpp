@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_PROLONGATOR_HPP
 #define ASYNCHSS_DETAILS_PROLONGATOR_HPP
 
+#include "AsyncHSS_Details_ListedRows.hpp"
 #include "AsyncHSS_Details_LocalRows.hpp"
 #include "AsyncHSS_Details_Partition.hpp"
 
@@ -33,6 +34,9 @@ class Prolongator {
   void restrictTo(T* coarse, const T* fine) const;
   template <class T>
   void prolongTo(T* fine, const T* coarse) const;
+
+  /// Of the rank's own rows, by the positions in the vectors.
+  std::vector<MatrixEntry<float>> entries() const;
 
   /// P^T A P. A row that is left without a pivot gets one. Compiled for real and complex.
   template <class T>

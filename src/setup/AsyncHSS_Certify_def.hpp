@@ -16,9 +16,8 @@ Certificate certify(const Tpetra::RowMatrix<Scalar, LO, GO, Node>& A,
   Teuchos::ParameterList defaults("AsyncHSS::certify");
   declareOptions(defaults, Role::Solver);
   // The certificate is about the plain iteration, which needs no vectors.
-  UserData unused;
   const auto list = merged(defaults, withoutUserData<Tpetra::MultiVector<Scalar, LO, GO, Node>>(
-                                         selectEntries(parameters, true), unused));
+                                         selectEntries(parameters, true)));
   const Options options = readOptions(list, Role::Solver);
   Setup<Scalar, LO, GO, Node> setup(Teuchos::rcpFromRef(A));
   setup.update(ConsistencyCheck(list));

@@ -28,7 +28,7 @@ class Builder final : public RefinementControl<T, Device> {
         options_(options.synchronous()),
         matrix_(input, options),
         input_(matrix_.input()) {
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       makeDirectSolver();
     }
     Planner::DirectTest directTest;
@@ -115,7 +115,7 @@ class Builder final : public RefinementControl<T, Device> {
   }
 
   bool isSingular() override {
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       return direct_ &&
              (direct_->isSingular() || hasPlainNullVector(input_.partition, onHost(input_.rows())));
     }
@@ -153,6 +153,13 @@ class Builder final : public RefinementControl<T, Device> {
                          : report.splitting == SplittingKind::Lu   ? "each rank's block"
                          : input_.log->hasDirectCoarsest           ? "coarse level"
                                                                    : "";
+    report.hostFallbacks.clear();
+    if (isDevice<Device>() && !report.directSolve.empty()) {
+      report.hostFallbacks.emplace_back("direct solve");
+    }
+    if (stagesMessages<Device>() && input_.partition.messages.size() > 1) {
+      report.hostFallbacks.emplace_back("messages");
+    }
     if (const Plan::Krylov& krylov = plan.krylov; krylov.restart > 0) {
       report.acceleration =
           nameOf(krylov.numLevels > 1 ? Acceleration::Coarse : Acceleration::Krylov);
@@ -207,13 +214,13 @@ class Builder final : public RefinementControl<T, Device> {
     const bool isAutomatic = options_.precision == Precision::Automatic;
     const bool isWanted = isAutomatic ? input_.entriesPerRank >= Tuning::leastEntriesForSingle
                                       : options_.precision == Precision::Single;
-    return hasSlicedKernel<T, Device> && options_.allowsSingle() && isWanted &&
+    return hasAllMethods<T> && options_.allowsSingle() && isWanted &&
            input_.bounds().fitsSingle() && !(isAutomatic && input_.bounds().needsDouble());
   }
 
   bool startsWithMultilevel() const {
-    const bool mayChoose = hasSlicedKernel<T, Device> && requested_.role == Role::Solver &&
-                           requested_.hasAutomaticSplitting;
+    const bool mayChoose =
+        hasAllMethods<T> && requested_.role == Role::Solver && requested_.hasAutomaticSplitting;
     const Communicator& messages = input_.partition.messages;
     return requested_.acceleration == Acceleration::Multilevel ||
            (mayChoose && multilevelPays(input_.bounds(), input_.entriesPerRank, messages.latency(),
@@ -232,7 +239,7 @@ class Builder final : public RefinementControl<T, Device> {
 
   bool evenOutRows() {
     const bool hasChanged = matrix_.evenOutRows();
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       if (hasChanged && direct_) {
         direct_->forgetValues();
       }
@@ -280,7 +287,7 @@ class Builder final : public RefinementControl<T, Device> {
 
   /// For the user's matrix, from one for the working matrix.
   std::unique_ptr<Solver<T, Device>> scaled(std::unique_ptr<Solver<T, Device>> solver) const {
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       if (matrix_.scaling()) {
         return std::make_unique<Equilibrated<T, Device>>(input_.partition, matrix_.scaling(),
                                                          std::move(solver));
@@ -334,8 +341,7 @@ class Builder final : public RefinementControl<T, Device> {
     } else if (options_.hasAutomaticSplitting) {
       const RowBounds bounds = input_.bounds();
       options_.splitting.fillLevel = bounds.firstFillLevel();
-      options_.splitting.waveDamping =
-          bounds.hasShortWaves() ? bounds.dampingFor(bounds.waveShift) : 0;
+      options_.splitting.waveDamping = bounds.firstDamping();
     }
     const bool isEasy = options_.hasAutomaticSplitting && !isDirect_ && input_.bounds().isEasy() &&
                         options_.acceleration != Acceleration::Coarse;
@@ -344,7 +350,7 @@ class Builder final : public RefinementControl<T, Device> {
                  A, splittingSource(input_, *A, options_, alphaOfPlan(planner_)),
                  options_.lagInSteps(), Schedule{isEasy ? Tuning::easyHalfSteps : 1});
     };
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       preconditioner_ = withMultigridIfItPays(A, makeFinest);
       if (matrix_.scaling()) {
         preconditioner_ = std::make_shared<EquilibratedPreconditioner<T, Device>>(matrix_.scaling(),
@@ -408,18 +414,18 @@ void Builder<T, Device>::build() {
   solver_.reset();
   bicgstab_.reset();
   update_ = {};
-  if constexpr (hasSlicedKernel<T, Device>) {
+  if constexpr (hasAllMethods<T>) {
     if (planner_->plan().isDirect && !direct_->factorize()) {
       planner_->dropDirect();
     }
     isDirect_ = planner_->plan().isDirect;
   } else if (requested_.acceleration >= Acceleration::Krylov) {
     throw std::invalid_argument("AsyncHSS: the acceleration \"" + nameOf(requested_.acceleration) +
-                                "\" needs a host execution space and double precision.");
+                                "\" needs a matrix in double precision.");
   }
   if (options_.role == Role::Preconditioner) {
     makePreconditioner();
-  } else if constexpr (!hasSlicedKernel<T, Device>) {
+  } else if constexpr (!hasAllMethods<T>) {
     makeRichardson<T>();
   } else if (options_.hasOuterKrylov()) {
     planner_->plan().isSingle ? makeKrylov<Single<T>>() : makeKrylov<T>();

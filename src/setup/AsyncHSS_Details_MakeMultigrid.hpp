@@ -72,9 +72,10 @@ class CoarseLevels {
 
  private:
   /// Whether a level is to be solved directly, if that may take as long as so many steps on the
-  /// finest. On plain matrices a few sweeps do as well.
+  /// finest. On plain matrices a few sweeps do as well. Only waves are worth leaving a device for.
   bool isExact(Matrix& A, double numSteps) const {
-    if (options_.splitting.kind != SplittingKind::Ilu || !coarsening_) {
+    if (options_.splitting.kind != SplittingKind::Ilu || !coarsening_ ||
+        (isDevice<Device>() && !bounds_.hasWaves())) {
       return options_.splitting.kind == SplittingKind::Direct;
     }
     auto& direct = A.direct(options_.splitting.directBytes);

@@ -32,23 +32,23 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
                                                   Planner& whole, std::string& kernelName) {
   const auto planner = std::make_shared<Planner>(options, false);
   const Region region("AsyncHSS::composite grid");
-  const auto ownRows = [rows = input.rows] { return onHost(rows()); };
   const auto grid = [&] {
-    const auto rows = ownRows();
+    const auto rows = onHost(input.rows());
     const Aggregates first = aggregate(DiagonalBlocks<Working>().get(rows, factor), rows.layout);
     return std::make_shared<CompositeGrid<T>>(onHost(input.partition), rows, first);
   }();
-  const auto inputFor = [&](HostRows<T> CompositeGrid<T>::*matrix, const RowBounds& bounds) {
-    const auto rows = [grid, matrix] {
-      const HostRows<T>& host = (*grid).*matrix;
-      return LocalRows<T, Device>{host.layout, host.rowStart, host.columns, host.values,
-                                  host.positions};
-    };
+  const auto inputFor = [&](const std::shared_ptr<LocalRows<T, Device>>& matrix,
+                            const RowBounds& bounds) {
+    const auto rows = [matrix] { return *matrix; };
     return BuilderInput<T, Device>{localPartition<Device>(rows().layout),
                                    static_cast<double>(rows().values.size()), rows,
                                    [bounds] { return bounds; }};
   };
-  auto composite = inputFor(&CompositeGrid<T>::rows, input.bounds());
+  const auto shared = [](const HostRows<T>& rows) {
+    return std::make_shared<LocalRows<T, Device>>(onDevice<Device>(rows));
+  };
+  const auto compositeRows = shared(grid->rows);
+  auto composite = inputFor(compositeRows, input.bounds());
   composite.partition.globalRow = input.partition.globalRow;
   std::array<std::unique_ptr<LocalSolver<Working, Device>>, 2> solvers;
   const std::string fault = faultOf([&] {
@@ -57,9 +57,9 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
       Options coarse = coarseOptions(options);
       coarse.role = Role::Solver;
       coarse.acceleration = Acceleration::Automatic;
-      solvers[1] = makeLocalSolver<Working>(
-          inputFor(&CompositeGrid<T>::coarseRows, boundsOf(grid->coarseRows)), factor, coarse,
-          std::make_shared<Planner>(coarse, false));
+      solvers[1] =
+          makeLocalSolver<Working>(inputFor(shared(grid->coarseRows), boundsOf(grid->coarseRows)),
+                                   factor, coarse, std::make_shared<Planner>(coarse, false));
     }
   });
   const Plan& plan = planner->plan();
@@ -73,8 +73,9 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
   kernelName = solvers[0]->A().kernel().name();
   // The plans stay as they are, so nothing reads the rows again.
   grid->rows = {};
+  *compositeRows = {};
   return std::make_unique<AsyncMultilevel<Working, Device>>(
-      input.partition, ownRows, grid, std::move(solvers[0]), std::move(solvers[1]));
+      input.partition, input.rows, grid, std::move(solvers[0]), std::move(solvers[1]));
 }
 
 }  // namespace AsyncHSS::Details

@@ -49,11 +49,12 @@ SplittingFamily<Working, Device> familyOf(const BuilderInput<T, Device>& input,
       return input.trilinosSplitting(A);
     }
   }
-  const auto table = splittings<Working, Device>();
-  const auto entry = std::find_if(table.begin(), table.end(),
-                                  [&](const auto& each) { return each.first == options.kind; });
   SplittingFamily<Working, Device> family;
-  A.partition().runOnAllRanks([&] { family = entry->second(A, options); });
+  forEachSplitting([&](const char* name, auto makeFamily) {
+    if (options.kind == name) {
+      A.partition().runOnAllRanks([&] { family = makeFamily(A, options); });
+    }
+  });
   return family;
 }
 

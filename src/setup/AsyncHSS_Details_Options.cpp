@@ -43,9 +43,7 @@ constexpr double linearInnerTolerance = 1e-12;
 /// Those that need only an Operator, and so work on any level.
 std::vector<std::string> localSplittingNames() {
   std::vector<std::string> names;
-  for (const auto& entry : splittings<double, HostDevice>()) {
-    names.emplace_back(entry.first);
-  }
+  forEachSplitting([&](const char* name, const auto& /*makeFamily*/) { names.emplace_back(name); });
   return names;
 }
 
@@ -167,11 +165,11 @@ void readMode(const Teuchos::ParameterList& list, Options& options) {
 }
 
 /// Any option that describes the half-steps of "scaled diagonal" keeps the splitting to that.
-void chooseSplitting(const Teuchos::ParameterList& list, bool isTuned, Options& options) {
+void chooseSplitting(const Teuchos::ParameterList& list, bool hasAllMethods, Options& options) {
   SplittingOptions& splitting = options.splitting;
   const auto isLeftOut = [&](const char* name) { return list.getEntry(name).isDefault(); };
   const bool isOpen =
-      isTuned && !splitting.alpha && splitting.overlap == 0 && splitting.innerSteps == 1;
+      hasAllMethods && !splitting.alpha && splitting.overlap == 0 && splitting.innerSteps == 1;
   if (options.role == Role::Solver) {
     options.hasAutomaticSplitting = isOpen &&
                                     options.synchronous().acceleration == Acceleration::Automatic &&
@@ -278,7 +276,7 @@ void declareOptions(Teuchos::ParameterList& list, Role role) {
       "have the same parameters and arguments. Without it, ranks that differ may hang.");
 }
 
-Options readOptions(const Teuchos::ParameterList& list, Role role, bool isTuned) {
+Options readOptions(const Teuchos::ParameterList& list, Role role, bool hasAllMethods) {
   Options options;
   options.role = role;
   SplittingOptions& splitting = options.splitting;
@@ -299,7 +297,7 @@ Options readOptions(const Teuchos::ParameterList& list, Role role, bool isTuned)
 
   readMode(list, options);
   if (isAutomatic) {
-    chooseSplitting(list, isTuned, options);
+    chooseSplitting(list, hasAllMethods, options);
   }
   options.precision =
       valueNamed<Precision>(precisionNames(), list.get<std::string>("hss: precision"));

@@ -123,8 +123,9 @@ struct Options {
 void declareOptions(Teuchos::ParameterList& list, Role role);
 
 /// \param list Has all the names of declareOptions(), with valid values.
-/// \param isTuned As hasSlicedKernel. Without that there is no automatic choice of splittings.
-Options readOptions(const Teuchos::ParameterList& list, Role role, bool isTuned = true);
+/// \param hasAllMethods For the matrix's scalar. Without that there is no automatic choice of
+/// splittings.
+Options readOptions(const Teuchos::ParameterList& list, Role role, bool hasAllMethods = true);
 
 /// Throws std::invalid_argument for options that are valid alone and cannot work together.
 void checkCombination(const Options& options, bool isComplex);

@@ -85,19 +85,19 @@ bool Planner::considerDirect(double reduction, double remaining) {
   pace_.digits -= std::log10(reduction);
   // GMRES reads its basis so far twice or more.
   const int numVectors = plan.isBicgstab ? 8 : 3 * (pace_.numSteps % plan.restart);
-  secondsSpent_ += (plan.numLevels > 1 ? 2 : 1) * (1 + plan.fillLevel) * secondsPerStep() +
-                   history_.costs.sweep + numVectors * history_.costs.vector +
-                   Tuning::secondsOfEmptyStep;
+  secondsOfSolve_ += (plan.numLevels > 1 ? 2 : 1) * (1 + plan.fillLevel) * secondsPerStep() +
+                     history_.costs.sweep + numVectors * history_.costs.vector +
+                     Tuning::secondsOfEmptyStep;
   const double ahead =
       std::min(-std::log10(remaining) / std::max(pace_.digits, 0.0), Tuning::farthestForecast);
   return ++pace_.numSteps >= Tuning::stepsBeforeForecast && remaining < 1 &&
-         takeDirectWithin(ahead * secondsSpent_ / Tuning::marginOfForecast -
+         takeDirectWithin(ahead * secondsOfSolve_ / Tuning::marginOfForecast -
                           Tuning::secondsOfSwitch);
 }
 
 void Planner::startSolve(int numVectors, double mostSeconds) {
   pace_ = {};
-  secondsSpent_ = 0;
+  secondsOfSolve_ = 0;
   mostSeconds_ = mostSeconds > 0 ? mostSeconds : HUGE_VAL;
   numAlphaChanges_ = 0;
   alphaSeconds_ = std::exchange(hasSolved_, true) ? 0 : alphaSeconds_;
@@ -180,7 +180,7 @@ void Planner::strengthenFactors() {
   Plan::Krylov& plan = plan_.krylov;
   const RowBounds& bounds = history_.bounds;
   plan.fillLevel = bounds.firstFillLevel();
-  plan.waveDamping = bounds.hasShortWaves() ? bounds.dampingFor(bounds.waveShift) : 0;
+  plan.waveDamping = bounds.firstDamping();
   if (bounds.hasShortWaves()) {
     plan.restart = plan.isBicgstab ? Tuning::restartOfWaves : history_.costs.longestRestart;
   } else if (bounds.zeros != Zeros::None) {

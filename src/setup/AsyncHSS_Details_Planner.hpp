@@ -166,7 +166,7 @@ class Planner {
   Plan plan_;
   /// Of the present solve, over all its plans.
   Pace pace_;
-  double secondsSpent_ = 0;
+  double secondsOfSolve_ = 0;
   double mostSeconds_ = HUGE_VAL;
   int numAlphaChanges_ = 0;
   double alphaSeconds_ = 0;

@@ -8,27 +8,20 @@
 #include "AsyncHSS_Details_IluSplitting.hpp"
 #include "AsyncHSS_Details_ScaledDiagonalSplitting.hpp"
 
-#include <string_view>
-#include <utility>
-#include <vector>
-
 namespace AsyncHSS::Details {
 
-template <class T, class Device>
-using MakeFamily = SplittingFamily<T, Device> (*)(Operator<T, Device>&, const SplittingOptions&);
-
-/// The splittings that need only an Operator, by their value of "hss: splitting". A line here makes
-/// one known to the solver, the preconditioner and the driver.
-template <class T, class Device>
-std::vector<std::pair<std::string_view, MakeFamily<T, Device>>> splittings() {
-  return {
-      {SplittingKind::ScaledDiagonal, scaledDiagonalFamily<T, Device>},
-      {SplittingKind::Diagonal, diagonalFamily<T, Device>},
-      {SplittingKind::GaussSeidel, gaussSeidelFamily<T, Device>},
-      {SplittingKind::Ilu, iluFamily<T, Device>},
-      {SplittingKind::Lu, luFamily<T, Device>},
-      {SplittingKind::Direct, directFamily<T, Device>},
-  };
+/// Calls visit(name, makeFamily) for the splittings that need only an Operator, by their value of
+/// "hss: splitting". A line here makes one known to the solver, the preconditioner and the driver.
+/// Who asks only for the names compiles none of them.
+template <class Visit>
+void forEachSplitting(Visit visit) {
+  namespace Kind = SplittingKind;
+  visit(Kind::ScaledDiagonal, [](auto&... all) { return scaledDiagonalFamily(all...); });
+  visit(Kind::Diagonal, [](auto&... all) { return diagonalFamily(all...); });
+  visit(Kind::GaussSeidel, [](auto&... all) { return gaussSeidelFamily(all...); });
+  visit(Kind::Ilu, [](auto&... all) { return iluFamily(all...); });
+  visit(Kind::Lu, [](auto&... all) { return luFamily(all...); });
+  visit(Kind::Direct, [](auto&... all) { return directFamily(all...); });
 }
 
 }  // namespace AsyncHSS::Details

@@ -72,6 +72,13 @@ Teuchos::ParameterList withoutUserData(const Teuchos::ParameterList& given, User
   return plain;
 }
 
+/// For a caller that needs no vectors.
+template <class MV>
+Teuchos::ParameterList withoutUserData(const Teuchos::ParameterList& given) {
+  UserData unused;
+  return withoutUserData<MV>(given, unused);
+}
+
 }  // namespace AsyncHSS::Details
 
 #endif

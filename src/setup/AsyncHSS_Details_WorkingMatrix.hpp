@@ -16,7 +16,7 @@ class WorkingMatrix {
   using Input = BuilderInput<T, Device>;
 
   WorkingMatrix(const Input& given, const Options& options) : given_(given), options_(options) {
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       if (options.usesStructure()) {
         const RowBounds bounds = givenBounds();
         nodes_ = bounds.nodes;
@@ -42,7 +42,7 @@ class WorkingMatrix {
 
   /// For new values in the same pattern. Returns false if they are of another kind.
   bool update() {
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       scaledBounds_.reset();
       const RowBounds bounds = options_.usesStructure() ? givenBounds() : RowBounds();
       if (bounds.nodes.size != nodes_.size || bounds.zeros != zeros_ ||
@@ -58,7 +58,7 @@ class WorkingMatrix {
 
   /// For a solve whose norm does not see the small rows. Returns false if that cannot be mended.
   bool evenOutRows() {
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       if (!scaling_ && !std::exchange(hasUnevenRows_, true)) {
         scale(scalingFor());
         return scaling_ != nullptr;
@@ -68,7 +68,7 @@ class WorkingMatrix {
   }
 
   RowBounds bounds() {
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       if (scaling_ && scaling_->kind() == Scaling::Rows) {
         return givenBounds().equilibrated();
       }
@@ -87,8 +87,7 @@ class WorkingMatrix {
     bounds.hasNullSpace = given_.geometry.nullSpace.extent(1) > 0 && bounds.zeros == Zeros::None;
     // Only the automatic choice can turn to a direct solve.
     const bool isHopeless = bounds.zeros == Zeros::Scattered && !options_.hasAutomaticSplitting;
-    return hasSlicedKernel<T, Device> && options_.usesStructure() && !isHopeless ? bounds
-                                                                                 : bounds.asPlain();
+    return hasAllMethods<T> && options_.usesStructure() && !isHopeless ? bounds : bounds.asPlain();
   }
 
   RowBounds givenBounds() const { return asUsed(given_.bounds()); }
@@ -101,7 +100,7 @@ class WorkingMatrix {
   }
 
   LocalRows<T, Device> rows() const {
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       if (scaling_) {
         return scaling_->rows();
       }
@@ -111,11 +110,11 @@ class WorkingMatrix {
 
   Modes modes(bool rotates) const {
     Modes modes = nearNullSpaceOf(givenRows().layout, given_.geometry, rotates);
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       // The other scalings are what makes constants fit.
       if (scaling_ &&
           (scaling_->kind() == Scaling::Fields || given_.geometry.nullSpace.extent(1) > 0)) {
-        scaling_->withColumnFactors(modes, std::divides<>());
+        scaling_->divideByColumnFactors(modes);
       }
     }
     return modes;
@@ -150,7 +149,7 @@ class WorkingMatrix {
   }
 
   void scale(Scaling kind) {
-    if constexpr (hasSlicedKernel<T, Device>) {
+    if constexpr (hasAllMethods<T>) {
       if (kind != Scaling::None) {
         scaling_ = std::make_shared<Equilibration<T, Device>>(
             given_.partition, [this] { return givenRows(); }, kind);

@@ -58,9 +58,8 @@ double coveringAlpha(Operator<T, Device>& A, Smoother<T, Device>& smoother, doub
   }
   const auto b = A.vectors();
   const auto x = A.vectors();
-  for (int row = 0; row < A.partition().layout.numRows; ++row) {
-    x(Layout::firstRow + row, 0) = unitFraction(scramble(row + 1)) - 0.5;
-  }
+  fillRows(x, A.partition().layout.numRows,
+           [](int row) { return unitFraction(scramble(row + 1)) - 0.5; });
   smoother.splitting().stepSizes = {StepSize{}};
   smoother.schedule() = {Tuning::powerSteps};
   std::array<double, 2> sizes{};

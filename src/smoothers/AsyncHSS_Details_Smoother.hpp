@@ -79,17 +79,15 @@ class Smoother final : public Preconditioner<T, Device> {
   }
 
   void applyTransposed(const Vector& b, const Vector& x, Guess guess) override {
-    if constexpr (runsOnHost<Device>) {
-      if (guess == Guess::Zero) {
-        setToZero(x);
-      }
-      const Vector r = A_->vectors(x.extent_int(1));
-      for (int step = schedule_.halfSteps - 1; step >= 0; --step) {
-        A_->transpose().residual(b, x, r);
-        splitting_.halves[step % 2]->solveTransposed(r);
-        addVectors<T, Device>(x, Layout::firstRow, T(1), r, Layout::firstRow, x,
-                              A_->partition().layout.numRows);
-      }
+    if (guess == Guess::Zero) {
+      setToZero(x);
+    }
+    const Vector r = A_->vectors(x.extent_int(1));
+    for (int step = schedule_.halfSteps - 1; step >= 0; --step) {
+      A_->transpose().residual(b, x, r);
+      splitting_.halves[step % 2]->solveTransposed(r);
+      addVectors<T, Device>(x, Layout::firstRow, T(1), r, Layout::firstRow, x,
+                            A_->partition().layout.numRows);
     }
   }
 

@@ -11,6 +11,21 @@
 
 namespace AsyncHSS::Details {
 
+/// out = (b - Ax) / norm, with the sums in the precision of the rows. b starts at its first row.
+template <class T, class Source, class Device>
+void scaledResidual(const LocalRows<Source, Device>& rows, const Source* b,
+                    const Vectors<Source, Device>& x, double norm, const Vectors<T, Device>& out) {
+  Kokkos::parallel_for(
+      "AsyncHSS::exactResidual", Range<Device>(0, rows.layout.numRows), KOKKOS_LAMBDA(int row) {
+        Source sum = b[row];
+        for (std::size_t entry = rows.rowStart(row), end = rows.rowStart(row + 1); entry < end;
+             ++entry) {
+          sum -= rows.values(entry) * x(rows.position(entry), 0);
+        }
+        out(Layout::firstRow + row, 0) = T(sum / norm);
+      });
+}
+
 /// The asynchronous multilevel iteration of docs/multilevel.md, in the precision of T.
 ///
 /// Each rank keeps iterating on its composite grid. Beside that, one round of messages is always
@@ -26,7 +41,8 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
 
   /// \param rows The rank's own, for residuals in double precision.
   /// \param composite,coarse For the grid's two matrices. The second is null if that has no rows.
-  AsyncMultilevel(const Partition<Device>& partition, std::function<HostRows<Double<T>>()> rows,
+  AsyncMultilevel(const Partition<Device>& partition,
+                  std::function<LocalRows<Double<T>, Device>()> rows,
                   std::shared_ptr<const Grid> grid, Local composite, Local coarse)
       : partition_(partition),
         rows_(std::move(rows)),
@@ -44,6 +60,12 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
         correction_(partition.template vectors<Double<T>>(1)) {
     if (coarse_) {
       coarse_->rememberMore();
+      std::vector<MatrixEntry<T>> entries;
+      for (const auto& [row, column, value] : grid_->beyond) {
+        entries.push_back({row, column, T(composite_->A().factor() * value)});
+      }
+      beyond_ = ListedRows<T, Device>(entries);
+      coarseSolution_ = coarse_->A().vectors();
     }
   }
 
@@ -72,9 +94,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
         run.outcome.reason = StopReason::IterationLimit;
       } else if (first > criteria.tolerance) {
         solveColumn(run);
-        forEachReal(
-            &correction_(Layout::firstRow, 0), numOwned_,
-            [out = asReals(columnData(iterate.x, j))](auto k, double value) { out[k] += value; });
+        forEachReal<Device>(rowData(correction_), numOwned_, addTo(columnData(iterate.x, j)));
       }
       all.include(run.outcome);
     }
@@ -113,10 +133,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     composite_->forget();
     setToZero(correction_);
     setToZero(residual_);
-    forEachReal(run.residual, numOwned_,
-                [&, out = asReals(residual_.data())](auto k, double value) {
-                  out[k] = static_cast<RealOf<T>>(value / run.norm);
-                });
+    forEachReal<Device>(run.residual, numOwned_, storeDividedIn(residual_.data(), run.norm));
     // Until the neighbours' residuals have come, the rank has its own to work on.
     takeNews(run);
     const double start = MPI_Wtime();
@@ -136,16 +153,14 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     const int numRows = composite_->layout().numRows;
     copyVectors<T, Device>(residual_, Layout::firstRow, rightHandSide, Layout::firstRow, numRows);
     if (coarse_ && !grid_->beyond.empty()) {
-      const Vector x = solveCoarse(Layout::firstRow + numRows);
-      for (const auto& [row, column, value] : grid_->beyond) {
-        rightHandSide(row, 0) -= T(composite_->A().factor() * value) * x(column, 0);
-      }
+      solveCoarse(Layout::firstRow + numRows);
+      multiply(beyond_, -1, coarseSolution_, rightHandSide, Result::Added);
     }
     composite_->restart();
     run.stepsSinceNews = 0;
   }
 
-  Vector solveCoarse(int firstRow) {
+  void solveCoarse(int firstRow) {
     copyVectors<T, Device>(residual_, firstRow, coarse_->rightHandSide(), Layout::firstRow,
                            numCoarseRows());
     coarse_->restart();
@@ -153,9 +168,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
          ++k) {
       coarse_->step(Tuning::mostHalfSteps);
     }
-    Vector x = coarse_->A().vectors();
-    coarse_->solution(x, numCoarseRows());
-    return x;
+    coarse_->solution(coarseSolution_, numCoarseRows());
   }
 
   /// False at the iteration limit.
@@ -234,15 +247,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   /// A step of iterative refinement, which ends the drift of the residual that the rounds update.
   void formExactResidual(Run& run) {
     exactGhosts_.deliver(correction_);
-    const auto rows = rows_();
-    Kokkos::parallel_for("AsyncHSS::exactResidual", Range<Device>(0, numOwned_), [&](int row) {
-      Double<T> sum = run.residual[row];
-      for (std::size_t entry = rows.rowStart(row), end = rows.rowStart(row + 1); entry < end;
-           ++entry) {
-        sum -= rows.values(entry) * correction_(rows.position(entry), 0);
-      }
-      residual_(Layout::firstRow + row, 0) = T(sum / run.norm);
-    });
+    scaledResidual(rows_(), run.residual, correction_, run.norm, residual_);
     run.largestSinceExact = 0;
   }
 
@@ -291,8 +296,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   void advance(const Run& run, const Coefficients& y) {
     space_.subtractImages(y, residual_, view_.numRows);
     combine(space_.directions(), y, numOwned_,
-            [scale = run.norm * composite_->A().factor(), out = asReals(correction_.data())](
-                auto k, double value) { out[k] -= scale * value; });
+            addTo(correction_.data(), -run.norm * composite_->A().factor()));
   }
 
   static void note(Run& run, const double* extremes) {
@@ -334,7 +338,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   }
 
   Partition<Device> partition_;
-  std::function<HostRows<Double<T>>()> rows_;
+  std::function<LocalRows<Double<T>, Device>()> rows_;
   std::shared_ptr<const Grid> grid_;
   Local composite_;
   Local coarse_;
@@ -344,6 +348,8 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   Transfer<T, Device> ghosts_;
   Transfer<Double<T>, Device> exactGhosts_;
   ViewExchange<T, Device> exchange_;
+  ListedRows<T, Device> beyond_;
+  Vector coarseSolution_;
   /// View vectors.
   Vector residual_;
   Vector zero_;

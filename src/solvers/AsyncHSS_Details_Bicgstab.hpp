@@ -99,8 +99,8 @@ class Bicgstab final : public KrylovSolver<T, Device> {
   void addCorrection(const Column& column, int place, double scale, Double<T>* x) override {
     // One that made matters worse is left out, so that x is sound for the next method.
     if (column.estimate < 1) {
-      forEachReal(&one(E, place)(Layout::firstRow, 0), this->A().partition().layout.numOwned(),
-                  [=, out = asReals(x)](auto k, double value) { out[k] += scale * value; });
+      forEachReal<Device>(rowData(one(E, place)), this->A().partition().layout.numOwned(),
+                          addTo(x, scale));
     }
   }
 
@@ -167,9 +167,8 @@ class Bicgstab final : public KrylovSolver<T, Device> {
 
   void assign(Role target, std::size_t j, std::initializer_list<Role> terms,
               const Coefficients& factors) {
-    combine(
-        vectorsOf(terms, j).data(), factors, this->A().partition().layout.numOwned(),
-        [out = asReals(one(target, j).data())](std::ptrdiff_t k, RealOf<T> sum) { out[k] = sum; });
+    combine(vectorsOf(terms, j).data(), factors, this->A().partition().layout.numOwned(),
+            storeIn(one(target, j).data()));
   }
 
   /// For each column, u^H w for each u. One reduction serves them all.

@@ -20,10 +20,7 @@ class Equilibrated final : public Solver<T, Device> {
   Equilibrated(const Partition<Device>& partition,
                std::shared_ptr<const Equilibration<T, Device>> scaling,
                std::unique_ptr<Solver<T, Device>> other)
-      : partition_(partition),
-        scaling_(std::move(scaling)),
-
-        other_(std::move(other)) {}
+      : partition_(partition), scaling_(std::move(scaling)), other_(std::move(other)) {}
 
   Description describe() const override { return scaling_->describe(other_->describe()); }
 
@@ -57,7 +54,7 @@ class Equilibrated final : public Solver<T, Device> {
         Kokkos::subview(b, std::pair{Layout::firstRow, Layout::firstRow + numRows}, Kokkos::ALL);
     Outcome outcome = other_->solve({b, x, residual, norms, scales}, own, observer);
     if (outcome.hasResult) {
-      scaling_->withColumnFactors(x, std::multiplies<>());
+      scaling_->withColumnFactors(x, By::Multiplying);
       addVectors<T, Device>(iterate.x, Layout::firstRow, T(1), x, Layout::firstRow, iterate.x,
                             numRows);
     }
@@ -88,11 +85,9 @@ class Equilibrated final : public Solver<T, Device> {
     }
     const auto b = Kokkos::subview(
         vectors_[0], std::pair{Layout::firstRow, Layout::firstRow + numRows}, Kokkos::ALL);
-    const auto& factors = scaling_->rowFactors();
+    scaling_->withRowFactors(iterate.residual, vectors_[0], By::Multiplying, 0);
     SumsOfSquares sums;
     for (int j = 0; j < numVectors; ++j) {
-      Kokkos::parallel_for("AsyncHSS::equilibrate", Range<Device>(0, numRows),
-                           [&](int row) { b(row, j) = factors(row) * iterate.residual(row, j); });
       sums.add(SumsOfSquares::inUnit(b, j, 1),
                [&](double unit) { return SumsOfSquares::inUnit(b, j, unit); });
     }

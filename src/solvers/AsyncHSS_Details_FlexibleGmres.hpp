@@ -76,8 +76,7 @@ class FlexibleGmres final : public KrylovSolver<T, Device> {
   }
 
   void addCorrection(const Column& /*column*/, int place, double scale, Double<T>* x) override {
-    cycles_[place].solution(
-        [=, out = asReals(x)](auto k, double value) { out[k] += scale * value; });
+    cycles_[place].solution(addTo(x, scale));
   }
 
   /// False if no iteration was left for it.

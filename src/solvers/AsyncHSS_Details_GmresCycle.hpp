@@ -25,7 +25,7 @@ class GmresCycle {
   /// Works in one column of the space, whose first vector must be the right-hand side, of norm 1.
   /// \param weights Of the inner product, as innerProducts() takes them.
   GmresCycle(const Partition<Device>& partition, KrylovSpace<T, Device>& space, int column,
-             int restart, const std::vector<RealOf<T>>& weights)
+             int restart, const Array<const RealOf<T>, Device>& weights)
       : partition_(partition),
         weights_(weights),
         space_(space),
@@ -117,8 +117,7 @@ class GmresCycle {
   }
 
   void combinePending(const std::vector<Vector>& terms, const Vector& sum) const {
-    combine(terms.data(), pending_, partition_.layout.numOwned(),
-            [out = asReals(sum.data())](std::ptrdiff_t k, RealOf<T> value) { out[k] = value; });
+    combine(terms.data(), pending_, partition_.layout.numOwned(), storeIn(sum.data()));
   }
 
   void startReduction(int index) {
@@ -186,7 +185,7 @@ class GmresCycle {
   }
 
   const Partition<Device>& partition_;
-  const std::vector<RealOf<T>>& weights_;
+  Array<const RealOf<T>, Device> weights_;
   KrylovSpace<T, Device>& space_;
   int column_;
   std::vector<Vector> basis_;

@@ -94,14 +94,16 @@ class IterativeRefinement {
   }
 
   static void zeroWhatIsNotFinite(MV& X) {
-    using Entry = Kokkos::ArithTraits<T>;
     for (std::size_t j = 0; j < X.getNumVectors(); ++j) {
       const auto column = X.getVectorNonConst(j);
       const auto entries = column->getLocalViewHost(Tpetra::Access::ReadWrite);
+      const auto isFinite = [](auto part) { return std::isfinite(part); };
       std::replace_if(
           entries.data(), entries.data() + entries.extent(0),
-          [](const auto& entry) { return Entry::isNan(entry) || Entry::isInf(entry); },
-          Entry::zero());
+          [&](const T& entry) {
+            return !std::all_of(asReals(&entry), asReals(&entry + 1), isFinite);
+          },
+          T(0));
     }
   }
 

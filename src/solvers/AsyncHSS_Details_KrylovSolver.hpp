@@ -51,6 +51,19 @@ class KrylovControl {
   virtual Description describe() const = 0;
 };
 
+/// (unit * weights)^2, once for each real number of T.
+template <class T, class Device>
+Array<const RealOf<T>, Device> squaredWeights(const Array<const double, Device>& weights,
+                                              double unit) {
+  const auto squares =
+      uninitializedArray<RealOf<T>, Device>("AsyncHSS::weights", partsOf<T> * weights.size());
+  Kokkos::parallel_for(
+      "AsyncHSS::squareWeights", Range<Device>(0, squares.extent_int(0)), KOKKOS_LAMBDA(int k) {
+        squares(k) = static_cast<RealOf<T>>(squaredModulus(unit * weights(k / partsOf<T>)));
+      });
+  return squares;
+}
+
 /// What the Krylov methods share. Each solves for a correction in the precision of T. A few columns
 /// at a time take their steps together, and so share each pass over the matrix.
 template <class T, class Device>
@@ -67,10 +80,9 @@ class KrylovSolver : public Solver<Double<T>, Device> {
     const int numVectors = iterate.x.extent_int(1);
     const int width = std::min(numVectors, Tuning::columnsTogether);
     makeRoom(width);
-    squaredWeights_.resize(partsOf<T> * iterate.weights.size());
-    for (std::size_t k = 0; k < squaredWeights_.size(); ++k) {
-      squaredWeights_[k] =
-          static_cast<RealOf<T>>(squaredModulus(iterate.unit * iterate.weights(k / partsOf<T>)));
+    squaredWeights_ = {};
+    if (iterate.weights.size() > 0) {
+      squaredWeights_ = squaredWeights<T>(iterate.weights, iterate.unit);
     }
     Outcome all;
     all.hasResult = true;
@@ -117,7 +129,7 @@ class KrylovSolver : public Solver<Double<T>, Device> {
 
   Operator<T, Device>& A() const { return *A_; }
   /// Those of the inner product, as innerProducts() takes them.
-  const std::vector<RealOf<T>>& weights() const { return squaredWeights_; }
+  const Array<const RealOf<T>, Device>& weights() const { return squaredWeights_; }
   KrylovControl<T, Device>& control() const { return *control_; }
 
   /// The running column with the largest residual, which the control hears of. Null if none runs.
@@ -170,9 +182,9 @@ class KrylovSolver : public Solver<Double<T>, Device> {
     const int size = static_cast<int>(group.size());
     for (int place = 0; place < size; ++place) {
       const int j = group[place].index;
-      forEachReal(columnData(iterate.residual, j), A_->partition().layout.numOwned(),
-                  [norm = iterate.unit * iterate.norms[j], out = asReals(residualOf(place).data())](
-                      auto k, double value) { out[k] = static_cast<RealOf<T>>(value / norm); });
+      forEachReal<Device>(
+          columnData(iterate.residual, j), A_->partition().layout.numOwned(),
+          storeDividedIn(residualOf(place).data(), iterate.unit * iterate.norms[j]));
     }
     const Outcome own = run(group, criteria, observer);
     for (int place = 0; place < size; ++place) {
@@ -186,7 +198,7 @@ class KrylovSolver : public Solver<Double<T>, Device> {
 
   std::shared_ptr<Operator<T, Device>> A_;
   std::shared_ptr<KrylovControl<T, Device>> control_;
-  std::vector<RealOf<T>> squaredWeights_;
+  Array<const RealOf<T>, Device> squaredWeights_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -55,7 +55,7 @@ class LocalSolver {
   int step(long long mostIterations) {
     const int numRows = layout().numRows;
     if (space_.isFull()) {
-      addTo(settled_, {y_.front()}, numRows);
+      combine(space_.directions(), {y_.front()}, numRows, addTo(settled_.data()));
       y_.erase(y_.begin());
     }
     const auto [z, w] = space_.extend();
@@ -78,19 +78,16 @@ class LocalSolver {
 
   /// Writes so many rows of the solution so far.
   void solution(const Vector& x, int numRows) const {
-    combine(space_.directions(), y_, numRows,
-            [out = asReals(x.data()), in = asReals(settled_.data())](
-                std::ptrdiff_t k, RealOf<T> sum) { out[k] = -(in[k] + sum); });
+    std::vector<Vector> terms(space_.directions(), space_.directions() + y_.size());
+    Coefficients factors = y_;
+    terms.push_back(settled_);
+    factors.emplace_back(1);
+    combine(terms.data(), factors, numRows, storeIn(x.data(), RealOf<T>(-1)));
   }
 
  private:
   double squareOfResidual() const {
     return innerProducts(&residual_, 1, residual_, layout().numRows)[0];
-  }
-
-  void addTo(const Vector& x, const Coefficients& y, int numRows) const {
-    combine(space_.directions(), y, numRows,
-            [out = asReals(x.data())](std::ptrdiff_t k, RealOf<T> sum) { out[k] += sum; });
   }
 
   void take(const Coefficients& change) {

@@ -125,10 +125,8 @@ class Richardson final : public Solver<T, Device> {
     const double unit = iterate.largestScaled();
     for (int j = 0; j < iterate.x.extent_int(1); ++j) {
       const double scale = iterate.scales[j] / unit;
-      forEachReal(columnData(iterate.residual, j), numRows,
-                  [=, out = asReals(columnData(vector(Residual), j))](auto k, double value) {
-                    out[k] = static_cast<RealOf<Working>>(scale * value);
-                  });
+      forEachReal<Device>(columnData(iterate.residual, j), numRows,
+                          storeIn(columnData(vector(Residual), j), scale));
       work_->iteration.sums().scales[j] = 1;
     }
     setToZero(vector(Correction));
@@ -136,10 +134,8 @@ class Richardson final : public Solver<T, Device> {
     Outcome outcome = run(vector(Residual), vector(Correction), step, unit, observer);
     for (int j = 0; j < iterate.x.extent_int(1) && outcome.hasResult; ++j) {
       const double scale = A_->factor() * (unit / iterate.scales[j]);
-      forEachReal(&vector(Correction)(Layout::firstRow, j), numRows,
-                  [=, out = asReals(columnData(iterate.x, j))](auto k, double value) {
-                    out[k] += scale * value;
-                  });
+      forEachReal<Device>(rowData(vector(Correction), j), numRows,
+                          addTo(columnData(iterate.x, j), scale));
     }
     if ((outcome.reason == StopReason::Converged && outcome.iterationsMax > 0) ||
         (outcome.reason == StopReason::IterationLimit &&

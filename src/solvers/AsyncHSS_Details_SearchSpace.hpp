@@ -13,7 +13,7 @@ namespace AsyncHSS::Details {
 
 /// The latest directions z and their images w = -Az, for steps of least residual as in GCR. The
 /// directions may come from anywhere, and the residual may be replaced at any time. They are not
-/// orthogonalized: the images' inner products do that job in a few numbers. For hosts.
+/// orthogonalized: the images' inner products do that job in a few numbers.
 template <class T, class Device>
 class SearchSpace {
  public:
@@ -114,8 +114,7 @@ class SearchSpace {
 
   /// r -= W y
   void subtractImages(const Coefficients& y, const Vector& r, int numRows) const {
-    combine(images(), y, numRows,
-            [out = asReals(r.data())](std::ptrdiff_t k, RealOf<T> sum) { out[k] -= sum; });
+    combine(images(), y, numRows, addTo(r.data(), -1));
   }
 
  private:

@@ -15,6 +15,19 @@
 
 namespace AsyncHSS::Details {
 
+/// Multiplies each row by a random number between -1 and 1.
+template <class View>
+void scaleAtRandom(const View& x) {
+  using Real = RealOf<typename View::value_type>;
+  Kokkos::parallel_for(
+      "AsyncHSS::scaleAtRandom", Range<typename View::device_type>(0, x.extent_int(0)),
+      KOKKOS_LAMBDA(int row) {
+        for (int j = 0; j < x.extent_int(1); ++j) {
+          x(row, j) *= static_cast<Real>(2 * unitFraction(scramble(row + 1)) - 1);
+        }
+      });
+}
+
 /// Tells between two steps of refinement whether a solve has stopped gaining. All is collective.
 template <class System>
 class StagnationTest {
@@ -58,14 +71,7 @@ class StagnationTest {
   bool isRoundingError(const MV& X, const std::vector<double>& residuals) {
     using Magnitude = typename MV::mag_type;
     MV scattered(X, Teuchos::Copy);
-    {
-      const auto entries = scattered.getLocalViewHost(Tpetra::Access::ReadWrite);
-      for (int j = 0; j < entries.extent_int(1); ++j) {
-        for (int row = 0; row < entries.extent_int(0); ++row) {
-          entries(row, j) *= static_cast<Magnitude>(2 * unitFraction(scramble(row + 1)) - 1);
-        }
-      }
-    }
+    scaleAtRandom(scattered.getLocalViewDevice(Tpetra::Access::ReadWrite));
     const MV iterate = system_.copyOfIterate();
     system_.restartFrom(scattered);
     const std::vector<double> terms = measure_.tested(system_.norms());

@@ -58,9 +58,10 @@ class StoppingRule {
     if (iteration.hasMeasuredIterate() && iteration.steps() != lastMeasuredStep_) {
       noteResidual(iteration);
     }
-    // A neighbour's overflow may have become a NaN by this rank's next whole iteration.
-    hasGrown_ |= iteration.steps() > 0 &&
-                 std::sqrt(largest(iteration.sums().squares)) > criteria_.divergence;
+    // A neighbour's overflow may have become a NaN by this rank's next whole iteration. That is
+    // not worth waiting for a device.
+    hasGrown_ |= iteration.steps() > 0 && iteration.sums().areAtHand() &&
+                 std::sqrt(largest(iteration.sums().squares())) > criteria_.divergence;
     while (reason_ == StopReason::None) {
       if (phase_ == Phase::Idle) {
         if (!hasNewResidual_ && !mustHold(iteration)) {
@@ -126,7 +127,7 @@ class StoppingRule {
   double& count(Count which) { return totals_[numVectors_ + which]; }
 
   void noteResidual(const StationaryIteration<T, Device>& iteration) {
-    seen_ = iteration.sums().squares;
+    seen_ = iteration.sums().squares();
     lastMeasuredStep_ = iteration.steps();
     hasNewResidual_ = true;
     // Noted now, since by the next sum the overflow may have become a NaN.
@@ -233,7 +234,7 @@ class StoppingRule {
     snapshotSums_.clear();
     kernel_.sweep(Rows::Interior, residualOnly, snapshotSums_);
     kernel_.sweep(Rows::Boundary, residualOnly, snapshotSums_);
-    std::copy(snapshotSums_.squares.begin(), snapshotSums_.squares.end(), totals_.begin());
+    std::copy(snapshotSums_.squares().begin(), snapshotSums_.squares().end(), totals_.begin());
     consensus_.startSum(totals_);
     enter(Phase::SnapshotSum, iteration);
   }

@@ -25,14 +25,20 @@ class ViewExchange {
         firstCoarse_(Layout::firstRow + numCompositeRows),
         numCoarse_(numCoarseRows),
         reduction_(partition.messages) {
+    std::vector<MatrixEntry<float>> entries;
     int numCells = 0;
-    int most = 0;
     for (const Aggregates& picture : grid.pictures) {
+      for (const auto& [base, cell, one] : entriesOf(picture, grid.base.size())) {
+        entries.push_back({numCells + cell, base, one});
+      }
+      firstShared_ = Layout::firstRow + numCells;
       numCells += picture.size();
-      most = std::max(most, picture.size());
+    }
+    toPictures_ = ListedRows<float, Device>(entries);
+    if (isDevice<Device>()) {
+      toBase_ = ListedRows<float, Device>(transposed(entriesOf(grid.base, numOwned_)));
     }
     base_ = zeros<Vector>("AsyncHSS::cells", Layout{grid.base.size()}.extent(), 1);
-    picture_ = zeros<Vector>("AsyncHSS::cells", Layout{most}.extent(), 1);
     pictures_ = zeros<Vector>("AsyncHSS::cells", Layout{numCells}.extent(), 1);
     for (int k = 0; k < 2; ++k) {
       transfers_.emplace_back(partition.messages, onDevice<Device>(grid.cells), 1,
@@ -44,15 +50,17 @@ class ViewExchange {
   void start(std::vector<Vector> vectors, const std::vector<double>& numbers,
              std::size_t numMaxima) {
     vectors_ = std::move(vectors);
-    sums_.assign(vectors_.size() * numCoarse_ * partsOf<T>, 0);
+    coarse_.assign(vectors_.size() * numCoarse_, T(0));
     for (std::size_t k = 0; k < vectors_.size(); ++k) {
-      const int last = restrictToPictures(vectors_[k]);
+      restrictToPictures(vectors_[k]);
       transfers_[k].post(pictures_);
       if (numCoarse_ > 0) {
-        std::copy_n(asReals(&picture_(Layout::firstRow, 0)), last * partsOf<T>,
-                    &sums_[(k * numCoarse_ + grid_.firstCoarseRow) * partsOf<T>]);
+        startDownload<Device>(coarse_.data() + k * numCoarse_ + grid_.firstCoarseRow,
+                              pictures_.data() + firstShared_, grid_.pictures.back().size());
+        waitForDevice<Device>();
       }
     }
+    sums_.assign(asReals(coarse_.data()), asReals(coarse_.data() + coarse_.size()));
     sums_.insert(sums_.end(), numbers.begin(), numbers.end());
     reduction_.start(sums_, numMaxima);
   }
@@ -67,43 +75,44 @@ class ViewExchange {
 
   /// Writes the vectors, and returns the numbers.
   std::vector<double> finish() {
-    auto next = sums_.begin();
+    const auto numbers = sums_.begin() + coarse_.size() * partsOf<T>;
+    std::copy(sums_.begin(), numbers, asReals(coarse_.data()));
     for (std::size_t k = 0; k < vectors_.size(); ++k) {
       transfers_[k].deliver(vectors_[k]);
-      std::copy_n(next, numCoarse_ * partsOf<T>, asReals(&vectors_[k](firstCoarse_, 0)));
-      next += numCoarse_ * partsOf<T>;
+      startUpload<Device>(vectors_[k].data() + firstCoarse_, coarse_.data() + k * numCoarse_,
+                          numCoarse_);
     }
-    return {next, sums_.end()};
+    if (numCoarse_ > 0) {
+      waitForDevice<Device>();
+    }
+    return {numbers, sums_.end()};
   }
 
  private:
-  /// Returns the size of the last, which stays in picture_.
-  int restrictToPictures(const Vector& fine) {
-    restrictTo(base_, grid_.base, numOwned_, fine);
-    int next = Layout::firstRow;
-    int size = 0;
-    for (const Aggregates& cells : grid_.pictures) {
-      size = cells.size();
-      setToZero(picture_);
-      for (int i = Layout::firstRow; i < Layout::firstRow + grid_.base.size(); ++i) {
-        picture_(cells.coarseOf[i], 0) += base_(i, 0);
-      }
-      std::copy_n(&picture_(Layout::firstRow, 0), size,
-                  &pictures_(std::exchange(next, next + size), 0));
+  void restrictToPictures(const Vector& fine) {
+    if (isDevice<Device>()) {
+      multiply(toBase_, 1, fine, base_, Result::Stored);
+    } else {
+      restrictTo(base_, grid_.base, numOwned_, fine);
     }
-    return size;
+    multiply(toPictures_, 1, base_, pictures_, Result::Stored);
   }
 
   const Grid& grid_;
   int numOwned_;
   int firstCoarse_;
   int numCoarse_;
+  /// Of the last picture, which is the rank's share of the coarse rows.
+  int firstShared_ = 0;
+  ListedRows<float, Device> toBase_;
+  ListedRows<float, Device> toPictures_;
   Vector base_;
-  Vector picture_;
   Vector pictures_;
   std::vector<Transfer<T, Device>> transfers_;
   Reduction reduction_;
   std::vector<Vector> vectors_;
+  /// Their coarse rows, on the host.
+  std::vector<T> coarse_;
   std::vector<double> sums_;
 };
 

@@ -6,7 +6,7 @@
 #include "AsyncHSS_Details_SplittingOptions.hpp"
 
 /// \file
-/// The splittings with complete factors, from a library.
+/// The splittings with complete factors, from a library. They solve on the host.
 
 namespace AsyncHSS::Details {
 
@@ -19,17 +19,20 @@ typename FactorStep<T, Device>::Solve solveInDouble(const Operator<T, Device>& A
     if (work.extent(1) != r.extent(1)) {
       work = zeros<Vectors<Double<T>, HostDevice>>("AsyncHSS::vectors", r.extent(0), r.extent(1));
     }
+    const auto residual = onHost(r);
     for (int j = 0; j < r.extent_int(1); ++j) {
-      std::copy_n(asReals(&r(Layout::firstRow, j)), partsOf<T> * numRows,
+      std::copy_n(asReals(&residual(Layout::firstRow, j)), partsOf<T> * numRows,
                   asReals(&work(Layout::firstRow, j)));
     }
     solve(work, isTransposed);
-    for (int j = 0; j < r.extent_int(1); ++j) {
-      const Double<T>* const x = &work(Layout::firstRow, j);
-      std::transform(
-          x, x + numRows, &out(Layout::firstRow, j),
-          [factor = length / A.factor()](const Double<T>& entry) { return T(factor * entry); });
-    }
+    modifyOnHost(out, [&](const auto& result) {
+      for (int j = 0; j < r.extent_int(1); ++j) {
+        const Double<T>* const x = &work(Layout::firstRow, j);
+        std::transform(
+            x, x + numRows, &result(Layout::firstRow, j),
+            [factor = length / A.factor()](const Double<T>& entry) { return T(factor * entry); });
+      }
+    });
   };
 }
 
@@ -40,7 +43,7 @@ inline std::string byLibrary(const std::string& name) {
 /// M = F = alpha times the rank's own block of A.
 template <class T, class Device>
 SplittingFamily<T, Device> luFamily(Operator<T, Device>& A, const SplittingOptions& options) {
-  if constexpr (hasFactors<T, Device>) {
+  if constexpr (hasFactors<T>) {
     const auto lu = std::make_shared<SparseLu<Double<T>>>(options.directBytes, true);
     const auto factorize = [&A, lu, mostBytes = options.directBytes] {
       if (std::isinf(lu->analyze(A.rows())) || !lu->factorize()) {
@@ -62,7 +65,7 @@ SplittingFamily<T, Device> luFamily(Operator<T, Device>& A, const SplittingOptio
 /// M = F = alpha A. Collective, and so is each half-step.
 template <class T, class Device>
 SplittingFamily<T, Device> directFamily(Operator<T, Device>& A, const SplittingOptions& options) {
-  if constexpr (hasFactors<T, Device>) {
+  if constexpr (hasFactors<T>) {
     auto& direct = A.direct(options.directBytes);
     const auto factorize = [&direct] {
       if (!direct.factorize()) {

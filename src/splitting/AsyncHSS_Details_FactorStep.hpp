@@ -63,7 +63,7 @@ SplittingFamily<T, Device> factorFamily(const Operator<T, Device>& A,
 
 inline std::invalid_argument lackOfFactors(const std::string& splitting) {
   return std::invalid_argument("AsyncHSS: the splitting \"" + splitting +
-                               "\" needs a host execution space, and float or double.");
+                               "\" needs float or double.");
 }
 
 }  // namespace AsyncHSS::Details

@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_GAUSSSEIDELSPLITTING_HPP
 #define ASYNCHSS_DETAILS_GAUSSSEIDELSPLITTING_HPP
 
+#include "AsyncHSS_Details_LevelledTriangle.hpp"
 #include "AsyncHSS_Details_LocalRows.hpp"
 #include "AsyncHSS_Details_Splitting.hpp"
 
@@ -11,7 +12,7 @@
 namespace AsyncHSS::Details {
 
 /// L or U of a rank's block, with the inverse of D. It does not depend on alpha.
-template <class T>
+template <class T, class Device>
 struct Triangle {
   /// Of the rows times `factor`.
   Triangle(const HostRows<Double<T>>& rows, bool lower, double factor = 1) : isLower(lower) {
@@ -35,6 +36,24 @@ struct Triangle {
       inverseDiagonal.push_back(T(1) / diagonal);
       rowStart.push_back(values.size());
     }
+    if (isDevice<Device>()) {
+      levels = {entriesOverDiagonal(), rows.layout.extent()};
+      weights = toDevice<Device>("AsyncHSS::weights", inverseDiagonal);
+    }
+  }
+
+  int numRows() const { return static_cast<int>(inverseDiagonal.size()); }
+  int rowOfStep(int step) const { return isLower ? step : numRows() - 1 - step; }
+
+  std::vector<MatrixEntry<T>> entriesOverDiagonal() const {
+    std::vector<MatrixEntry<T>> entries;
+    for (int step = 0; step < numRows(); ++step) {
+      const int row = rowOfStep(step);
+      for (std::size_t k = rowStart[row]; k < rowStart[row + 1]; ++k) {
+        entries.push_back({Layout::firstRow + row, positions[k], inverseDiagonal[row] * values[k]});
+      }
+    }
+    return entries;
   }
 
   bool isLower;
@@ -42,47 +61,42 @@ struct Triangle {
   std::vector<int> positions;
   std::vector<T> values;
   std::vector<T> inverseDiagonal;
+  /// For a device: the same over the diagonal, and its inverse.
+  LevelledTriangle<T, Device> levels;
+  Array<const T, Device> weights;
 };
 
-/// A half-step with D / omega + L or D / omega + U. The substitution is sequential, so it runs on
-/// the host.
+/// A half-step with D / omega + L or D / omega + U.
 template <class T, class Device>
 class GaussSeidelStep final : public HalfStep<T, Device> {
  public:
-  GaussSeidelStep(const Kernel<T, Device>& kernel, std::shared_ptr<const Triangle<T>> triangle,
-                  double omega)
+  GaussSeidelStep(const Kernel<T, Device>& kernel,
+                  std::shared_ptr<const Triangle<T, Device>> triangle, double omega)
       : kernel_(kernel), triangle_(std::move(triangle)), omega_(omega) {}
-
-  void prepare(const Vectors<const T, Device>& x) override {
-    if (!runsOnHost<Device> && staged_.extent(1) != x.extent(1)) {
-      staged_ = Vectors<T, Kokkos::HostSpace>("AsyncHSS::staged", x.extent(0), x.extent(1));
-    }
-  }
 
   void sweep(Rows rows, Sweep<T, Device> operands, ResidualSums& sums) override {
     kernel_.sweep(rows, operands, sums);
   }
 
   void finish(const Sweep<T, Device>& operands) override {
-    if constexpr (runsOnHost<Device>) {
-      substitute(operands.out);
+    if (isDevice<Device>()) {
+      weighRows<T, Device>({operands.out, {}, operands.out, triangle_->weights, {omega_}},
+                           triangle_->numRows());
+      triangle_->levels.solve(operands.out, static_cast<RealOf<T>>(omega_));
     } else {
-      Kokkos::deep_copy(staged_, operands.out);
-      substitute(staged_);
-      Kokkos::deep_copy(operands.out, staged_);
+      substitute(operands.out);
     }
     addVectors<T, Device>(operands.x, Layout::firstRow, T(1), operands.out, Layout::firstRow,
-                          operands.out, static_cast<int>(triangle_->inverseDiagonal.size()));
+                          operands.out, triangle_->numRows());
   }
 
  private:
-  void substitute(const Vectors<T, Kokkos::HostSpace>& residuals) const {
-    const Triangle<T>& t = *triangle_;
-    const int numRows = static_cast<int>(t.inverseDiagonal.size());
+  void substitute(const Vectors<T, Device>& residuals) const {
+    const Triangle<T, Device>& t = *triangle_;
     for (int j = 0; j < residuals.extent_int(1); ++j) {
-      T* const r = &residuals(0, j);
-      for (int k = 0; k < numRows; ++k) {
-        const int row = t.isLower ? k : numRows - 1 - k;
+      T* const r = columnData(residuals, j);
+      for (int k = 0; k < t.numRows(); ++k) {
+        const int row = t.rowOfStep(k);
         const std::size_t first = t.rowStart[row];
         const std::size_t length = t.rowStart[row + 1] - first;
         T sum = r[Layout::firstRow + row];
@@ -97,9 +111,8 @@ class GaussSeidelStep final : public HalfStep<T, Device> {
   }
 
   const Kernel<T, Device>& kernel_;
-  std::shared_ptr<const Triangle<T>> triangle_;
+  std::shared_ptr<const Triangle<T, Device>> triangle_;
   double omega_;
-  Vectors<T, Kokkos::HostSpace> staged_;
 };
 
 /// A forward and a backward sweep over each rank's rows.
@@ -107,8 +120,8 @@ template <class T, class Device>
 SplittingFamily<T, Device> gaussSeidelFamilyOn(const Kernel<T, Device>& kernel,
                                                const HostRows<Double<T>>& rows, double factor,
                                                double omega) {
-  const auto lower = std::make_shared<const Triangle<T>>(rows, true, factor);
-  const auto upper = std::make_shared<const Triangle<T>>(rows, false, factor);
+  const auto lower = std::make_shared<const Triangle<T, Device>>(rows, true, factor);
+  const auto upper = std::make_shared<const Triangle<T, Device>>(rows, false, factor);
   SplittingFamily<T, Device> family{[=, &kernel](double alpha) {
     return Splitting<T, Device>{
         {std::make_unique<GaussSeidelStep<T, Device>>(kernel, lower, omega / alpha),

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_ILUSPLITTING_HPP
 
 #include "AsyncHSS_Details_BlockIlu.hpp"
+#include "AsyncHSS_Details_DeviceFactors.hpp"
 #include "AsyncHSS_Details_FactorStep.hpp"
 #include "AsyncHSS_Details_IncompleteLu.hpp"
 #include "AsyncHSS_Details_NodeGraph.hpp"
@@ -23,6 +24,35 @@ typename FactorStep<T, Device>::Solve solveByBlocks(std::shared_ptr<std::vector<
                    : (*factors)[block].solve(operands);
     });
   };
+}
+
+/// \param factorize Fills the factors, on the host.
+template <class T, class Device, class Factors>
+SplittingFamily<T, Device> familyOfBlocks(const Operator<T, Device>& A,
+                                          std::shared_ptr<std::vector<Factors>> factors,
+                                          const std::function<void()>& factorize,
+                                          const std::string& words) {
+  const auto source = [words] { return words; };
+  if constexpr (runsOnHost<Device>) {
+    if (!isDevice<Device>()) {
+      return factorFamily(A, factorize, solveByBlocks<T, Device>(factors), source);
+    }
+  }
+  const auto copy = std::make_shared<DeviceFactors<T, Device>>(A.layout(), [factors] {
+    FactorEntries<T> entries;
+    for (const Factors& block : *factors) {
+      block.appendTo(entries);
+    }
+    return entries;
+  });
+  const auto factorizeAndCopy = [factorize, copy] {
+    factorize();
+    copy->update();
+  };
+  const auto solve = [copy](const auto& r, const auto& out, RealOf<T> length, bool isTransposed) {
+    isTransposed ? copy->solveTransposed(r, out, length) : copy->solve(r, out, length);
+  };
+  return factorFamily(A, factorizeAndCopy, solve, source);
 }
 
 /// What the shift of the options multiplies the diagonal by. It is imaginary where T allows, since
@@ -54,13 +84,12 @@ SplittingFamily<T, Device> blockIluFamily(Operator<T, Device>& A, const Splittin
     forEachBlock("AsyncHSS::factorize", factors->size(),
                  [&](int block) { (*factors)[block].factorize(rows, A.factor(), onDiagonal); });
   };
-  return factorFamily(A, factorize, solveByBlocks<T, Device>(factors),
-                      [words = ", by blocks" + dampingInWords(options)] { return words; });
+  return familyOfBlocks(A, factors, factorize, ", by blocks" + dampingInWords(options));
 }
 
 template <class T, class Device>
 void refuseZeroDiagonal(const Kernel<T, Device>& kernel) {
-  const auto diagonal = kernel.diagonal();
+  const auto diagonal = onHost(kernel.diagonal());
   const T* const zero = std::find(diagonal.data(), diagonal.data() + diagonal.size(), T(0));
   if (const auto index = static_cast<int>(zero - diagonal.data()); index < diagonal.extent_int(0)) {
     throw ZeroPivot(kernel.rowOfDiagonal(index), missingDiagonal(SplittingKind::Ilu));
@@ -92,17 +121,16 @@ SplittingFamily<T, Device> pointIluFamily(Operator<T, Device>& A, const Splittin
     });
   };
   const std::string words =
-      A.rows().layout.hasConstraints ? ", with each constraint after its unknowns" : "";
-  return factorFamily(A, factorize, solveByBlocks<T, Device>(factors),
-                      [words = words + dampingInWords(options)] { return words; });
+      A.layout().hasConstraints ? ", with each constraint after its unknowns" : "";
+  return familyOfBlocks(A, factors, factorize, words + dampingInWords(options));
 }
 
 /// M = F = alpha L U, with the incomplete factors of each reordered block. With fill they go row by
 /// row, even where there are nodes.
 template <class T, class Device>
 SplittingFamily<T, Device> iluFamily(Operator<T, Device>& A, const SplittingOptions& options) {
-  if constexpr (hasFactors<T, Device>) {
-    const bool isByBlocks = A.rows().layout.nodes.size > 1 && options.fillLevel == 0;
+  if constexpr (hasFactors<T>) {
+    const bool isByBlocks = A.layout().nodes.size > 1 && options.fillLevel == 0;
     return isByBlocks ? blockIluFamily(A, options) : pointIluFamily(A, options);
   } else {
     throw lackOfFactors(SplittingKind::Ilu);

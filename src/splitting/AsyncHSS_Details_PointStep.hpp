@@ -22,7 +22,7 @@ Array<const T, Device> inverseDiagonal(const Kernel<T, Device>& kernel, Entry en
     }
     inverse(k) = T(1) / entry;
   }
-  return Kokkos::create_mirror_view_and_copy(typename Device::memory_space(), inverse);
+  return inSpace<typename Device::memory_space>(inverse);
 }
 
 /// A half-step with a diagonal matrix: a single sweep over A.

@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_TRIALFACTORS_HPP
 #define ASYNCHSS_DETAILS_TRIALFACTORS_HPP
 
+#include "AsyncHSS_Details_LevelledTriangle.hpp"
 #include "AsyncHSS_Details_LocalRows.hpp"
 #include "AsyncHSS_Details_Splitting.hpp"
 
@@ -25,6 +26,9 @@ class TrialFactors final : public HalfStep<T, Device> {
       append(rows, row);
       eliminate(row, entryAt);
     }
+    if (isDevice<Device>()) {
+      copyToDevice(rows.layout.extent());
+    }
   }
 
   void sweep(Rows rows, Sweep<T, Device> operands, ResidualSums& sums) override {
@@ -32,8 +36,26 @@ class TrialFactors final : public HalfStep<T, Device> {
   }
 
   void finish(const Sweep<T, Device>& operands) override {
-    const auto host = onHost(operands.out);
-    T* const r = host.data();
+    if (isDevice<Device>()) {
+      lower_.solve(operands.out);
+      weighRows<T, Device>({operands.out, {}, operands.out, inversePivots_}, numRows_);
+      upper_.solve(operands.out);
+    } else {
+      substitute(operands.out.data());
+    }
+    addVectors<T, Device>(operands.x, Layout::firstRow, T(1), operands.out, Layout::firstRow,
+                          operands.out, numRows_);
+  }
+
+ private:
+  struct Entry {
+    int position;
+    T value;
+
+    bool operator<(const Entry& other) const { return position < other.position; }
+  };
+
+  void substitute(T* r) const {
     const auto product = [&](std::size_t first, std::size_t end) {
       T sum = 0;
       for (; first < end; ++first) {
@@ -49,18 +71,26 @@ class TrialFactors final : public HalfStep<T, Device> {
       entry =
           (entry - product(pivots_[row] + 1, rowStart_[row + 1])) * entries_[pivots_[row]].value;
     }
-    Kokkos::deep_copy(operands.out, host);
-    addVectors<T, Device>(operands.x, Layout::firstRow, T(1), operands.out, Layout::firstRow,
-                          operands.out, numRows_);
   }
 
- private:
-  struct Entry {
-    int position;
-    T value;
-
-    bool operator<(const Entry& other) const { return position < other.position; }
-  };
+  void copyToDevice(int extent) {
+    std::vector<MatrixEntry<T>> lower;
+    std::vector<MatrixEntry<T>> upper;
+    std::vector<T> inverses;
+    for (int row = 0, back = numRows_ - 1; row < numRows_; ++row, --back) {
+      inverses.push_back(entries_[pivots_[row]].value);
+      for (std::size_t k = rowStart_[row]; k < pivots_[row]; ++k) {
+        lower.push_back({Layout::firstRow + row, entries_[k].position, entries_[k].value});
+      }
+      for (std::size_t k = pivots_[back] + 1; k < rowStart_[back + 1]; ++k) {
+        upper.push_back({Layout::firstRow + back, entries_[k].position,
+                         entries_[pivots_[back]].value * entries_[k].value});
+      }
+    }
+    lower_ = {lower, extent};
+    upper_ = {upper, extent};
+    inversePivots_ = toDevice<Device>("AsyncHSS::weights", inverses);
+  }
 
   void append(const HostRows<T>& rows, int row) {
     pivots_.push_back(entries_.size());
@@ -109,6 +139,10 @@ class TrialFactors final : public HalfStep<T, Device> {
   std::vector<Entry> entries_;
   std::vector<std::size_t> rowStart_{0};
   std::vector<std::size_t> pivots_;
+  /// For a device.
+  LevelledTriangle<T, Device> lower_;
+  Array<const T, Device> inversePivots_;
+  LevelledTriangle<T, Device> upper_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -132,12 +132,11 @@ class LinearSystem {
         overColumns_ = distribution_.uninitializedOver(crs->getColMap(), x_.extent(1));
       }
       // Most solves start from zero.
-      if constexpr (runsOnHost<Device>) {
-        if (isFinite_() && std::all_of(x_.data(), x_.data() + x_.size(),
-                                       [](const T& entry) { return entry == T(0); })) {
-          residual_.putScalar(0);
-          return;
-        }
+      if (!isDevice<Device>() && isFinite_() &&
+          std::all_of(x_.data(), x_.data() + x_.size(),
+                      [](const T& entry) { return entry == T(0); })) {
+        residual_.putScalar(0);
+        return;
       }
       distribution_.gather(x_, halo_.positionsOf(*crs->getColMap()), overColumns_);
       crs->localApply(overColumns_, residual_);

@@ -51,7 +51,7 @@ Dense<Scalar> sweep(const Kernel<T, Device>& kernel, const Sample<Scalar>& sampl
     result[k % numVectors].push_back(
         Impl<Scalar>(out(sample.position(k / numVectors), k % numVectors)));
   }
-  result.emplace_back(sums.squares.begin(), sums.squares.end());
+  result.emplace_back(sums.squares().begin(), sums.squares().end());
   return result;
 }
 
@@ -77,14 +77,14 @@ TEST_REAL_AND_COMPLEX(Kernels, CsrFollowsTheFormula) {
                             0.4 * (now - Scalar(before(sample.position(i), j))));
       expected.back()[j] += std::norm(0.01 * (j + 1) * r);
     }
-    const CsrKernel<Impl<Scalar>, Device> kernel(sample.localRows());
+    const CsrKernel<Impl<Scalar>, Device> kernel(onHost(sample.localRows()));
     TEST_THAT(distance(sweep(kernel, sample, Output::UpdateWithMomentum), expected), <, 1e-11);
   }
 }
 
 TEST_REAL_AND_COMPLEX(Kernels, SlicedMatchesCsrInEveryInstructionSet) {
   for (const auto& sample : samples<Scalar>()) {
-    const CsrKernel<Impl<Scalar>, Device> plain(sample.localRows());
+    const CsrKernel<Impl<Scalar>, Device> plain(onHost(sample.localRows()));
     for (int set = 0; set <= static_cast<int>(widestInstructionSet()); ++set) {
       const auto instructions = static_cast<InstructionSet>(set);
       const SlicedKernel<Impl<Scalar>, Device> tuned(sample.localRows(), 1, instructions);
@@ -139,7 +139,7 @@ TEST_REAL_AND_COMPLEX(Kernels, TemporalBlockingGivesTheBitsOfItsStepsOneByOne) {
       block.run(splitting, randomBlock(sample, layout.numRows, 4), x, exchange, rule);
       exchange.sent.insert(exchange.sent.end(), block.latest().data(),
                            block.latest().data() + x.size());
-      return std::pair(exchange.sent, block.sums().squares[1]);
+      return std::pair(exchange.sent, block.sums().squares()[1]);
     };
     const auto expected = run(1);
     for (const int depth : {2, 4, 8}) {
@@ -150,26 +150,42 @@ TEST_REAL_AND_COMPLEX(Kernels, TemporalBlockingGivesTheBitsOfItsStepsOneByOne) {
   }
 }
 
-TEST_REAL_AND_COMPLEX(Kernels, InnerProductsAndSumsFollowTheFormulas) {
+template <class Scalar>
+void checkProductsAndSums(int count, Teuchos::FancyOStream& out, bool& success) {
   const auto sample = stencil<Scalar>(2500, 1, true);
   constexpr int n = 2497;
-  const std::array vectors{randomBlock(sample, 2500, 1), randomBlock(sample, 2500, 2)};
-  const auto sum = randomBlock(sample, 0, 0);
   std::mt19937 random(1);
-  const std::array factors{randomScalar<Scalar>(random), randomScalar<Scalar>(random)};
-  combine(vectors.data(), {factors[0], factors[1]}, n,
-          [&](auto k, double value) { asReals(sum.data())[k] = value; });
-  Complex product = 0;
+  std::vector<Vectors<Impl<Scalar>, Device>> vectors;
+  Coefficients factors;
+  for (int k = 0; k < count; ++k) {
+    vectors.push_back(randomBlock(sample, 2500, k + 1));
+    factors.emplace_back(randomScalar<Scalar>(random));
+  }
+  const auto sum = randomBlock(sample, 0, 0);
+  combine(vectors.data(), factors, n, storeIn(sum.data()));
+  Coefficients products(count);
   double error = 0;
   for (int i = Layout::firstRow; i < Layout::firstRow + n; ++i) {
-    const std::array<Scalar, 2> entries{vectors[0](i, 0), vectors[1](i, 0)};
-    product += std::conj(entries[0]) * entries[1];
-    error += std::abs(Scalar(sum(i, 0)) - factors[0] * entries[0] - factors[1] * entries[1]);
+    Complex rest = Scalar(sum(i, 0));
+    for (int k = 0; k < count; ++k) {
+      products[k] += std::conj(Scalar(vectors[k](i, 0))) * Scalar(vectors[1](i, 0));
+      rest -= factors[k] * Scalar(vectors[k](i, 0));
+    }
+    error += std::abs(rest);
   }
-  TEST_THAT(error, <, 1e-11);
+  TEST_THAT(error, <, 5e-12 * count);
   TEST_ASSERT(sum(Layout::firstRow + n, 0) == 0.0);
-  const auto parts = innerProducts(vectors.data(), 1, vectors[1], n);
-  TEST_THAT(std::abs(Complex(parts[0], parts[1]) - product), <, 1e-11);
+  const auto parts = innerProducts(vectors.data(), count, vectors[1], n);
+  for (std::size_t k = 0; k < products.size(); ++k) {
+    TEST_THAT(std::abs(Complex(parts[2 * k], parts[2 * k + 1]) - products[k]), <, 1e-11);
+  }
+}
+
+TEST_REAL_AND_COMPLEX(Kernels, InnerProductsAndSumsFollowTheFormulas) {
+  checkProductsAndSums<Scalar>(2, out, success);
+  const DeviceEmulation emulation;
+  // More than two launches take.
+  checkProductsAndSums<Scalar>(2 * Terms<Impl<Scalar>>::most + 3, out, success);
 }
 
 double fractionOf(SliceKind kind, const SlicedMatrix<double>& matrix) {
@@ -208,7 +224,7 @@ TEST_REAL_AND_COMPLEX(Kernels, FarColumnsGetWideOffsets) {
   TEST_THAT(fractionOf(SliceKind::Wide,
                        SlicedMatrix<double>(onHost(scattered<double>(70000, true).localRows()))),
             >, 0.1);
-  const CsrKernel<Impl<Scalar>, Device> plain(sample.localRows());
+  const CsrKernel<Impl<Scalar>, Device> plain(onHost(sample.localRows()));
   const SlicedKernel<Impl<Scalar>, Device> tuned(sample.localRows());
   auto expected = sweep(plain, sample, Output::Update);
   auto found = sweep(tuned, sample, Output::Update);
@@ -226,7 +242,7 @@ TEST_REAL_AND_COMPLEX(Kernels, NewValuesKeepTheLayoutUnlessEqualSlicesPart) {
                     [](auto& entry) { entry.second = 0.1 - 0.5 * entry.second; });
     }
     TEST_ASSERT(kernel.update(onHost(sample.localRows()), 1));
-    const CsrKernel<Impl<Scalar>, Device> plain(sample.localRows());
+    const CsrKernel<Impl<Scalar>, Device> plain(onHost(sample.localRows()));
     TEST_THAT(distance(sweep(kernel, sample, Output::Update), sweep(plain, sample, Output::Update)),
               <, 1e-11);
   }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Communicator.hpp"
+#include "AsyncHSS_Details_Spaces.hpp"
 #include "Support.hpp"
 
 #include <Teuchos_GlobalMPISession.hpp>
@@ -20,6 +21,9 @@ int main(int argc, char** argv) {
                                                   "Of the first random case");
   Teuchos::UnitTestRepository::getCLP().setOption("count", &AsyncHSS::Test::numSeeds,
                                                   "Of random cases");
+  Teuchos::UnitTestRepository::getCLP().setOption("emulate-device", "tuned",
+                                                  &AsyncHSS::Details::DeviceEmulation::isOn(),
+                                                  "Whether to run the code for GPUs");
   // The duplicate that this leaves on the communicator is no leak of the first test.
   { const AsyncHSS::Details::Communicator first(*AsyncHSS::Test::world()); }
   Teuchos::UnitTestRepository::setGloballyReduceTestResult(true);

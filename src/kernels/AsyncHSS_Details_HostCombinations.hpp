@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_HOSTCOMBINATIONS_HPP
+#define ASYNCHSS_DETAILS_HOSTCOMBINATIONS_HPP
+
+#include "AsyncHSS_Details_Layout.hpp"
+#include "AsyncHSS_Details_Precision.hpp"
+#include "AsyncHSS_Details_Views.hpp"
+
+#include <algorithm>
+#include <array>
+#include <complex>
+#include <numeric>
+#include <vector>
+
+/// \file
+/// The kernels of AsyncHSS_Details_Combinations.hpp for processors. Each vector is read once, a
+/// strip at a time.
+
+namespace AsyncHSS::Details {
+
+/// In real numbers. A few strips fit in the first-level cache.
+inline constexpr int stripLength = 1024;
+
+/// Calls work(thread, first, length) for each strip of the real numbers in so many rows of T.
+template <class T, class Work>
+void forEachStrip(const std::string& label, int numRows, Work work) {
+  forEachPiece(label, numRows, [&](int piece, int first, int end) {
+    constexpr int stripRows = stripLength / partsOf<T>;
+    for (int row = first; row < end; row += stripRows) {
+      work(piece, std::ptrdiff_t{partsOf<T>} * (Layout::firstRow + row),
+           partsOf<T> * std::min(stripRows, end - row));
+    }
+  });
+}
+
+/// Keeps a sum for each SIMD lane, which the compiler may not do on its own.
+template <class Real>
+double dotOfStrips(const Real* x, const Real* y, int length) {
+  constexpr int lanes = 128 / sizeof(Real);
+  std::array<Real, lanes> sums{};
+  int k = 0;
+  for (; k + lanes <= length; k += lanes) {
+    for (int lane = 0; lane < lanes; ++lane) {
+      sums[lane] += x[k + lane] * y[k + lane];
+    }
+  }
+  return std::inner_product(x + k, x + length, y + k,
+                            std::accumulate(sums.begin(), sums.end(), 0.0));
+}
+
+/// \param weights May be null.
+template <class T, class Device>
+std::vector<double> innerProductsOnHost(const Vectors<T, Device>* vectors, int count,
+                                        const Vectors<T, Device>& w, int numRows,
+                                        const RealOf<T>* weights) {
+  using Real = RealOf<T>;
+  // Spaced, so that no two threads write to one cache line.
+  std::vector<std::vector<double>> sums(numHostThreads(), std::vector<double>(2 * count + 16));
+  forEachStrip<T>("AsyncHSS::innerProducts", numRows, [&](int thread, auto first, int length) {
+    const Real* strip = asReals(w.data()) + first;
+    Real weighted[stripLength];
+    if (weights != nullptr) {
+      std::transform(strip, strip + length, &weights[first - partsOf<T> * Layout::firstRow],
+                     weighted, std::multiplies<>());
+      strip = weighted;
+    }
+    Real turned[stripLength];
+    for (int k = 0; partsOf<T> == 2 && k < length; k += 2) {
+      turned[k] = strip[k + 1];
+      turned[k + 1] = -strip[k];
+    }
+    for (std::ptrdiff_t i = 0; i < count; ++i) {
+      const Real* v = asReals(vectors[i].data()) + first;
+      sums[thread][2 * i] += dotOfStrips(v, strip, length);
+      if constexpr (partsOf<T> == 2) {
+        sums[thread][2 * i + 1] += dotOfStrips(v, turned, length);
+      }
+    }
+  });
+  std::vector<double> totals(2UL * count);
+  for (const auto& ofThread : sums) {
+    std::transform(totals.begin(), totals.end(), ofThread.begin(), totals.begin(), std::plus<>());
+  }
+  return totals;
+}
+
+template <class T, class Device, class Take>
+void combineOnHost(const Vectors<T, Device>* vectors,
+                   const std::vector<std::complex<double>>& coefficients, int numRows, Take take) {
+  using Real = RealOf<T>;
+  forEachStrip<T>("AsyncHSS::combine", numRows, [&](int /*thread*/, auto first, int length) {
+    Real sum[stripLength];
+    Real crossed[stripLength];
+    std::fill_n(sum, length, Real(0));
+    std::fill_n(crossed, partsOf<T> == 2 ? length : 0, Real(0));
+    for (std::size_t i = 0; i < coefficients.size(); ++i) {
+      const Real* v = asReals(vectors[i].data()) + first;
+      const auto real = static_cast<Real>(coefficients[i].real());
+      const auto imaginary = static_cast<Real>(coefficients[i].imag());
+      for (int k = 0; k < length; ++k) {
+        sum[k] += real * v[k];
+        if constexpr (partsOf<T> == 2) {
+          crossed[k] += imaginary * v[k];
+        }
+      }
+    }
+    for (int k = 0; partsOf<T> == 2 && k < length; k += 2) {
+      sum[k] -= crossed[k + 1];
+      sum[k + 1] += crossed[k];
+    }
+    for (int k = 0; k < length; ++k) {
+      take(first + k, sum[k]);
+    }
+  });
+}
+
+template <class T, class Take>
+void forEachRealOnHost(const T* rows, int numRows, Take take) {
+  forEachStrip<T>("AsyncHSS::convert", numRows, [&](int /*thread*/, auto first, int length) {
+    const auto* strip = asReals(rows) + (first - partsOf<T> * Layout::firstRow);
+    for (int k = 0; k < length; ++k) {
+      take(first + k, strip[k]);
+    }
+  });
+}
+
+}  // namespace AsyncHSS::Details
+
+#endif
