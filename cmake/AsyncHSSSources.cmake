@@ -161,6 +161,12 @@ option(AsyncHSS_SUPPLY_COMPLEX "Compile complex Tpetra and Belos if Trilinos has
 function(asynchss_complete_library target teuchos_has_complex tpetra_has_complex)
   target_compile_definitions(${target} PRIVATE ASYNCHSS_BUILDING_LIBRARY)
   asynchss_link_direct_solvers(${target})
+  # The flag of Kokkos's nvcc_wrapper, which no other compiler has.
+  include(CheckCXXCompilerFlag)
+  check_cxx_compiler_flag(--host-only AsyncHSS_HAS_NVCC_WRAPPER)
+  if(AsyncHSS_HAS_NVCC_WRAPPER)
+    set_property(SOURCE ${AsyncHSS_HOST_SOURCES} APPEND PROPERTY COMPILE_OPTIONS --host-only)
+  endif()
   if(tpetra_has_complex OR NOT AsyncHSS_SUPPLY_COMPLEX)
     return()
   endif()

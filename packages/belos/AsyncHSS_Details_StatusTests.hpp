@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_STATUSTESTS_HPP
 #define ASYNCHSS_DETAILS_STATUSTESTS_HPP
 
+#include "AsyncHSS_Details_BelosClass.hpp"
 #include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_ErrorText.hpp"
 #include "AsyncHSS_Details_Residual.hpp"
@@ -20,9 +21,9 @@ namespace AsyncHSS::Details {
 
 /// One iterate of a solve, as Belos's status tests expect to see it. Its residuals are true ones.
 template <class Scalar, class MV, class OP, class... DM>
-class IterateView final : public Belos::Iteration<Scalar, MV, OP, DM...> {
+class IterateView final : public BelosClass<Belos::Iteration, Scalar, MV, OP, DM...> {
  public:
-  using Problem = Belos::LinearProblem<Scalar, MV, OP, DM...>;
+  using Problem = BelosClass<Belos::LinearProblem, Scalar, MV, OP, DM...>;
 
   IterateView(const Problem& problem, const MV& iterate, long long iterations)
       : problem_(problem), iterate_(iterate), iterations_(static_cast<int>(iterations)) {}
@@ -68,9 +69,9 @@ class IterateView final : public Belos::Iteration<Scalar, MV, OP, DM...> {
 template <class Scalar, class MV, class OP, class... DM>
 class StatusTests {
  public:
-  using Test = Teuchos::RCP<Belos::StatusTest<Scalar, MV, OP, DM...>>;
-  using Combo = Belos::StatusTestCombo<Scalar, MV, OP, DM...>;
-  using Problem = Belos::LinearProblem<Scalar, MV, OP, DM...>;
+  using Test = Teuchos::RCP<BelosClass<Belos::StatusTest, Scalar, MV, OP, DM...>>;
+  using Combo = BelosClass<Belos::StatusTestCombo, Scalar, MV, OP, DM...>;
+  using Problem = BelosClass<Belos::LinearProblem, Scalar, MV, OP, DM...>;
 
   /// One that is itself a combination brings its own type.
   void setConvergenceTest(const Test& test, typename Combo::ComboType type) {
@@ -89,7 +90,7 @@ class StatusTests {
 
   /// An empty list leaves no convergence test. If it throws, nothing has changed.
   void readConvergenceTest(Teuchos::ParameterList list, const std::string& type) try {
-    const Belos::StatusTestFactory<Scalar, MV, OP, DM...> factory;
+    const BelosClass<Belos::StatusTestFactory, Scalar, MV, OP, DM...> factory;
     setConvergenceTest(list.numParams() > 0 ? factory.buildStatusTests(list) : Teuchos::null,
                        factory.stringToComboType(type));
   } catch (const std::logic_error& error) {

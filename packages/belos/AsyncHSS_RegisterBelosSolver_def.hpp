@@ -17,9 +17,9 @@ namespace AsyncHSS {
 namespace Details {
 
 template <class Scalar, class MV, class OP, class... DM>
-class BelosFactory final : public Belos::CustomSolverFactory<Scalar, MV, OP, DM...> {
+class BelosFactory final : public BelosClass<Belos::CustomSolverFactory, Scalar, MV, OP, DM...> {
  public:
-  Teuchos::RCP<Belos::SolverManager<Scalar, MV, OP, DM...>> getSolver(
+  Teuchos::RCP<BelosClass<Belos::SolverManager, Scalar, MV, OP, DM...>> getSolver(
       const std::string& name, const Teuchos::RCP<Teuchos::ParameterList>& parameters) override {
     if (!isSupported(name)) {
       return Teuchos::null;
@@ -34,10 +34,6 @@ class BelosFactory final : public Belos::CustomSolverFactory<Scalar, MV, OP, DM.
   }
 };
 
-/// An alias template, as Belos's factory is, takes a pack only in this way.
-template <template <class...> class Template, class... Arguments>
-using Applied = Template<Arguments...>;
-
 }  // namespace Details
 
 template <class Scalar, class MV, class OP, class... DM>
@@ -45,7 +41,7 @@ void registerBelosSolver() {
   static std::once_flag once;
   std::call_once(once, [] {
     // Belos keeps its custom factories in a static list, which outlives this one.
-    Details::Applied<Belos::SolverFactory, Scalar, MV, OP, DM...>().addFactory(
+    Details::BelosClass<Belos::SolverFactory, Scalar, MV, OP, DM...>().addFactory(
         Teuchos::rcp(new Details::BelosFactory<Scalar, MV, OP, DM...>));
   });
 }

@@ -2,6 +2,7 @@
 #ifndef BELOSHSSSOLMGR_HPP
 #define BELOSHSSSOLMGR_HPP
 
+#include "AsyncHSS_Details_BelosClass.hpp"
 #include "AsyncHSS_SolveReport.hpp"
 
 #include <BelosSolverManager.hpp>
@@ -36,9 +37,15 @@ namespace Belos {
 /// only
 ///   passed on to them, and needs BelosHSSSolMgr_def.hpp.
 template <class ScalarType, class MV, class OP, class... DM>
-class HSSSolMgr : public SolverManager<ScalarType, MV, OP, DM...> {
+class HSSSolMgr : public AsyncHSS::Details::BelosClass<SolverManager, ScalarType, MV, OP, DM...> {
+  template <template <class...> class Template>
+  using Like = AsyncHSS::Details::BelosClass<Template, ScalarType, MV, OP, DM...>;
+
  public:
-  using problem_type = LinearProblem<ScalarType, MV, OP, DM...>;
+  using solver_type = Like<SolverManager>;
+  using problem_type = Like<LinearProblem>;
+  using status_test_type = Like<StatusTest>;
+  using combo_type = Like<StatusTestCombo>;
   using magnitude_type = typename Teuchos::ScalarTraits<ScalarType>::magnitudeType;
 
   HSSSolMgr();
@@ -50,7 +57,7 @@ class HSSSolMgr : public SolverManager<ScalarType, MV, OP, DM...> {
   HSSSolMgr& operator=(const HSSSolMgr&) = delete;
 
   /// A new solver with no problem and the default parameters, as with Belos's own.
-  Teuchos::RCP<SolverManager<ScalarType, MV, OP, DM...>> clone() const override;
+  Teuchos::RCP<solver_type> clone() const override;
 
   void setProblem(const Teuchos::RCP<problem_type>& problem) override;
   const problem_type& getProblem() const override;
@@ -75,11 +82,10 @@ class HSSSolMgr : public SolverManager<ScalarType, MV, OP, DM...> {
   /// once `test` passes, but has converged only if the tolerance is met. Null removes the test.
   /// As in Belos's GMRES, a StatusTestCombo brings its own type. Tests are called on all ranks
   /// together, and see the true residual.
-  void setUserConvStatusTest(const Teuchos::RCP<StatusTest<ScalarType, MV, OP, DM...>>& test,
-                             const typename StatusTestCombo<ScalarType, MV, OP, DM...>::ComboType&
-                                 type = StatusTestCombo<ScalarType, MV, OP, DM...>::SEQ) override;
+  void setUserConvStatusTest(const Teuchos::RCP<status_test_type>& test,
+                             const typename combo_type::ComboType& type = combo_type::SEQ) override;
   /// A second test, which acts as with OR. "Status Test Frequency" says how often those are called.
-  void setDebugStatusTest(const Teuchos::RCP<StatusTest<ScalarType, MV, OP, DM...>>& test) override;
+  void setDebugStatusTest(const Teuchos::RCP<status_test_type>& test) override;
 
   /// Belos::Problem calls the problem's setProblem(). The set-up is kept.
   void reset(ResetType type) override;

@@ -180,8 +180,7 @@ template <class ScalarType, class MV, class OP, class... DM>
 HSSSolMgr<ScalarType, MV, OP, DM...>::~HSSSolMgr() = default;
 
 template <class ScalarType, class MV, class OP, class... DM>
-Teuchos::RCP<SolverManager<ScalarType, MV, OP, DM...>> HSSSolMgr<ScalarType, MV, OP, DM...>::clone()
-    const {
+auto HSSSolMgr<ScalarType, MV, OP, DM...>::clone() const -> Teuchos::RCP<solver_type> {
   return Teuchos::rcp(new HSSSolMgr);
 }
 
@@ -234,14 +233,13 @@ void HSSSolMgr<ScalarType, MV, OP, DM...>::setProgressObserver(
 
 template <class ScalarType, class MV, class OP, class... DM>
 void HSSSolMgr<ScalarType, MV, OP, DM...>::setUserConvStatusTest(
-    const Teuchos::RCP<StatusTest<ScalarType, MV, OP, DM...>>& test,
-    const typename StatusTestCombo<ScalarType, MV, OP, DM...>::ComboType& type) {
+    const Teuchos::RCP<status_test_type>& test, const typename combo_type::ComboType& type) {
   state_->tests.setConvergenceTest(test, type);
 }
 
 template <class ScalarType, class MV, class OP, class... DM>
 void HSSSolMgr<ScalarType, MV, OP, DM...>::setDebugStatusTest(
-    const Teuchos::RCP<StatusTest<ScalarType, MV, OP, DM...>>& test) {
+    const Teuchos::RCP<status_test_type>& test) {
   state_->tests.setDebugTest(test);
 }
 

@@ -144,8 +144,8 @@ Vectors<double, HostDevice> columnUnitsOf(const Partition<HostDevice>& partition
       guesses(Layout::firstRow + row, k) = std::pow(modulus(entryAt(rows, row, row)), powers[k]);
     }
   }
-  GhostImport<double, HostDevice> import(partition);
-  import.update(guesses);
+  GhostImport<double, HostDevice> ghosts(partition);
+  ghosts.update(guesses);
   std::vector<double> defects(powers.size());
   for (int k = 0; k < static_cast<int>(powers.size()); ++k) {
     const auto guess = columnsOf(guesses, k, 1);
@@ -164,7 +164,7 @@ Vectors<double, HostDevice> columnUnitsOf(const Partition<HostDevice>& partition
       x(Layout::firstRow + row, 0) *=
           defect < 1 ? std::clamp((1 - defect) / (1 + defect), 0.5, 2.0) : 1;
     }
-    import.update(x);
+    ghosts.update(x);
   }
   return x;
 }

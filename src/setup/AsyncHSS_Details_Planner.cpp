@@ -285,10 +285,12 @@ bool Planner::recover(Symptom symptom) {
     plan_.alpha = options_.fixedAlpha().value_or(0);
     return true;
   }
-  if (symptom == Symptom::UnevenRows ||
-      (!plan_.isDirect && plan_.isSingle && symptom >= Symptom::Rounding &&
-       symptom != Symptom::Divergence)) {
-    plan_.isSingle &= symptom == Symptom::UnevenRows;
+  const bool needsDouble = !plan_.isDirect && plan_.isSingle &&
+                           (symptom == Symptom::Rounding || symptom == Symptom::Stagnation ||
+                            symptom == Symptom::Overflow);
+  // The builder has evened the rows out. Either way the plans start anew.
+  if (needsDouble || symptom == Symptom::UnevenRows) {
+    plan_.isSingle &= !needsDouble;
     // The alpha of incomplete factors is not that of a first plan.
     plan_.alpha = options_.hasAutomaticSplitting ? 0 : plan_.alpha;
     return true;
@@ -310,7 +312,7 @@ bool Planner::recover(Symptom symptom) {
   if (symptom != Symptom::Rounding && takeDirectWithin(HUGE_VAL)) {
     return true;
   }
-  if (symptom < Symptom::Overflow || !mayRaiseAlpha()) {
+  if ((symptom != Symptom::Overflow && symptom != Symptom::Divergence) || !mayRaiseAlpha()) {
     return false;
   }
   plan_.alpha *= Tuning::alphaIncreases[numAlphaChanges_++];
