@@ -104,6 +104,8 @@ foreach(ranks 1 3)
   asynchss_add_test(DriverFormats.np${ranks} ${ranks}
     ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-formats ${mpiexec} ${ranks} $<TARGET_FILE:hss-solve>)
 endforeach()
+# These start MPI some two hundred times, which takes Open MPI 6 a second each. Each run has a limit.
+set_tests_properties(Driver.np1 Driver.np3 PROPERTIES TIMEOUT 900)
 asynchss_add_test(DriverHardMatrices.np2 2
   ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-hard-matrices ${mpiexec} 2 $<TARGET_FILE:hss-solve>)
 asynchss_add_test(DriverScalar 1 ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-scalar $<TARGET_FILE:hss-scalar>)

@@ -49,8 +49,10 @@ TEST_REAL_AND_COMPLEX(Solver, TakesScatteredColumnsAndThenAnotherCount) {
 TEST_REAL_AND_COMPLEX(Solver, TakesAnyMaps) {
   constexpr int n = 41;
   std::vector<GO> indices = firstIndices(n);
+  // Scattered, from 1 to beyond 2^32, or as far as the type goes.
+  constexpr GO spread = std::min<long long>(3000000, std::numeric_limits<GO>::max() / n / n);
   for (GO& index : indices) {
-    index = 1 + index * index * 3000000;  // Scattered, from 1 to beyond 2^32.
+    index = 1 + index * index * spread;
   }
   const auto rows = shuffledMap(indices, 1, 1);
   std::vector<GO> columns = indices;

@@ -53,8 +53,10 @@ TEST_REAL_AND_COMPLEX(Traps, TinySystemsAndRanksWithoutRows) {
 TEST_REAL_AND_COMPLEX(Traps, AnyMapsAndIndicesBeyondInt) {
   constexpr int n = 23;
   std::vector<GO> indices = firstIndices(n);
+  // Debian's Trilinos 17 has only int.
+  constexpr GO spread = std::min<long long>(1000000007, std::numeric_limits<GO>::max() / n);
   for (GO& index : indices) {
-    index = 1 + index * 1000000007;
+    index = 1 + index * spread;
   }
   std::vector<GO> columns = indices;
   std::shuffle(columns.begin(), columns.end(), std::mt19937(world()->getRank()));
