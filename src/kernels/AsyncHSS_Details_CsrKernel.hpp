@@ -101,8 +101,9 @@ class CsrKernel final : public Kernel<T, Device> {
         continue;
       }
       double squares = 0;
-      Kokkos::parallel_reduce(label, range, sweep,
-                              Kokkos::Sum<double, Device>(Sum(slots ? slots + j : &squares)));
+      Kokkos::parallel_reduce(
+          label, range, sweep,
+          Kokkos::Sum<double, Device>(Sum(slots != nullptr ? slots + j : &squares)));
       sums.add(j, squares);
     }
   }

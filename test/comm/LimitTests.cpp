@@ -78,7 +78,7 @@ TEUCHOS_UNIT_TEST(MpiLimits, AMessageMayExceedTwoGibibytes) {
     }
     TEST_ASSERT(!isEmpty && data[bytes] == 0);
     for (std::size_t k = 0; k < places.size(); ++k) {
-      TEST_EQUAL(static_cast<std::size_t>(data[places[k]]), k + 1);
+      TEST_ASSERT(data[places[k]] == static_cast<char>(k + 1));
     }
   }
 }

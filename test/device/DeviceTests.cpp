@@ -239,7 +239,7 @@ TEUCHOS_UNIT_TEST(Device, OldGhostsAreNotUnpackedAgain) {
   std::array<Vectors<double, HostDevice>, 2> x;
   std::generate(x.begin(), x.end(), [] { return zeros<Vectors<double, HostDevice>>("x", 2, 1); });
   x[0](0, 0) = 1 + messages.rank();
-  exchange.start(exchange.unlimited);
+  exchange.start(decltype(exchange)::unlimited);
   exchange.send(x[0]);
   const TrafficCounter counter;
   for (int step = 0, stepsSinceNews = 0; stepsSinceNews < 10; ++step) {
