@@ -71,9 +71,13 @@ foreach(group Direct Multilevel Preconditioner Random Splitting Transpose Traps 
       ${mpiexec} 2 $<TARGET_FILE:asynchss-tests> --group=${group} --emulate-device)
   endif()
 endforeach()
-# That code once more, as with an MPI that takes their memory. Trilinos 13 has the first name.
-asynchss_add_test(DeviceAwareMpi.np2 2 ${CMAKE_COMMAND} -E env
-  TPETRA_ASSUME_CUDA_AWARE_MPI=1 TPETRA_ASSUME_GPU_AWARE_MPI=1
+# That code once more, as with an MPI that takes their memory. Trilinos 13 has another name for that,
+# which later releases refuse. They are the ones with Tpetra::all_libs.
+set(assumptions TPETRA_ASSUME_GPU_AWARE_MPI=1)
+if(NOT TARGET Tpetra::all_libs)
+  list(APPEND assumptions TPETRA_ASSUME_CUDA_AWARE_MPI=1)
+endif()
+asynchss_add_test(DeviceAwareMpi.np2 2 ${CMAKE_COMMAND} -E env ${assumptions}
   ${mpiexec} 2 $<TARGET_FILE:asynchss-tests> --group=Device)
 
 # The optional hosts, each in an executable of its own so that any may be missing.

@@ -33,9 +33,8 @@ namespace Belos {
 ///
 /// \tparam MV A Tpetra::MultiVector.
 /// \tparam OP The Tpetra::Operator that goes with it.
-/// \tparam DM Nothing; or where Belos's own classes take a type of dense matrix, that type. It is
-/// only
-///   passed on to them, and needs BelosHSSSolMgr_def.hpp.
+/// \tparam DM Nothing; or where Belos's own classes take a type of dense matrix, that type.
+///   It is only passed on to them, and needs BelosHSSSolMgr_def.hpp.
 template <class ScalarType, class MV, class OP, class... DM>
 class HSSSolMgr : public AsyncHSS::Details::BelosClass<SolverManager, ScalarType, MV, OP, DM...> {
   template <template <class...> class Template>

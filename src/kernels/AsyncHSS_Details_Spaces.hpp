@@ -60,7 +60,7 @@ void waitForDevice() {
   }
 }
 
-/// In order with the device's kernels, and as little waited for.
+/// In order with the device's kernels. Like them, it may end after the call has returned.
 template <class Device, class ToSpace, class FromSpace>
 void startCopy(void* to, const void* from, std::size_t bytes) {
   using Unmanaged = Kokkos::MemoryTraits<Kokkos::Unmanaged>;
