@@ -320,14 +320,18 @@ inline constexpr int mostCoarseSteps = 30;
 inline constexpr int roundsKept = 40;
 /// So many rounds must leave less than slowCycle.
 inline constexpr int roundsBeforeStall = 25;
-/// A rank's own steps that are kept: at first, and once it has needed more for one round.
+/// A rank's own steps that are kept: at first, and once two in a row have been slow.
 inline constexpr std::array localStepsKept{5, 20};
-/// A rank hands in its correction once it has left this share of its residual. A round gains only a
-/// digit, but most of that residual is a jump at the border, which goes long before the error does.
-inline constexpr double enoughForRound = 2e-2;
+/// The neighbours' cells alone are solved to this share, or for so many steps.
+inline constexpr double cellTolerance = 0.03;
+inline constexpr int mostCellSteps = 4;
+/// A rank hands in its correction once it has left this share of its residual, since the pictures
+/// are good for only a digit. It rests at the square of that.
+inline constexpr double enoughForRound = 0.1;
 /// With a coarse problem the rounds rely on GCR, which gains little from directions that are noisy.
-inline constexpr double enoughWithCoarseProblem = 1e-3;
-inline constexpr double enoughToRest = 1e-4;
+inline constexpr double enoughWithCoarseProblem = 0.01;
+/// The same as a share of the tolerance. The rest is for the jumps at the borders.
+inline constexpr double enoughForLastRound = 0.3;
 /// Before it hands in all the same, and again while the round is under way.
 inline constexpr int mostStepsForRound = 10;
 /// In steps, how long a message may be overdue before a rank goes back to work.

@@ -5,6 +5,7 @@
 #include "AsyncHSS_Details_Constraints.hpp"
 #include "AsyncHSS_Details_LduMatrix.hpp"
 #include "AsyncHSS_Details_Ordering.hpp"
+#include "AsyncHSS_Details_RowAssembler.hpp"
 
 #include <optional>
 #include <utility>
@@ -30,6 +31,18 @@ class DiagonalBlocks {
   using Blocks = std::vector<LduMatrix<T>>;
 
   explicit DiagonalBlocks(int numBlocks = numHostThreads()) : orders_(numBlocks) {}
+
+  /// Without reordering. That is quicker, and good enough where no factors follow.
+  static Blocks inGivenOrder(const HostRows<Double<T>>& rows, double factor,
+                             int count = numHostThreads()) {
+    Blocks blocks(count);
+    forEachBlock("AsyncHSS::split", count, [&](int k) {
+      const int first = shareOf(rows.layout.numRows, k, count);
+      blocks[k] = LduMatrix<T>(
+          rows, consecutive(first, shareOf(rows.layout.numRows, k + 1, count) - first), factor);
+    });
+    return blocks;
+  }
 
   /// Of the rows times `factor`. They are read only if the blocks are not at hand.
   const Blocks& get(const HostRows<Double<T>>& rows, double factor) {

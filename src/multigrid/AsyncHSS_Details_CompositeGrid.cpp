@@ -115,6 +115,42 @@ HostRows<T> stacked(const HostRows<T>& own, const HostRows<T>& pictures,
           join(own.values, numEntries, pictures.values, T(0)), positions};
 }
 
+/// \param pictures The rows of the cells, whose columns are positions in the composite matrix.
+template <class T>
+HostRows<T> cellBlock(const HostRows<T>& pictures, int numOwned) {
+  const int numCells = pictures.layout.numRows - numOwned;
+  RowAssembler<T> block({numCells});
+  for (int row = 0; row < numCells; ++row, block.endRow()) {
+    for (std::size_t entry = pictures.rowStart(row); entry < pictures.rowStart(row + 1); ++entry) {
+      if (const int position = pictures.position(entry) - numOwned; position >= Layout::firstRow) {
+        block.add(position, pictures.values(entry));
+      }
+    }
+  }
+  return block.rows();
+}
+
+/// Their columns are positions in cellBlock().
+template <class T>
+std::vector<MatrixEntry<T>> entriesToCells(const HostRows<T>& own, const std::vector<int>& places) {
+  const int numOwned = own.layout.numRows;
+  std::vector<MatrixEntry<T>> entries;
+  const int* const columns = own.columns.data();
+  const int* const positions = own.positions.data();
+  const int firstGhost = own.layout.firstGhost();
+  int row = 0;
+  for (std::size_t entry = 0, end = numOwned == 0 ? 0 : own.rowStart(numOwned); entry < end;
+       ++entry) {
+    if (const int position = positions[columns[entry]]; position >= firstGhost) {
+      while (own.rowStart(row + 1) <= entry) {
+        ++row;
+      }
+      entries.push_back({Layout::firstRow + row, places[position] - numOwned, own.values(entry)});
+    }
+  }
+  return entries;
+}
+
 /// The coarse problem of all ranks. Its size is bounded, so with very many ranks several share a
 /// row.
 template <class T>
@@ -259,7 +295,10 @@ CompositeGrid<T>::CompositeGrid(const Partition<HostDevice>& partition, const Ho
       places[source.entries(k)] = theirs[k];
     }
   }
-  rows = stacked(own, composer.rowsOfPictures(beyond), places);
+  const HostRows<T> ofPictures = composer.rowsOfPictures(beyond);
+  rows = stacked(own, ofPictures, places);
+  cellRows = cellBlock(ofPictures, own.layout.numRows);
+  toCells = entriesToCells(own, places);
 }
 
 template struct CompositeGrid<double>;

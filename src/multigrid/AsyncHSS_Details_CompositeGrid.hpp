@@ -22,6 +22,9 @@ struct CompositeGrid {
 
   /// The composite matrix, which has no ghosts. Each ghost of the rank is a cell of its own there.
   HostRows<T> rows;
+  /// Its diagonal block for the neighbours' cells, and the entries of the own rows that read those.
+  HostRows<T> cellRows;
+  std::vector<MatrixEntry<T>> toCells;
   /// It has no rows if every rank is a neighbour of every other for sure.
   HostRows<T> coarseRows;
   /// From positions of the composite matrix to those of the coarse one.

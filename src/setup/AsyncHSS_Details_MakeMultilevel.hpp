@@ -34,7 +34,8 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
   const Region region("AsyncHSS::composite grid");
   const auto grid = [&] {
     const auto rows = onHost(input.rows());
-    const Aggregates first = aggregate(DiagonalBlocks<Working>().get(rows, factor), rows.layout);
+    const Aggregates first =
+        aggregate(DiagonalBlocks<Working>::inGivenOrder(rows, factor), rows.layout);
     return std::make_shared<CompositeGrid<T>>(onHost(input.partition), rows, first);
   }();
   const auto inputFor = [&](const std::shared_ptr<LocalRows<T, Device>>& matrix,
@@ -47,19 +48,25 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
   const auto shared = [](const HostRows<T>& rows) {
     return std::make_shared<LocalRows<T, Device>>(onDevice<Device>(rows));
   };
+
   const auto compositeRows = shared(grid->rows);
   auto composite = inputFor(compositeRows, input.bounds());
   composite.partition.globalRow = input.partition.globalRow;
-  std::array<std::unique_ptr<LocalSolver<Working, Device>>, 2> solvers;
+  Options coarse = coarseOptions(options);
+  coarse.role = Role::Solver;
+  coarse.acceleration = Acceleration::Automatic;
+  const auto solverFor = [&](const HostRows<T>& rows, const RowBounds& bounds) {
+    return makeLocalSolver<Working>(inputFor(shared(rows), bounds), factor, coarse,
+                                    std::make_shared<Planner>(coarse, false));
+  };
+  typename CompositeSolver<Working, Device>::Parts parts;
   const std::string fault = faultOf([&] {
-    solvers[0] = makeLocalSolver<Working>(composite, factor, options, planner);
+    parts.whole = makeLocalSolver<Working>(composite, factor, options, planner);
+    if (grid->cellRows.layout.numRows > 0) {
+      parts.cells = solverFor(grid->cellRows, input.bounds());
+    }
     if (grid->coarseRows.layout.numRows > 0) {
-      Options coarse = coarseOptions(options);
-      coarse.role = Role::Solver;
-      coarse.acceleration = Acceleration::Automatic;
-      solvers[1] =
-          makeLocalSolver<Working>(inputFor(shared(grid->coarseRows), boundsOf(grid->coarseRows)),
-                                   factor, coarse, std::make_shared<Planner>(coarse, false));
+      parts.coarse = solverFor(grid->coarseRows, boundsOf(grid->coarseRows));
     }
   });
   const Plan& plan = planner->plan();
@@ -70,12 +77,12 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
     throwOnAllRanks(input.partition.messages, fault);
   }
   whole.noteLocalPlans(any[1] > 0 ? SplittingKind::Ilu : options.splitting.kind, any[2]);
-  kernelName = solvers[0]->A().kernel().name();
+  kernelName = parts.whole->A().kernel().name();
   // The plans stay as they are, so nothing reads the rows again.
   grid->rows = {};
   *compositeRows = {};
-  return std::make_unique<AsyncMultilevel<Working, Device>>(
-      input.partition, input.rows, grid, std::move(solvers[0]), std::move(solvers[1]));
+  return std::make_unique<AsyncMultilevel<Working, Device>>(input.partition, input.rows, grid,
+                                                            std::move(parts));
 }
 
 }  // namespace AsyncHSS::Details

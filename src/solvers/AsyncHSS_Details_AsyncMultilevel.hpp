@@ -2,7 +2,8 @@
 #ifndef ASYNCHSS_DETAILS_ASYNCMULTILEVEL_HPP
 #define ASYNCHSS_DETAILS_ASYNCMULTILEVEL_HPP
 
-#include "AsyncHSS_Details_LocalSolver.hpp"
+#include "AsyncHSS_Details_CompositeSolver.hpp"
+#include "AsyncHSS_Details_ResidualNorms.hpp"
 #include "AsyncHSS_Details_ViewExchange.hpp"
 
 #include <deque>
@@ -37,49 +38,30 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
  public:
   using Vector = Vectors<T, Device>;
   using Grid = CompositeGrid<Double<T>>;
-  using Local = std::unique_ptr<LocalSolver<T, Device>>;
 
   /// \param rows The rank's own, for residuals in double precision.
-  /// \param composite,coarse For the grid's two matrices. The second is null if that has no rows.
   AsyncMultilevel(const Partition<Device>& partition,
                   std::function<LocalRows<Double<T>, Device>()> rows,
-                  std::shared_ptr<const Grid> grid, Local composite, Local coarse)
+                  std::shared_ptr<const Grid> grid,
+                  typename CompositeSolver<T, Device>::Parts parts)
       : partition_(partition),
         rows_(std::move(rows)),
         grid_(std::move(grid)),
-        composite_(std::move(composite)),
-        coarse_(std::move(coarse)),
+        composite_(*grid_, std::move(parts)),
         numOwned_(partition.layout.numRows),
-        view_{composite_->layout().numRows + numCoarseRows()},
+        view_{composite_.numRows() + composite_.numCoarseRows()},
         space_(Tuning::roundsKept, view_.extent()),
         ghosts_(partition.messages, onDevice<Device>(grid_->ghosts), 1, Stream::Ghosts),
         exactGhosts_(partition.messages, partition.neighbors, 1, Stream::Snapshot),
-        exchange_(partition_, *grid_, composite_->layout().numRows, numCoarseRows()),
+        exchange_(partition_, *grid_, composite_.numRows(), composite_.numCoarseRows()),
         residual_(zeros<Vector>("AsyncHSS::vectors", view_.extent(), 1)),
         zero_(zeros<Vector>("AsyncHSS::vectors", view_.extent(), 1)),
-        correction_(partition.template vectors<Double<T>>(1)) {
-    if (coarse_) {
-      coarse_->rememberMore();
-      std::vector<MatrixEntry<T>> entries;
-      for (const auto& [row, column, value] : grid_->beyond) {
-        entries.push_back({row, column, T(composite_->A().factor() * value)});
-      }
-      beyond_ = ListedRows<T, Device>(entries);
-      coarseSolution_ = coarse_->A().vectors();
-    }
-  }
+        correction_(partition.template vectors<Double<T>>(1)) {}
 
   Description describe() const override {
-    Description whole{join("asynchronous multilevel iteration: ", precisionOf<T>,
-                           " precision; no rank waits until the end"),
-                      {{join("composite grid: this rank's ", numOwned_, " rows, and ",
-                             composite_->layout().numRows - numOwned_, " cells of its neighbours"),
-                        {composite_->describe()}}}};
-    if (coarse_) {
-      whole.parts.push_back({join("coarse problem: ", numCoarseRows(), " rows, on every rank"),
-                             {coarse_->describe()}});
-    }
-    return whole;
+    return {join("asynchronous multilevel iteration: ", precisionOf<T>,
+                 " precision; no rank waits until the end"),
+            composite_.describe()};
   }
 
   Outcome solve(const Iterate<Double<T>, Device>& iterate, const StoppingCriteria& criteria,
@@ -90,6 +72,10 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
       const double first = iterate.norms[j] * iterate.scales[j];
       Run run{columnData(iterate.residual, j), iterate.norms[j], first, criteria, observer};
       run.outcome.estimate = first;
+      if (!iterate.secondScales.empty() && iterate.secondScales[j] > 0) {
+        run.secondWeights = iterate.secondWeights;
+        run.secondScale = iterate.secondScales[j] * iterate.norms[j];
+      }
       if (first > criteria.tolerance && criteria.maxIterations == 0) {
         run.outcome.reason = StopReason::IterationLimit;
       } else if (first > criteria.tolerance) {
@@ -111,6 +97,11 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     const StoppingCriteria& criteria;
     const ProgressObserver& observer;
     Outcome outcome = {};
+    /// What makes the residual here that of the second test, if there is one.
+    Array<const double, Device> secondWeights = {};
+    double secondScale = 0;
+    /// By how much that test is behind, at least 1.
+    double secondLag = 1;
     /// The least residual after each of the latest rounds.
     std::deque<double> left = {1};
     /// The largest since it was formed in double precision. The rounding errors go with that.
@@ -126,11 +117,11 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   /// The numbers of which a round takes the largest.
   enum Extreme { Fewest, Most, OutOfTime, Age, OldestAge, MeanAge, numExtremes };
 
-  int numCoarseRows() const { return coarse_ ? coarse_->layout().numRows : 0; }
+  LocalSolver<T, Device>& local() const { return composite_.whole(); }
 
   void solveColumn(Run& run) {
     space_.clear();
-    composite_->forget();
+    composite_.forget();
     setToZero(correction_);
     setToZero(residual_);
     forEachReal<Device>(run.residual, numOwned_, storeDividedIn(residual_.data(), run.norm));
@@ -147,28 +138,9 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     } while (judge(run, round(run)));
   }
 
-  /// Gives the composite grid the latest residual, less what the ranks beyond it will do about it.
   void takeNews(Run& run) {
-    const Vector& rightHandSide = composite_->rightHandSide();
-    const int numRows = composite_->layout().numRows;
-    copyVectors<T, Device>(residual_, Layout::firstRow, rightHandSide, Layout::firstRow, numRows);
-    if (coarse_ && !grid_->beyond.empty()) {
-      solveCoarse(Layout::firstRow + numRows);
-      multiply(beyond_, -1, coarseSolution_, rightHandSide, Result::Added);
-    }
-    composite_->restart();
+    composite_.restart(residual_);
     run.stepsSinceNews = 0;
-  }
-
-  void solveCoarse(int firstRow) {
-    copyVectors<T, Device>(residual_, firstRow, coarse_->rightHandSide(), Layout::firstRow,
-                           numCoarseRows());
-    coarse_->restart();
-    for (int k = 0; k < Tuning::mostCoarseSteps && coarse_->reduction() > Tuning::coarseTolerance;
-         ++k) {
-      coarse_->step(Tuning::mostHalfSteps);
-    }
-    coarse_->solution(coarseSolution_, numCoarseRows());
   }
 
   /// False at the iteration limit.
@@ -178,37 +150,41 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
       return false;
     }
     const double start = MPI_Wtime();
-    run.outcome.iterationsHere += composite_->step(left > 0 ? left : Tuning::mostHalfSteps);
+    run.outcome.iterationsHere += local().step(left > 0 ? left : Tuning::mostHalfSteps);
     run.secondsPerStep = MPI_Wtime() - start;
     ++run.stepsSinceNews;
     return true;
   }
 
+  /// The share of its residual at which a rank hands in its correction.
+  double enough() const {
+    return composite_.numCoarseRows() > 0 ? Tuning::enoughWithCoarseProblem
+                                          : Tuning::enoughForRound;
+  }
+
   /// A poor correction wastes a round, and a very good one the time before it.
   void prepareCorrection(Run& run) {
     const double start = MPI_Wtime();
-    const double enough = coarse_ ? Tuning::enoughWithCoarseProblem : Tuning::enoughForRound;
-    while (step(run) && composite_->reduction() > enough &&
+    const double lastNeeded =
+        Tuning::enoughForLastRound * run.criteria.tolerance / (run.first * run.secondLag);
+    while (step(run) && local().reduction() > enough() && local().residualNorm() > lastNeeded &&
            (run.stepsSinceNews < Tuning::mostStepsForRound ||
             MPI_Wtime() - start < run.secondsInFlight)) {
-      if (run.stepsSinceNews == Tuning::localStepsKept.front()) {
-        composite_->rememberMore();
-      }
     }
   }
 
   template <class Condition>
   void workUntil(Run& run, Condition isMet) {
     const long long before = run.stepsSinceNews;
-    // A step keeps the round from advancing. So messages that are due within a few steps are polled
-    // for, until they are overdue.
-    const double latency = partition_.messages.latency();
-    const double patience = Tuning::stepsOfPatience * run.secondsPerStep;
-    const double overdue = MPI_Wtime() + (latency < patience ? latency + patience : 0);
+    // A step keeps the round from advancing. So none is begun that would end after the message is
+    // due, until that is overdue.
+    const double due = MPI_Wtime() + partition_.messages.latency();
     while (!isMet()) {
-      const bool hasWork = MPI_Wtime() >= overdue &&
-                           composite_->reduction() > Tuning::enoughToRest &&
-                           run.stepsSinceNews - before < Tuning::mostStepsForRound;
+      const double early = due - MPI_Wtime();
+      const bool hasWork =
+          (early > run.secondsPerStep || -early >= Tuning::stepsOfPatience * run.secondsPerStep) &&
+          local().reduction() > enough() * enough() &&
+          run.stepsSinceNews - before < Tuning::mostStepsForRound;
       if (!hasWork || !step(run)) {
         partition_.messages.offerCore();
       }
@@ -216,13 +192,13 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   }
 
   /// Returns the sums over the ranks: the products of the images with the newest and with the
-  /// residual, the square of that, and the extremes.
+  /// residual, the squares of that for the second test and as it is, and the extremes.
   std::vector<double> round(Run& run) {
     const double start = MPI_Wtime();
     const auto [z, w] = space_.extend();
-    composite_->solution(z, numOwned_);
+    local().solution(z, numOwned_);
     // A rank whose steps have overflowed offers nothing.
-    if (!std::isfinite(composite_->reduction())) {
+    if (!std::isfinite(local().reduction())) {
       setToZero(z);
     }
     const bool isExact = run.left.back() < Tuning::singleRichardsonFloor * run.largestSinceExact;
@@ -232,7 +208,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     }
     workUntil(run, [&] { return ghosts_.isComplete() && exactGhosts_.isComplete(); });
     ghosts_.deliver(z);
-    composite_->A().residual(zero_, z, w);
+    local().A().residual(zero_, z, w);
     std::vector<Vector> vectors{w};
     if (isExact) {
       formExactResidual(run);
@@ -258,12 +234,18 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     const auto count = static_cast<double>(run.outcome.iterationsHere);
     const auto age = static_cast<double>(run.stepsSinceNews);
     numbers.insert(numbers.end(),
-                   {innerProducts(&residual_, 1, residual_, numOwned_)[0], -count, count,
-                    run.criteria.deadline.hasPassed() ? 1.0 : 0.0, age,
+                   {secondSquare(run), innerProducts(&residual_, 1, residual_, numOwned_)[0],
+                    -count, count, run.criteria.deadline.hasPassed() ? 1.0 : 0.0, age,
                     std::max(age, static_cast<double>(run.outcome.staleness.maximum)),
                     count / static_cast<double>(run.outcome.krylovIterations + 1)});
     run.isAheadOfSlowest = run.outcome.iterationsHere >= run.criteria.maxIterations;
     return numbers;
+  }
+
+  double secondSquare(const Run& run) const {
+    return NormParts<Device>({run.secondWeights})
+        .squaresOf(residual_, Layout::firstRow, 0, 1 / run.secondScale)
+        .equilibrated;
   }
 
   /// Takes the step that the sums call for. Returns whether another round is to follow, alike on
@@ -280,6 +262,8 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
       run.left.push_back(std::sqrt(
           std::max(square - gain, 10 * square * std::numeric_limits<RealOf<T>>::epsilon())));
       run.largestSinceExact = std::max(run.largestSinceExact, std::sqrt(square));
+      const double lag = std::sqrt(extremes[-2] / square) / run.first;
+      run.secondLag = std::isfinite(lag) ? std::max(lag, 1.0) : 1;
     }
     note(run, extremes);
     const bool goesOn = mayGoOn(run, isSound, extremes[OutOfTime] > 0);
@@ -296,7 +280,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   void advance(const Run& run, const Coefficients& y) {
     space_.subtractImages(y, residual_, view_.numRows);
     combine(space_.directions(), y, numOwned_,
-            addTo(correction_.data(), -run.norm * composite_->A().factor()));
+            addTo(correction_.data(), -run.norm * local().A().factor()));
   }
 
   static void note(Run& run, const double* extremes) {
@@ -306,7 +290,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     outcome.iterationsMax = std::llround(extremes[Most]);
     outcome.staleness = {std::llround(extremes[Age]), std::llround(extremes[OldestAge]),
                          extremes[MeanAge]};
-    outcome.estimate = run.first * run.left.back();
+    outcome.estimate = run.first * run.secondLag * run.left.back();
     if (run.observer) {
       run.observer({outcome.iterationsHere, outcome.estimate, outcome.staleness});
     }
@@ -340,16 +324,13 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   Partition<Device> partition_;
   std::function<LocalRows<Double<T>, Device>()> rows_;
   std::shared_ptr<const Grid> grid_;
-  Local composite_;
-  Local coarse_;
+  CompositeSolver<T, Device> composite_;
   int numOwned_;
   Layout view_;
   SearchSpace<T, Device> space_;
   Transfer<T, Device> ghosts_;
   Transfer<Double<T>, Device> exactGhosts_;
   ViewExchange<T, Device> exchange_;
-  ListedRows<T, Device> beyond_;
-  Vector coarseSolution_;
   /// View vectors.
   Vector residual_;
   Vector zero_;

@@ -148,7 +148,9 @@ class IterativeRefinement {
             norms_,
             scales_,
             isWeighted_ ? system_.weights() : Array<const double, Device>(),
-            isWeighted_ ? system_.norms().front().matrix : 1};
+            isWeighted_ ? system_.norms().front().matrix : 1,
+            system_.weights(),
+            measure_.testedEquilibratedScales()};
   }
 
   /// By how much the equilibrated residual exceeds the plain one, in the column that is worst off.

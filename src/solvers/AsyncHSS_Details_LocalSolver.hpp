@@ -33,12 +33,13 @@ class LocalSolver {
   void forget() {
     space_.clear();
     space_.setCapacity(Tuning::localStepsKept.front());
+    numSlowSteps_ = 0;
   }
 
   /// For a matrix on which the preconditioner leaves slow errors.
   void rememberMore() { space_.setCapacity(Tuning::localStepsKept.back()); }
 
-  /// Where restart() finds the right-hand side.
+  /// Where restart() finds the right-hand side. From then on it holds what is left of that.
   const Vector& rightHandSide() const { return residual_; }
 
   void restart() {
@@ -50,6 +51,8 @@ class LocalSolver {
 
   /// What is left of the right-hand side's norm.
   double reduction() const { return first_ > 0 ? std::sqrt(square_ / first_) : 0; }
+
+  double residualNorm() const { return std::sqrt(square_); }
 
   /// Returns the iterations that it took, of at most so many.
   int step(long long mostIterations) {
@@ -72,8 +75,22 @@ class LocalSolver {
     products.insert(products.begin(), 2UL * older, 0);
     Coefficients change = space_.leastSquares(products.data()).first;
     space_.avoidStagnation(change, Tuning::shortestLocalStep);
+    const double before = square_;
     take(change);
+    numSlowSteps_ = square_ > Tuning::slowStep * Tuning::slowStep * before ? numSlowSteps_ + 1 : 0;
+    // The directions so far hold the slow errors, and without them GCR would stagnate.
+    if (numSlowSteps_ == 2) {
+      rememberMore();
+    }
     return M.numIterations();
+  }
+
+  /// For the right-hand side, until that share of it is left, or for so many steps.
+  void solve(double tolerance, int mostSteps) {
+    restart();
+    for (int k = 0; k < mostSteps && reduction() > tolerance; ++k) {
+      step(Tuning::mostHalfSteps);
+    }
   }
 
   /// Writes so many rows of the solution so far.
@@ -107,6 +124,8 @@ class LocalSolver {
   /// Of the right-hand side, and of what is left of it.
   double first_ = 0;
   double square_ = 0;
+  /// The latest, in a row.
+  int numSlowSteps_ = 0;
 };
 
 }  // namespace AsyncHSS::Details

@@ -54,6 +54,15 @@ class ResidualMeasure {
   /// What makes each column's plain norm its scaled residual.
   const std::vector<double>& scales() const { return scales_; }
 
+  /// The same for the equilibrated norm, or 0 where that is not tested.
+  std::vector<double> testedEquilibratedScales() const {
+    std::vector<double> scales = equilibratedScales_;
+    std::replace_if(
+        scales.begin(), scales.end(),
+        [&](double scale) { return !testsEquilibrated_ || !std::isnormal(scale); }, 0);
+    return scales;
+  }
+
   std::vector<ScaledResidual> of(const std::vector<SystemNorms>& norms) const {
     constexpr double rounding = 1e-12;
     std::vector<ScaledResidual> residuals;

@@ -29,6 +29,11 @@ struct Iterate {
   Array<const double, Device> weights = {};
   double unit = 1;
 
+  /// If not empty, a second test is to be met: by the norm of the rows times these weights, times
+  /// its column's scale.
+  Array<const double, Device> secondWeights = {};
+  std::vector<double> secondScales = {};
+
   double largestScaled() const {
     return std::transform_reduce(
         norms.begin(), norms.end(), scales.begin(), 0.0,

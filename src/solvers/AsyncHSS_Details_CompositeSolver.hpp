@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_COMPOSITESOLVER_HPP
+#define ASYNCHSS_DETAILS_COMPOSITESOLVER_HPP
+
+#include "AsyncHSS_Details_CompositeGrid.hpp"
+#include "AsyncHSS_Details_LocalSolver.hpp"
+
+#include <memory>
+#include <vector>
+
+namespace AsyncHSS::Details {
+
+/// A rank's work on its CompositeGrid, between two messages of the multilevel iteration.
+template <class T, class Device>
+class CompositeSolver {
+ public:
+  using Vector = Vectors<T, Device>;
+  using Local = LocalSolver<T, Device>;
+
+  /// For the grid's three matrices. The last two are null if theirs have no rows.
+  struct Parts {
+    std::unique_ptr<Local> whole;
+    std::unique_ptr<Local> cells;
+    std::unique_ptr<Local> coarse;
+  };
+
+  CompositeSolver(const CompositeGrid<Double<T>>& grid, Parts parts)
+      : parts_(std::move(parts)), beyond_(listed(grid.beyond)), toCells_(listed(grid.toCells)) {
+    if (parts_.cells) {
+      cellSolution_ = parts_.cells->A().vectors();
+    }
+    if (parts_.coarse) {
+      parts_.coarse->rememberMore();
+      coarseSolution_ = parts_.coarse->A().vectors();
+    }
+  }
+
+  /// Takes the steps. Only the rank's own rows of its solution are those of the composite grid's.
+  Local& whole() const { return *parts_.whole; }
+
+  int numRows() const { return whole().layout().numRows; }
+  int numCoarseRows() const { return rowsOf(parts_.coarse); }
+
+  /// For another system's right-hand sides.
+  void forget() {
+    whole().forget();
+    if (parts_.cells) {
+      parts_.cells->forget();
+    }
+  }
+
+  /// \param residual A view vector.
+  void restart(const Vector& residual) {
+    copyVectors<T, Device>(residual, Layout::firstRow, whole().rightHandSide(), Layout::firstRow,
+                           numRows());
+    if (beyond_.rows.size() > 0) {
+      answerBeyondCells(residual);
+    }
+    if (parts_.cells) {
+      answerInCells();
+    }
+    whole().restart();
+  }
+
+  std::vector<Description> describe() const {
+    std::vector<Description> parts{
+        {join("composite grid: this rank's ", numRows() - rowsOf(parts_.cells), " rows, and ",
+              rowsOf(parts_.cells), " cells of its neighbours"),
+         {whole().describe()}}};
+    if (parts_.cells) {
+      parts.push_back({"those cells alone", {parts_.cells->describe()}});
+    }
+    if (parts_.coarse) {
+      parts.push_back({join("coarse problem: ", numCoarseRows(), " rows, on every rank"),
+                       {parts_.coarse->describe()}});
+    }
+    return parts;
+  }
+
+ private:
+  static int rowsOf(const std::unique_ptr<Local>& part) {
+    return part ? part->layout().numRows : 0;
+  }
+
+  ListedRows<T, Device> listed(const std::vector<MatrixEntry<Double<T>>>& entries) const {
+    std::vector<MatrixEntry<T>> scaled;
+    scaled.reserve(entries.size());
+    for (const auto& [row, column, value] : entries) {
+      scaled.push_back({row, column, T(whole().A().factor() * value)});
+    }
+    return ListedRows<T, Device>(scaled);
+  }
+
+  /// Takes from the right-hand side what the ranks without a picture will do about the residual.
+  void answerBeyondCells(const Vector& residual) {
+    Local& coarse = *parts_.coarse;
+    copyVectors<T, Device>(residual, Layout::firstRow + numRows(), coarse.rightHandSide(),
+                           Layout::firstRow, numCoarseRows());
+    coarse.solve(Tuning::coarseTolerance, Tuning::mostCoarseSteps);
+    coarse.solution(coarseSolution_, numCoarseRows());
+    multiply(beyond_, -1, coarseSolution_, whole().rightHandSide(), Result::Added);
+  }
+
+  /// The ranks' last corrections disagree a little at their borders, and that jump is nearly all of
+  /// the residual. The few cells remove it for much less than steps on the whole grid would.
+  void answerInCells() {
+    Local& cells = *parts_.cells;
+    const int numCells = cells.layout().numRows;
+    const int firstCell = Layout::firstRow + numRows() - numCells;
+    const Vector& rightHandSide = whole().rightHandSide();
+    copyVectors<T, Device>(rightHandSide, firstCell, cells.rightHandSide(), Layout::firstRow,
+                           numCells);
+    cells.solve(Tuning::cellTolerance, Tuning::mostCellSteps);
+    if (cells.reduction() < 1) {
+      cells.solution(cellSolution_, numCells);
+      multiply(toCells_, -1, cellSolution_, rightHandSide, Result::Added);
+      copyVectors<T, Device>(cells.rightHandSide(), Layout::firstRow, rightHandSide, firstCell,
+                             numCells);
+    }
+  }
+
+  Parts parts_;
+  ListedRows<T, Device> beyond_;
+  ListedRows<T, Device> toCells_;
+  Vector cellSolution_;
+  Vector coarseSolution_;
+};
+
+}  // namespace AsyncHSS::Details
+
+#endif
