@@ -4,7 +4,10 @@
 
 #include "AsyncHSS_Details_Communicator.hpp"
 #include "AsyncHSS_Details_Message.hpp"
+#include "AsyncHSS_Details_Tuning.hpp"
 
+#include <algorithm>
+#include <cstdint>
 #include <vector>
 
 namespace AsyncHSS::Details {
@@ -18,14 +21,15 @@ class Transfer {
            Stream stream)
       : comm_(comm),
         tag_{stream, neighbors.level},
-        sends_(neighbors.destinations.size(), MPI_REQUEST_NULL),
-        receives_(neighbors.sources.size(), MPI_REQUEST_NULL) {
+        pieceBytes_(comm.latency() > 0 ? Tuning::eagerBytes : SIZE_MAX) {
     for (const auto& neighbor : neighbors.destinations) {
       outgoing_.emplace_back(neighbor, numVectors);
     }
     for (const auto& neighbor : neighbors.sources) {
       incoming_.emplace_back(neighbor, numVectors);
     }
+    forEachPiece(outgoing_, [&](auto... /*piece*/) { sends_.push_back(MPI_REQUEST_NULL); });
+    forEachPiece(incoming_, [&](auto... /*piece*/) { receives_.push_back(MPI_REQUEST_NULL); });
   }
 
   /// The round before must be complete.
@@ -36,14 +40,14 @@ class Transfer {
     if (!outgoing_.empty() || !incoming_.empty()) {
       waitForDevice<Device>();
     }
-    for (std::size_t k = 0; k < incoming_.size(); ++k) {
-      const auto& message = incoming_[k];
-      receives_[k] = comm_.receive(message.data(), message.bytes(), message.rank(), tag_);
-    }
-    for (std::size_t k = 0; k < outgoing_.size(); ++k) {
-      const auto& message = outgoing_[k];
-      sends_[k] = comm_.send(message.data(), message.bytes(), message.rank(), tag_);
-    }
+    auto request = receives_.begin();
+    forEachPiece(incoming_, [&](char* data, std::size_t bytes, int rank) {
+      *request++ = comm_.receive(data, bytes, rank, tag_);
+    });
+    request = sends_.begin();
+    forEachPiece(outgoing_, [&](char* data, std::size_t bytes, int rank) {
+      *request++ = comm_.send(data, bytes, rank, tag_);
+    });
   }
 
   bool isComplete() { return Communicator::test(receives_) && Communicator::test(sends_); }
@@ -61,6 +65,7 @@ class Transfer {
       message.unpack(x);
     }
   }
+
   /// A whole round, which waits.
   void carry(const Vectors<const T, Device>& from, const Vectors<T, Device>& to) {
     post(from);
@@ -69,8 +74,23 @@ class Transfer {
   }
 
  private:
+  /// Calls visit(data, bytes, rank), at least once for each message.
+  template <class Visit>
+  void forEachPiece(const std::vector<Message<T, Device>>& messages, Visit visit) const {
+    for (const auto& message : messages) {
+      std::size_t done = 0;
+      do {
+        const std::size_t bytes = std::min(pieceBytes_, message.bytes() - done);
+        visit(static_cast<char*>(message.data()) + done, bytes, message.rank());
+        done += bytes;
+      } while (done < message.bytes());
+    }
+  }
+
   const Communicator& comm_;
   Tag tag_;
+  /// A longer message would cost three trips over the link in place of one.
+  std::size_t pieceBytes_;
   std::vector<Message<T, Device>> outgoing_;
   std::vector<Message<T, Device>> incoming_;
   std::vector<MPI_Request> sends_;

@@ -1,9 +1,14 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // What the ranks agree on, and how many messages in a row that takes.
+#include "AsyncHSS_Details_Links.hpp"
 #include "AsyncHSS_Details_Parcel.hpp"
 #include "AsyncHSS_Details_Reduction.hpp"
+#include "AsyncHSS_Details_RowAssembler.hpp"
+#include "AsyncHSS_Details_Transfer.hpp"
 #include "Flows.hpp"
 #include "Ledger.hpp"
+
+#include <Tpetra_Details_extractMpiCommFromTeuchos.hpp>
 
 namespace AsyncHSS::Test {
 namespace {
@@ -44,6 +49,26 @@ TEUCHOS_UNIT_TEST(Reduction, MergesParcelsOfAnySize) {
   std::vector<int> expected(std::size_t{each} * messages.size());
   std::iota(expected.begin(), expected.end(), 0);
   TEST_ASSERT(all == expected);
+}
+
+TEUCHOS_UNIT_TEST(Reduction, ALongMessageGoesInEagerPiecesOnASlowNetwork) {
+  const auto comm = world()->duplicate();
+  const int rank = comm->getRank();
+  const int previous = (rank + comm->getSize() - 1) % comm->getSize();
+  constexpr int length = 2 * Tuning::eagerBytes / sizeof(double) + 1;
+  const Neighbors<HostDevice> ring{
+      neighborsFrom({{(rank + 1) % comm->getSize(), consecutive(0, length)}}),
+      neighborsFrom({{previous, consecutive(length, length)}})};
+  for (const auto& [latency, numPieces] : {std::pair{0.0, 1}, {1e-3, 3}}) {
+    const Communicator messages(Tpetra::Details::extractMpiCommFromTeuchos(*comm), {latency, true});
+    const Vectors<double, HostDevice> x("x", 2 * length, 1);
+    std::iota(x.data(), x.data() + length, rank * length);
+    const Ledger before = Ledger::now();
+    Transfer<double, HostDevice>(messages, ring, 1, Stream::Copies).carry(x, x);
+    TEST_EQUAL(Ledger::now().since(before).sends, numPieces);
+    TEST_ASSERT(std::equal(x.data() + length, x.data() + x.size(),
+                           consecutive(previous * length, length).begin()));
+  }
 }
 
 TEUCHOS_UNIT_TEST(Reduction, NoDecisionRestsOnASumOfMpis) {
