@@ -113,6 +113,8 @@ Teuchos::RCP<Matrix<Scalar>> FileReader::readMatrix() {
     fail("its " + std::to_string(shape_.numRows) + " rows are too many for " +
          std::to_string(comm_->getSize()) + " ranks");
   }
+  requireIndices(static_cast<double>(shape_.numRows),
+                 path_ + ": its " + std::to_string(shape_.numRows) + " rows");
   requireMemory(
       *comm_, static_cast<double>(shape_.numStored) * (sizeof(Entry) + sizeof(GO) + sizeof(Scalar)),
       path_ + ": its " + std::to_string(shape_.numStored) + " entries");

@@ -2,6 +2,7 @@
 #include "AsyncHSS_Gallery_Memory.hpp"
 
 #include "AsyncHSS_Details_Collective.hpp"
+#include "AsyncHSS_Gallery_Types.hpp"
 
 #include <Tpetra_Details_extractMpiCommFromTeuchos.hpp>
 
@@ -11,6 +12,7 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
+#include <limits>
 #include <sstream>
 #include <stdexcept>
 
@@ -48,6 +50,14 @@ double allowanceOfRank(const Teuchos::Comm<int>& comm) {
 }
 
 }  // namespace
+
+void requireIndices(double numRows, const std::string& subject) {
+  if (numRows >= static_cast<double>(std::numeric_limits<GO>::max())) {
+    throw std::invalid_argument(subject + " would need larger global indices than the " +
+                                std::to_string(8 * sizeof(GO)) +
+                                " bits that Trilinos was built with.");
+  }
+}
 
 void requireMemory(const Teuchos::Comm<int>& comm, double bytes, const std::string& subject) {
   // Asking takes several rounds of messages, which small problems need not pay for.

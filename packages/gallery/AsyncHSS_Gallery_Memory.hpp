@@ -14,6 +14,9 @@ namespace AsyncHSS::Gallery {
 /// \param subject What needs them, to begin the message.
 void requireMemory(const Teuchos::Comm<int>& comm, double bytes, const std::string& subject);
 
+/// Throws std::invalid_argument if the global indices cannot count so many rows.
+void requireIndices(double numRows, const std::string& subject);
+
 }  // namespace AsyncHSS::Gallery
 
 #endif

@@ -29,6 +29,7 @@ Teuchos::RCP<Matrix<Scalar>> assemble(const Comm& comm, int m, const Stencil<Sca
     throw std::invalid_argument("the size " + std::to_string(m) +
                                 " must be positive, and leave each rank fewer than 2^31 entries.");
   }
+  requireIndices(numPoints, "the size " + std::to_string(m));
   // The matrix holds each entry twice while it is filled, and the solver once more after that.
   requireMemory(*comm, numPoints * width * 2 * (sizeof(Scalar) + sizeof(GO)),
                 "the size " + std::to_string(m));

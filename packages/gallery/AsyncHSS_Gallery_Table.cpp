@@ -199,8 +199,10 @@ bool Table::readRow() {
   firstFieldCounts_ =
       firstFieldCounts_ && fields[0] == std::to_string(numRowsRead_ - (countsFromZero_ ? 1 : 0));
   if (hasRowNumbers() && !firstFieldCounts_) {
-    file_.fail("by its heading the first column numbers the rows, but " + excerpt(fields[0]) +
-               " is out of order");
+    file_.fail(
+        "by its heading the first column numbers the rows, but " + excerpt(fields[0]) +
+        " is out of order" +
+        (isNumber(heading_[0]) ? ". If that heading is a row, write 0 in its empty cell" : ""));
   }
   return true;
 }

@@ -356,6 +356,7 @@ TEUCHOS_UNIT_TEST(Gallery, ColumnsThatAreFaultyOrAmbiguousAreRefused) {
       {"5 250;2 500\n", "line 1: a cell has a blank in it"},
       {"a,b\nn/a,2.5\n3.5,4\n", "line 2: \"n/a\" is no number"},
       {"a,b\n,2.5\n3.5,4\n", "line 2: a cell is empty"},
+      {",2\n3,4\n", "If that heading is a row, write 0 in its empty cell"},
       {"1,5;1.400,25\n", "line 1: \"1.400,25\" is no number"},
       {"1.400,25\n2.500,75\n", "line 1: the comma may separate columns"},
       {"1.5\n#N/A\n", "line 2: \"#N/A\" is no number"},

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Gallery_MatrixMarketWriter.hpp"
+#include "AsyncHSS_Gallery_Memory.hpp"
 #include "AsyncHSS_Gallery_OutputFile.hpp"
 #include "ScratchFile.hpp"
 
@@ -157,6 +158,7 @@ TEUCHOS_UNIT_TEST(Gallery, TheStatedLimitsAreExact) {
   TEST_EQUAL(readVectors(3, 10000)->getNumVectors(), 10000U);
   TEST_REFUSED(readVectors(3, 10001), "more than 10000 columns");
   TEST_REFUSED(readVectors(2000000000, 10000), "in 10000 columns would need at least");
+  TEST_REFUSED(Gallery::requireIndices(1e19, "so many rows"), "would need larger global indices");
 }
 
 TEST_REAL_AND_COMPLEX(Gallery, VectorsReadBackBitForBit) {
