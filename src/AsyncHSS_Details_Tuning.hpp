@@ -308,6 +308,9 @@ inline constexpr double latencyOfMultilevel = 3e-10;
 inline constexpr double latencyOfMultilevelOnStencil = 2.5e-9;
 /// On more than two ranks it takes more rounds, and so needs a message that much slower.
 inline constexpr double workOfManyRanks = 2.3;
+/// Over a rank's rows, the cells that its pictures may have far from their borders, all together.
+/// Larger cells smear a flow that goes round, which doubles the rounds.
+inline constexpr double farCells = 0.1;
 /// The most rows of the coarse problem that every rank holds. Each round sums that many numbers.
 inline constexpr int sharedCoarseRows = 1024;
 /// As coarseStiffness, for each level down to that problem. It is less, since nothing smooths after

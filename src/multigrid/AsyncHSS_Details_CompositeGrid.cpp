@@ -161,9 +161,9 @@ class CoarseProblem {
   explicit CoarseProblem(const Communicator& messages)
       : rowsOfRank(std::clamp(Tuning::sharedCoarseRows / messages.size(), 1,
                               static_cast<int>(Tuning::coarsestRows))),
-        numRows(messages.size() <= 2
-                    ? 0
-                    : std::min(rowsOfRank * messages.size(), Tuning::sharedCoarseRows)),
+        numRows(hasCoarseProblem(messages)
+                    ? std::min(rowsOfRank * messages.size(), Tuning::sharedCoarseRows)
+                    : 0),
         firstRow(shareOf(numRows, messages.rank(), messages.size())) {}
 
   /// Collective. For each of the rank's ghosts, its position here or 0.
@@ -254,7 +254,10 @@ CompositeGrid<T>::CompositeGrid(const Partition<HostDevice>& partition, const Ho
   const Communicator& messages = partition.messages;
   const Neighbors<HostDevice>& neighbors = partition.neighbors;
   const CoarseProblem<T> coarse(messages);
-  const GradedCells<T> graded(own, first, partition.sent(), coarse.rowsOfRank);
+  const auto mostFar = static_cast<int>(Tuning::farCells * own.layout.numRows /
+                                        std::max<double>(2, neighbors.destinations.size()));
+  const GradedCells<T> graded(own, first, partition.sent(),
+                              std::max(coarse.rowsOfRank, coarse.numRows > 0 ? 0 : mostFar));
   base = graded.base();
 
   typename GradedCells<T>::Picture top;
@@ -267,7 +270,7 @@ CompositeGrid<T>::CompositeGrid(const Partition<HostDevice>& partition, const Ho
   Links handedOut;
   int next = Layout::firstRow;
   for (const auto& neighbor : neighbors.destinations) {
-    auto drawn = graded.pictureFor(neighbor.entries);
+    auto drawn = graded.pictureFor(neighbor.entries, mostFar);
     outgoing[neighbor.rank] = PackedPicture<T>(drawn, base, neighbors, coarseOfGhosts).parcel();
     handedOut[neighbor.rank] =
         consecutive(std::exchange(next, next + drawn.cells.size()), drawn.cells.size());

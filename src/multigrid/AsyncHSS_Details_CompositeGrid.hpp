@@ -10,6 +10,11 @@
 
 namespace AsyncHSS::Details {
 
+/// Of two ranks, each is sure to have a picture of all that it reads.
+inline bool hasCoarseProblem(const Communicator& messages) {
+  return messages.size() > 2;
+}
+
 /// One rank's view of the whole system: its own rows, then the picture that each neighbour has
 /// drawn of itself, and beyond those a coarse problem that all ranks share. docs/multilevel.md
 /// explains it. A *view vector* has the composite matrix's rows, and then the coarse ones.
@@ -25,7 +30,7 @@ struct CompositeGrid {
   /// Its diagonal block for the neighbours' cells, and the entries of the own rows that read those.
   HostRows<T> cellRows;
   std::vector<MatrixEntry<T>> toCells;
-  /// It has no rows if every rank is a neighbour of every other for sure.
+  /// It has no rows unless hasCoarseProblem().
   HostRows<T> coarseRows;
   /// From positions of the composite matrix to those of the coarse one.
   std::vector<MatrixEntry<T>> beyond;

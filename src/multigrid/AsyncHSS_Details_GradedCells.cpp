@@ -80,8 +80,12 @@ void GradedCells<T>::coarsen(int mostAtTop) {
 }
 
 template <class T>
-auto GradedCells<T>::pictureFor(const Array<const int, HostDevice>& border) const -> Picture {
-  const std::size_t top = parents_.size();
+auto GradedCells<T>::pictureFor(const Array<const int, HostDevice>& border, int mostFar) const
+    -> Picture {
+  std::size_t top = 1;
+  while (top < parents_.size() && static_cast<int>(parents_[top].size()) > mostFar) {
+    ++top;
+  }
   std::vector<std::vector<bool>> holdsBorder;
   for (const auto& parents : parents_) {
     holdsBorder.emplace_back(parents.size());

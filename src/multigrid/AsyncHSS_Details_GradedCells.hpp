@@ -33,7 +33,8 @@ class GradedCells {
   const Aggregates& base() const { return base_; }
 
   /// \param border The positions that the neighbour reads. Each becomes a cell of its own.
-  Picture pictureFor(const Array<const int, HostDevice>& border) const;
+  /// \param mostFar Cells stop growing on the first level with at most so many groups.
+  Picture pictureFor(const Array<const int, HostDevice>& border, int mostFar) const;
 
   /// The coarsest groups, with the plain sums of their entries.
   Picture top() const;

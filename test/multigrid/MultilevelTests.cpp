@@ -39,6 +39,32 @@ TEST_REAL_AND_COMPLEX(Multilevel, TakesFewRoundsOnSteadyFlowsUnderAnyTiming) {
   }
 }
 
+TEUCHOS_UNIT_TEST(Multilevel, TwoRanksNeedFewRoundsWhereTheFlowGoesRound) {
+  const auto pair = world()->split(world()->getRank() / 2, 0);
+  const auto A = assemble<double>({200, 1, 100}, rcp(new Map(40000, 0, pair)));
+  const SolveReport report = solve(withRandomSolution(A), multilevel());
+  TEST_ASSERT(ranAsynchronously(report));
+  TEST_THAT(report.krylovIterations, <, 16);
+}
+
+/// If they ended on the plain test, the ranks would have to meet and start again.
+TEUCHOS_UNIT_TEST(Multilevel, TheRoundsFollowTheEquilibratedTest) {
+  const auto alone = world()->split(world()->getRank(), 0);
+  const auto system =
+      withRandomSolution(assemble<double>({100, 1, 1, 0, 1e-2}, rcp(new Map(10000, 0, alone))));
+  Solver<double> solver(problemOf(system), Teuchos::parameterList(multilevel()));
+  std::vector<double> estimates;
+  solver.setProgressObserver(
+      [&](const Progress& progress) { estimates.push_back(progress.residual); });
+  solver.solve();
+  const SolveReport& report = solver.getReport();
+  TEST_ASSERT(ranAsynchronously(report));
+  TEST_THAT(report.equilibratedResiduals[0], >, 4 * report.residuals[0]);
+  TEST_THAT(report.equilibratedResiduals[0], <, 2 * estimates.back());
+  TEST_ASSERT(std::all_of(estimates.begin(), estimates.end() - 1,
+                          [](double estimate) { return estimate > 0.9 * tolerance; }));
+}
+
 TEST_REAL_AND_COMPLEX(Multilevel, TakesEverySplittingAndPrecisionToATightTolerance) {
   const auto A = assemble<Scalar>({40});
   for (const std::string splitting : {"ilu", "scaled diagonal", "diagonal", "gauss-seidel"}) {
