@@ -112,8 +112,9 @@ struct SolveReport {
   /// if nowhere.
   std::string directSolve;
 
-  /// For vectors on a GPU, what takes numbers to the host in each step: "direct solve", and
-  /// "messages" unless Tpetra was told that MPI can reach the GPU's memory.
+  /// For vectors on a GPU, what takes numbers to the host in each step: "direct solve";
+  /// "messages", unless Tpetra was told that MPI can reach the GPU's memory; and the "coarse rows"
+  /// of the multilevel iteration.
   std::vector<std::string> hostFallbacks;
 };
 

@@ -29,7 +29,7 @@ class DeviceFactors {
 
   /// out = factor M^-1 r. The two may be one.
   void solve(const Vectors<const T, Device>& r, const Vectors<T, Device>& out, RealOf<T> factor) {
-    multiply(plain_.inversePivots, factor, r, workLike(out), Result::Stored);
+    multiply(plain_.inversePivots, factor, r, shapedLike(out, work_), Result::Stored);
     plain_.lower.solve(work_);
     plain_.upper.solve(work_);
     copyVectors<T, Device>(work_, Layout::firstRow, out, Layout::firstRow, layout_.numRows);
@@ -44,7 +44,8 @@ class DeviceFactors {
                      {transposed(std::move(entries.upper)), layout_.extent()},
                      {transposed(std::move(entries.lower)), layout_.extent()}};
     }
-    copyVectors<T, Device>(r, Layout::firstRow, workLike(out), Layout::firstRow, layout_.numRows);
+    copyVectors<T, Device>(r, Layout::firstRow, shapedLike(out, work_), Layout::firstRow,
+                           layout_.numRows);
     transposed_->lower.solve(work_);
     transposed_->upper.solve(work_);
     multiply(transposed_->inversePivots, factor, work_, out, Result::Stored);
@@ -56,13 +57,6 @@ class DeviceFactors {
     LevelledTriangle<Single<T>, Device> lower;
     LevelledTriangle<Single<T>, Device> upper;
   };
-
-  const Vectors<T, Device>& workLike(const Vectors<T, Device>& x) {
-    if (work_.size() != x.size()) {
-      work_ = zeros<Vectors<T, Device>>("AsyncHSS::vectors", x.extent(0), x.extent(1));
-    }
-    return work_;
-  }
 
   Layout layout_;
   std::function<FactorEntries<T>()> source_;

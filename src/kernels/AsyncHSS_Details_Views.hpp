@@ -97,6 +97,15 @@ View zeros(const std::string& label, Extents... extents) {
   return view;
 }
 
+/// A work array in the shape of x, which is allocated only when that changes.
+template <class View, class Other>
+const View& shapedLike(const Other& x, View& work) {
+  if (work.extent(0) != x.extent(0) || work.extent(1) != x.extent(1)) {
+    work = zeros<View>("AsyncHSS::vectors", x.extent(0), x.extent(1));
+  }
+  return work;
+}
+
 /// The part of so many bytes that is worth whole huge pages. One that stayed mostly empty would
 /// waste more memory than it saves time.
 constexpr std::size_t inHugePages(std::size_t bytes) {

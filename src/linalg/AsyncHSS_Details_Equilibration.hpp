@@ -174,7 +174,7 @@ class EquilibratedPreconditioner final : public Preconditioner<T, Device> {
 
   /// A x = b is (R A C) (C^-1 x) = R b.
   void apply(const Vector& b, const Vector& x, Guess guess) override {
-    scaling_->withRowFactors(b, like(b), By::Multiplying);
+    scaling_->withRowFactors(b, shapedLike(b, scaled_), By::Multiplying);
     if (guess == Guess::Given) {
       scaling_->withColumnFactors(x, By::Dividing);
     }
@@ -184,7 +184,7 @@ class EquilibratedPreconditioner final : public Preconditioner<T, Device> {
 
   /// A^T x = b is (R A C)^T (R^-1 x) = C b.
   void applyTransposed(const Vector& b, const Vector& x, Guess guess) override {
-    Kokkos::deep_copy(like(b), b);
+    Kokkos::deep_copy(shapedLike(b, scaled_), b);
     scaling_->withColumnFactors(scaled_, By::Multiplying);
     scaling_->withRowFactors(x, x, By::Dividing);
     other_->applyTransposed(scaled_, x, guess);
@@ -196,13 +196,6 @@ class EquilibratedPreconditioner final : public Preconditioner<T, Device> {
   Description describe() const override { return scaling_->describe(other_->describe()); }
 
  private:
-  const Vector& like(const Vector& b) {
-    if (scaled_.size() != b.size()) {
-      scaled_ = zeros<Vector>("AsyncHSS::equilibration", b.extent(0), b.extent(1));
-    }
-    return scaled_;
-  }
-
   std::shared_ptr<const Equilibration<T, Device>> scaling_;
   std::shared_ptr<Preconditioner<T, Device>> other_;
   Vector scaled_;

@@ -26,12 +26,7 @@ class Operator {
   /// \param factor The operator is that multiple of the rows, which brings them into T's range.
   template <class Source>
   Operator(const Partition<Device>& partition, Source rows, double factor = 1)
-      : partition_(partition),
-        rows_([rows] { return inDouble(onHost(rows())); }),
-        factor_(factor),
-        makeKernel_([rows, factor] { return makeKernelIn<T, Device>(rows(), factor); }),
-        kernel_(makeKernel_()),
-        layout_(rows().layout) {}
+      : Operator(partition, rows, factor, rows()) {}
   Operator(const Operator&) = delete;
   Operator& operator=(const Operator&) = delete;
 
@@ -100,6 +95,15 @@ class Operator {
   }
 
  private:
+  template <class Source, class FirstRows>
+  Operator(const Partition<Device>& partition, Source rows, double factor, const FirstRows& first)
+      : partition_(partition),
+        rows_([rows] { return inDouble(onHost(rows())); }),
+        factor_(factor),
+        makeKernel_([rows, factor] { return makeKernelIn<T, Device>(rows(), factor); }),
+        kernel_(makeKernelIn<T, Device>(first, factor)),
+        layout_(first.layout) {}
+
   Partition<Device> partition_;
   std::function<HostRows<Double<T>>()> rows_;
   double factor_;

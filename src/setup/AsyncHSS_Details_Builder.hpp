@@ -160,6 +160,9 @@ class Builder final : public RefinementControl<T, Device> {
     if (stagesMessages<Device>() && input_.partition.messages.size() > 1) {
       report.hostFallbacks.emplace_back("messages");
     }
+    if (isDevice<Device>() && plan.isMultilevel && hasCoarseProblem(input_.partition.messages)) {
+      report.hostFallbacks.emplace_back("coarse rows");
+    }
     if (const Plan::Krylov& krylov = plan.krylov; krylov.restart > 0) {
       report.acceleration =
           nameOf(krylov.numLevels > 1 ? Acceleration::Coarse : Acceleration::Krylov);

@@ -16,9 +16,7 @@ typename FactorStep<T, Device>::Solve solveInDouble(const Operator<T, Device>& A
   return [&A, solve, work = Vectors<Double<T>, HostDevice>()](
              const auto& r, const auto& out, RealOf<T> length, bool isTransposed) mutable {
     const int numRows = A.partition().layout.numRows;
-    if (work.extent(1) != r.extent(1)) {
-      work = zeros<Vectors<Double<T>, HostDevice>>("AsyncHSS::vectors", r.extent(0), r.extent(1));
-    }
+    shapedLike(r, work);
     const auto residual = onHost(r);
     for (int j = 0; j < r.extent_int(1); ++j) {
       std::copy_n(asReals(&residual(Layout::firstRow, j)), partsOf<T> * numRows,

@@ -211,6 +211,9 @@ TEUCHOS_UNIT_TEST(Device, TheMultilevelIterationCopiesNothingButMessages) {
                       .set("hss: acceleration", "multilevel")
                       .set("Convergence Tolerance", 1e-10));
   TEST_ASSERT(loop.numSteps > 0 && loop.report.acceleration == "multilevel");
+  const auto& fallbacks = loop.report.hostFallbacks;
+  TEST_EQUAL(std::count(fallbacks.begin(), fallbacks.end(), "coarse rows"),
+             world()->getSize() > 2 ? 1 : 0);
   TEST_THAT(loop.traffic.largestCopy, <,
             sideOfTraffic * sideOfTraffic / world()->getSize() * sizeof(float));
 }
