@@ -45,6 +45,8 @@ inline constexpr double negligibleLatency = 5e-5;
 inline constexpr double longLatency = 5e-4;
 /// Over TCP, Open MPI asks the receiver before it sends a message of twice this size.
 inline constexpr std::size_t eagerBytes = 1 << 15;
+/// Beside a longer exchange of ghosts that question does not count, and pieces would pile up.
+inline constexpr std::size_t mostSplitBytes = 1 << 20;
 
 // Iterative refinement.
 
@@ -236,6 +238,9 @@ inline constexpr double waitsOfMultigrid = 600;
 
 // Incomplete factors.
 
+/// Threads get diagonal blocks of at least so many rows. Neither factors nor aggregates reach
+/// across blocks, and on smaller ones that costs more steps than the threads save.
+inline constexpr int leastRowsOfBlock = 8192;
 /// A pivot is replaced if elimination leaves less of the diagonal entry, since the solves would
 /// amplify. An entry below the second share of its row is a constraint's, and may change sign.
 inline constexpr double leastPivot = 0.01;

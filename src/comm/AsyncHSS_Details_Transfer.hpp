@@ -7,7 +7,6 @@
 #include "AsyncHSS_Details_Tuning.hpp"
 
 #include <algorithm>
-#include <cstdint>
 #include <vector>
 
 namespace AsyncHSS::Details {
@@ -19,17 +18,15 @@ class Transfer {
  public:
   Transfer(const Communicator& comm, const Neighbors<Device>& neighbors, int numVectors,
            Stream stream)
-      : comm_(comm),
-        tag_{stream, neighbors.level},
-        pieceBytes_(comm.latency() > 0 ? Tuning::eagerBytes : SIZE_MAX) {
+      : comm_(comm), tag_{stream, neighbors.level} {
     for (const auto& neighbor : neighbors.destinations) {
       outgoing_.emplace_back(neighbor, numVectors);
     }
     for (const auto& neighbor : neighbors.sources) {
       incoming_.emplace_back(neighbor, numVectors);
     }
-    forEachPiece(outgoing_, [&](auto... /*piece*/) { sends_.push_back(MPI_REQUEST_NULL); });
-    forEachPiece(incoming_, [&](auto... /*piece*/) { receives_.push_back(MPI_REQUEST_NULL); });
+    forEachPart(outgoing_, [&](auto... /*part*/) { sends_.push_back(MPI_REQUEST_NULL); });
+    forEachPart(incoming_, [&](auto... /*part*/) { receives_.push_back(MPI_REQUEST_NULL); });
   }
 
   /// The round before must be complete.
@@ -41,11 +38,11 @@ class Transfer {
       waitForDevice<Device>();
     }
     auto request = receives_.begin();
-    forEachPiece(incoming_, [&](char* data, std::size_t bytes, int rank) {
+    forEachPart(incoming_, [&](char* data, std::size_t bytes, int rank) {
       *request++ = comm_.receive(data, bytes, rank, tag_);
     });
     request = sends_.begin();
-    forEachPiece(outgoing_, [&](char* data, std::size_t bytes, int rank) {
+    forEachPart(outgoing_, [&](char* data, std::size_t bytes, int rank) {
       *request++ = comm_.send(data, bytes, rank, tag_);
     });
   }
@@ -74,13 +71,16 @@ class Transfer {
   }
 
  private:
-  /// Calls visit(data, bytes, rank), at least once for each message.
+  /// Calls visit(data, bytes, rank), at least once for each message. One that is not eager would
+  /// cost three trips over a slow link.
   template <class Visit>
-  void forEachPiece(const std::vector<Message<T, Device>>& messages, Visit visit) const {
+  void forEachPart(const std::vector<Message<T, Device>>& messages, Visit visit) const {
     for (const auto& message : messages) {
+      const bool isSplit = comm_.latency() > 0 && message.bytes() <= Tuning::mostSplitBytes;
+      const std::size_t most = isSplit ? Tuning::eagerBytes : message.bytes();
       std::size_t done = 0;
       do {
-        const std::size_t bytes = std::min(pieceBytes_, message.bytes() - done);
+        const std::size_t bytes = std::min(most, message.bytes() - done);
         visit(static_cast<char*>(message.data()) + done, bytes, message.rank());
         done += bytes;
       } while (done < message.bytes());
@@ -89,8 +89,6 @@ class Transfer {
 
   const Communicator& comm_;
   Tag tag_;
-  /// A longer message would cost three trips over the link in place of one.
-  std::size_t pieceBytes_;
   std::vector<Message<T, Device>> outgoing_;
   std::vector<Message<T, Device>> incoming_;
   std::vector<MPI_Request> sends_;

@@ -23,43 +23,32 @@ void forEachBlock(const std::string& label, std::size_t numBlocks, Work work) {
   Kokkos::parallel_for(label, Range<HostDevice>(0, static_cast<int>(numBlocks)), work);
 }
 
-/// A rank's rows as one reordered diagonal block for each thread. Aggregation reads them, and the
-/// factorization then uses them up. The order and the constraints are kept for new values.
+/// A rank's rows as reordered diagonal blocks, one for each thread that has enough. Aggregation
+/// reads them, and the factorization then uses them up. The order and the constraints are kept for
+/// new values.
 template <class T>
 class DiagonalBlocks {
  public:
   using Blocks = std::vector<LduMatrix<T>>;
 
-  explicit DiagonalBlocks(int numBlocks = numHostThreads()) : orders_(numBlocks) {}
+  /// \param numBlocks By default, numBlocksFor() the rows.
+  explicit DiagonalBlocks(std::optional<int> numBlocks = {}) : numBlocks_(numBlocks) {}
 
-  /// Without reordering. That is quicker, and good enough where no factors follow.
-  static Blocks inGivenOrder(const HostRows<Double<T>>& rows, double factor,
-                             int count = numHostThreads()) {
-    Blocks blocks(count);
-    forEachBlock("AsyncHSS::split", count, [&](int k) {
-      const int first = shareOf(rows.layout.numRows, k, count);
-      blocks[k] = LduMatrix<T>(
-          rows, consecutive(first, shareOf(rows.layout.numRows, k + 1, count) - first), factor);
-    });
+  /// One block without reordering. That is quicker, and good enough where no factors follow.
+  static Blocks inGivenOrder(const HostRows<Double<T>>& rows, double factor) {
+    Blocks blocks;
+    blocks.emplace_back(rows, consecutive(0, rows.layout.numRows), factor);
     return blocks;
   }
 
   /// Of the rows times `factor`. They are read only if the blocks are not at hand.
   const Blocks& get(const HostRows<Double<T>>& rows, double factor) {
     if (blocks_.empty()) {
-      const int count = static_cast<int>(orders_.size());
-      blocks_.resize(count);
-      if (rows.layout.hasConstraints && isConstraint_.empty()) {
-        isConstraint_ = constraintsOf(rows);
+      if (orders_.empty()) {
+        reorder(rows);
       }
-      forEachBlock("AsyncHSS::reorder", count, [&](int k) {
-        if (orders_[k].empty()) {
-          orders_[k] = reverseCuthillMcKee(rows, shareOf(rows.layout.numRows, k, count),
-                                           shareOf(rows.layout.numRows, k + 1, count));
-          if (rows.layout.hasConstraints) {
-            postponeConstraints(orders_[k], rows, isConstraint_);
-          }
-        }
+      blocks_.resize(orders_.size());
+      forEachBlock("AsyncHSS::reorder", orders_.size(), [&](int k) {
         blocks_[k] = LduMatrix<T>(rows, orders_[k], factor);
         for (std::size_t i = 0; rows.layout.hasConstraints && i < orders_[k].size(); ++i) {
           blocks_[k].isConstraint.push_back(isConstraint_[orders_[k][i]]);
@@ -77,6 +66,16 @@ class DiagonalBlocks {
   void release() { blocks_.clear(); }
 
  private:
+  void reorder(const HostRows<Double<T>>& rows) {
+    std::vector<int> order = reverseCuthillMcKee(rows);
+    if (rows.layout.hasConstraints) {
+      isConstraint_ = constraintsOf(rows);
+      postponeConstraints(order, rows, isConstraint_);
+    }
+    orders_ = cutInto(numBlocks_.value_or(numBlocksFor(rows.layout.numRows)), order);
+  }
+
+  std::optional<int> numBlocks_;
   std::vector<std::vector<int>> orders_;
   std::vector<bool> isConstraint_;
   Blocks blocks_;

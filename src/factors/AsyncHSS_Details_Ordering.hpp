@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Details_LocalRows.hpp"
 #include "AsyncHSS_Details_RowEntries.hpp"
+#include "AsyncHSS_Details_Tuning.hpp"
 
 #include <algorithm>
 #include <cstdint>
@@ -12,27 +13,28 @@
 
 namespace AsyncHSS::Details {
 
-/// The rows [first, end) in reverse breadth-first order, which is reverse Cuthill-McKee without
+/// The rows in reverse breadth-first order, which is reverse Cuthill-McKee without
 /// its sorting by degree. Dense rows come last, since a search through them has no direction.
 template <class T>
-std::vector<int> reverseCuthillMcKee(const HostRows<T>& rows, int first, int end) {
+std::vector<int> reverseCuthillMcKee(const HostRows<T>& rows) {
+  const int numRows = rows.layout.numRows;
   const std::size_t* const starts = rows.rowStart.data();
   const int* const columns = rows.columns.data();
   const int* const positions = rows.positions.data();
-  const std::size_t dense = denseRowLength(starts[end] - starts[first], end - first);
+  const std::size_t dense = denseRowLength(starts[numRows] - starts[0], numRows);
 
   // The search writes one beyond its queue: there is no branch, since it could not be foreseen.
-  std::vector<int> order(end - first + 1);
+  std::vector<int> order(numRows + 1);
   // Not of char, whose stores would alias everything.
   std::vector<std::uint16_t> isNew(rows.layout.extent());
   int* tail = order.data();
-  for (int row = first; row < end; ++row) {
+  for (int row = 0; row < numRows; ++row) {
     *tail = row;
     const bool isDense = starts[row + 1] - starts[row] > dense;
     tail += isDense ? 1 : 0;
     isNew[Layout::firstRow + row] = isDense ? 0 : 1;
   }
-  for (int root = first; root < end; ++root) {
+  for (int root = 0; root < numRows; ++root) {
     if (std::exchange(isNew[Layout::firstRow + root], 0) == 0) {
       continue;
     }
@@ -55,6 +57,23 @@ std::vector<int> reverseCuthillMcKee(const HostRows<T>& rows, int first, int end
   order.pop_back();
   std::reverse(order.begin(), order.end());
   return order;
+}
+
+/// The diagonal blocks that the host's threads share so many rows in.
+inline int numBlocksFor(int numRows) {
+  return std::clamp(numRows / Tuning::leastRowsOfBlock, 1, numHostThreads());
+}
+
+/// Cuts an order into equal parts. Those of a breadth-first one hang together, whatever the rows'
+/// own order is.
+inline std::vector<std::vector<int>> cutInto(int count, const std::vector<int>& order) {
+  const int size = static_cast<int>(order.size());
+  std::vector<std::vector<int>> parts(count);
+  for (int k = 0; k < count; ++k) {
+    parts[k].assign(order.begin() + shareOf(size, k, count),
+                    order.begin() + shareOf(size, k + 1, count));
+  }
+  return parts;
 }
 
 /// Moves each constraint to just after the last other row that it reads, whose elimination gives it

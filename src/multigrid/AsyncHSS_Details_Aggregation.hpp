@@ -60,7 +60,7 @@ HostRows<T> corrected(HostRows<T> product) {
 /// P, in so many rows.
 std::vector<MatrixEntry<float>> entriesOf(const Aggregates& aggregates, int numRows);
 
-/// For hosts: coarse = P^T fine, from so many rows. Each thread's rows must have been one block.
+/// For hosts: coarse = P^T fine, from so many rows.
 template <class T, class Device>
 void restrictTo(const Vectors<T, Device>& coarse, const Aggregates& aggregates, int numRows,
                 const Vectors<T, Device>& fine) {
@@ -69,13 +69,22 @@ void restrictTo(const Vectors<T, Device>& coarse, const Aggregates& aggregates, 
   for (int j = 0; j < fine.extent_int(1); ++j) {
     const T* from = columnData(fine, j);
     T* to = columnData(coarse, j);
-    forEachPiece(label, numRows, [&](int /*piece*/, int first, int end) {
-      for (int i = Layout::firstRow + first; i < Layout::firstRow + end; ++i) {
-        if (const int position = aggregates.coarseOf[i]; position != 0) {
-          to[position] += from[i];
+    if (numHostThreads() > 1) {
+      // By aggregates, so that no two threads add to one sum. That reads out of order.
+      forEachPiece(label, aggregates.size(), [&](int /*piece*/, int first, int end) {
+        for (int group = first; group < end; ++group) {
+          for (int k = aggregates.start[group]; k < aggregates.start[group + 1]; ++k) {
+            to[Layout::firstRow + group] += from[aggregates.members[k]];
+          }
         }
+      });
+      continue;
+    }
+    for (int i = Layout::firstRow; i < Layout::firstRow + numRows; ++i) {
+      if (const int position = aggregates.coarseOf[i]; position != 0) {
+        to[position] += from[i];
       }
-    });
+    }
   }
 }
 

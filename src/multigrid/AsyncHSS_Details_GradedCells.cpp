@@ -65,7 +65,7 @@ void GradedCells<T>::coarsen(int mostAtTop) {
   Aggregates groups = aggregatesFrom(parents_.front(), numAtTop_, rows.layout);
   while (numAtTop_ > mostAtTop) {
     rows = corrected(galerkinProduct(rows, groups, {numAtTop_}));
-    groups = aggregate(DiagonalBlocks<T>::inGivenOrder(rows, 1, 1), rows.layout);
+    groups = aggregate(DiagonalBlocks<T>::inGivenOrder(rows, 1), rows.layout);
     std::vector<int>& parents = parents_.emplace_back(groupsOf(groups, numAtTop_));
     if (groups.size() <= numAtTop_ / Tuning::leastCoarsening) {
       numAtTop_ = groups.size();

@@ -24,7 +24,7 @@ StrongLinks::StrongLinks(HostRows<double> graph, const std::vector<bool>& isActi
 
 NodeAggregates::NodeAggregates(HostRows<double> graph, const std::vector<bool>& isActive)
     : links(std::move(graph), isActive),
-      order(reverseCuthillMcKee(links.graph(), 0, links.graph().layout.numRows)),
+      order(reverseCuthillMcKee(links.graph())),
       groupOf(order.size(), noGroup) {
   std::reverse(order.begin(), order.end());
   for (const int root : order) {

@@ -38,25 +38,21 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
         aggregate(DiagonalBlocks<Working>::inGivenOrder(rows, factor), rows.layout);
     return std::make_shared<CompositeGrid<T>>(onHost(input.partition), rows, first);
   }();
-  const auto inputFor = [&](const std::shared_ptr<LocalRows<T, Device>>& matrix,
-                            const RowBounds& bounds) {
-    const auto rows = [matrix] { return *matrix; };
-    return BuilderInput<T, Device>{localPartition<Device>(rows().layout),
-                                   static_cast<double>(rows().values.size()), rows,
-                                   [bounds] { return bounds; }};
+  std::vector<std::shared_ptr<LocalRows<T, Device>>> lent;
+  const auto inputFor = [&](HostRows<T>& matrix, const RowBounds& bounds) {
+    const auto held = lent.emplace_back(
+        std::make_shared<LocalRows<T, Device>>(onDevice<Device>(std::exchange(matrix, {}))));
+    return BuilderInput<T, Device>{localPartition<Device>(held->layout),
+                                   static_cast<double>(held->values.size()),
+                                   [held] { return *held; }, [bounds] { return bounds; }};
   };
-  const auto shared = [](const HostRows<T>& rows) {
-    return std::make_shared<LocalRows<T, Device>>(onDevice<Device>(rows));
-  };
-
-  const auto compositeRows = shared(grid->rows);
-  auto composite = inputFor(compositeRows, input.bounds());
+  auto composite = inputFor(grid->rows, input.bounds());
   composite.partition.globalRow = input.partition.globalRow;
   Options coarse = coarseOptions(options);
   coarse.role = Role::Solver;
   coarse.acceleration = Acceleration::Automatic;
-  const auto solverFor = [&](const HostRows<T>& rows, const RowBounds& bounds) {
-    return makeLocalSolver<Working>(inputFor(shared(rows), bounds), factor, coarse,
+  const auto solverFor = [&](HostRows<T>& rows, const RowBounds& bounds) {
+    return makeLocalSolver<Working>(inputFor(rows, bounds), factor, coarse,
                                     std::make_shared<Planner>(coarse, false));
   };
   typename CompositeSolver<Working, Device>::Parts parts;
@@ -79,8 +75,9 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
   whole.noteLocalPlans(any[1] > 0 ? SplittingKind::Ilu : options.splitting.kind, any[2]);
   kernelName = parts.whole->A().kernel().name();
   // The plans stay as they are, so nothing reads the rows again.
-  grid->rows = {};
-  *compositeRows = {};
+  for (const auto& rows : lent) {
+    *rows = {};
+  }
   return std::make_unique<AsyncMultilevel<Working, Device>>(input.partition, input.rows, grid,
                                                             std::move(parts));
 }

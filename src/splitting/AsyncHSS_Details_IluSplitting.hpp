@@ -74,10 +74,9 @@ inline std::string dampingInWords(const SplittingOptions& options) {
 template <class T, class Device>
 SplittingFamily<T, Device> blockIluFamily(Operator<T, Device>& A, const SplittingOptions& options) {
   const auto factors = std::make_shared<std::vector<BlockIlu<T>>>();
-  const HostRows<double> graph = nodeGraphOf(A.rows());
-  for (int k = 0, count = numHostThreads(); k < count; ++k) {
-    factors->emplace_back(reverseCuthillMcKee(graph, shareOf(graph.layout.numRows, k, count),
-                                              shareOf(graph.layout.numRows, k + 1, count)));
+  for (auto& order :
+       cutInto(numBlocksFor(A.layout().numRows), reverseCuthillMcKee(nodeGraphOf(A.rows())))) {
+    factors->emplace_back(std::move(order));
   }
   const auto factorize = [&A, factors, onDiagonal = factorOnDiagonal<T>(options)] {
     const auto rows = A.rows();

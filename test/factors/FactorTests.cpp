@@ -176,6 +176,12 @@ TEUCHOS_UNIT_TEST(Factors, TheOrderOfAShuffledGridHasANarrowBand) {
   }
   // A front around an inner point has up to 2m rows.
   TEST_THAT(band, <=, 3 * m);
+  // So the blocks of threads are cut along three such fronts.
+  std::size_t numEdges = 0;
+  for (const auto& block : DiagonalBlocks<double>(4).take(onHost(shuffled.localRows()), 1)) {
+    numEdges += block.numEdges;
+  }
+  TEST_THAT(blocks[0].numEdges - numEdges, <=, 3U * 4 * m);
 }
 
 }  // namespace
