@@ -133,5 +133,7 @@ asynchss_add_test(Benchmark 2 ${mpiexec} 2 $<TARGET_FILE:hss-benchmark> all 20)
 asynchss_add_test(AlphaBenchmark 2 ${mpiexec} 2 $<TARGET_FILE:hss-alpha-benchmark> --size=8)
 asynchss_add_test(Simulation 1 ${CMAKE_CURRENT_SOURCE_DIR}/performance/simulation/test_simulation.py
   $<TARGET_FILE:hss-simulate>)
-asynchss_add_test(Install 2 ${CMAKE_CURRENT_SOURCE_DIR}/install/test-install
+# The outside program looks for Trilinos on its own, and there may be another in /usr.
+asynchss_add_test(Install 2 ${CMAKE_COMMAND} -E env CMAKE_PREFIX_PATH=${Tpetra_DIR}/..
+  ${CMAKE_CURRENT_SOURCE_DIR}/install/test-install
   ${PROJECT_BINARY_DIR} -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER})
