@@ -153,16 +153,7 @@ class Builder final : public RefinementControl<T, Device> {
                          : report.splitting == SplittingKind::Lu   ? "each rank's block"
                          : input_.log->hasDirectCoarsest           ? "coarse level"
                                                                    : "";
-    report.hostFallbacks.clear();
-    if (isDevice<Device>() && !report.directSolve.empty()) {
-      report.hostFallbacks.emplace_back("direct solve");
-    }
-    if (stagesMessages<Device>() && input_.partition.messages.size() > 1) {
-      report.hostFallbacks.emplace_back("messages");
-    }
-    if (isDevice<Device>() && plan.isMultilevel && hasCoarseProblem(input_.partition.messages)) {
-      report.hostFallbacks.emplace_back("coarse rows");
-    }
+    report.hostFallbacks = hostFallbacks(!report.directSolve.empty());
     if (const Plan::Krylov& krylov = plan.krylov; krylov.restart > 0) {
       report.acceleration =
           nameOf(krylov.numLevels > 1 ? Acceleration::Coarse : Acceleration::Krylov);
@@ -209,6 +200,21 @@ class Builder final : public RefinementControl<T, Device> {
     retires |= std::exchange(isRetired_, true);
     build();
     isRetired_ = retires;
+  }
+
+  std::vector<std::string> hostFallbacks(bool hasDirectSolve) const {
+    const Communicator& messages = input_.partition.messages;
+    std::vector<std::string> names;
+    if (isDevice<Device>() && hasDirectSolve) {
+      names.emplace_back("direct solve");
+    }
+    if (stagesMessages<Device>() && messages.size() > 1) {
+      names.emplace_back("messages");
+    }
+    if (isDevice<Device>() && planner_->plan().isMultilevel && hasCoarseProblem(messages)) {
+      names.emplace_back("coarse rows");
+    }
+    return names;
   }
 
   bool ignoresGeometry() const { return input_.geometry.isGiven() && !input_.log->usesGeometry; }

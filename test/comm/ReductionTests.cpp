@@ -61,7 +61,7 @@ TEUCHOS_UNIT_TEST(Reduction, ALongMessageGoesInEagerPiecesOnASlowNetwork) {
       neighborsFrom({{previous, consecutive(length, length)}})};
   for (const auto& [latency, numPieces] : {std::pair{0.0, 1}, {1e-3, 3}}) {
     const Communicator messages(Tpetra::Details::extractMpiCommFromTeuchos(*comm), {latency, true});
-    const Vectors<double, HostDevice> x("x", 2 * length, 1);
+    const Vectors<double, HostDevice> x("x", length + length, 1);
     std::iota(x.data(), x.data() + length, rank * length);
     const Ledger before = Ledger::now();
     Transfer<double, HostDevice>(messages, ring, 1, Stream::Copies).carry(x, x);
