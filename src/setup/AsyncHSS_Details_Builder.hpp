@@ -82,7 +82,11 @@ class Builder final : public RefinementControl<T, Device> {
     }
     return planner_->plan().krylov.isBicgstab ? *bicgstab_ : *solver_;
   }
-  void checkStep() override { input_.checkOperators(); }
+
+  void checkStep() override {
+    hasTurnedToDirect_ = planner_->plan().isDirect && !isDirect_;
+    input_.checkOperators();
+  }
 
   void guard(StoppingCriteria& criteria, double residual) const override {
     criteria.best = !options_.fixedAlpha() || criteria.deadline.exists() ? residual : 0;
@@ -90,6 +94,10 @@ class Builder final : public RefinementControl<T, Device> {
   }
 
   bool recover(Symptom symptom) override {
+    // The symptom is that of a plan which has been replaced already.
+    if (std::exchange(hasTurnedToDirect_, false)) {
+      return true;
+    }
     const Plan before = planner_->plan();
     const int numChanges = planner_->numAlphaChanges();
     if (symptom == Symptom::UnevenRows && (before.isDirect || !evenOutRows())) {
@@ -401,6 +409,8 @@ class Builder final : public RefinementControl<T, Device> {
 
   /// Whether what is built is the planner's direct solve.
   bool isDirect_ = false;
+  /// Whether the planner has turned to that during the latest step.
+  bool hasTurnedToDirect_ = false;
   bool hasWarnedOfGeometry_ = false;
   bool hasMultigrid_ = false;
   bool hasFallenBack_ = false;
