@@ -34,12 +34,16 @@ void forEachStrip(const std::string& label, int numRows, Work work) {
 }
 
 /// Keeps a sum for each SIMD lane, which the compiler may not do on its own.
+/// \param next The strip that will be read after x. It is on another page, where the processor does
+///   not look ahead.
 template <class Real>
-double dotOfStrips(const Real* x, const Real* y, int length) {
+double dotOfStrips(const Real* x, const Real* y, int length, const Real* next) {
   constexpr int lanes = 128 / sizeof(Real);
   std::array<Real, lanes> sums{};
   int k = 0;
   for (; k + lanes <= length; k += lanes) {
+    __builtin_prefetch(next + k);
+    __builtin_prefetch(next + k + lanes / 2);
     for (int lane = 0; lane < lanes; ++lane) {
       sums[lane] += x[k + lane] * y[k + lane];
     }
@@ -71,9 +75,11 @@ std::vector<double> innerProductsOnHost(const Vectors<T, Device>* vectors, int c
     }
     for (std::ptrdiff_t i = 0; i < count; ++i) {
       const Real* v = asReals(vectors[i].data()) + first;
-      sums[thread][2 * i] += dotOfStrips(v, strip, length);
+      const Real* next = i + 1 < count ? asReals(vectors[i + 1].data()) + first
+                                       : asReals(vectors[0].data()) + first + length;
+      sums[thread][2 * i] += dotOfStrips(v, strip, length, next);
       if constexpr (partsOf<T> == 2) {
-        sums[thread][2 * i + 1] += dotOfStrips(v, turned, length);
+        sums[thread][2 * i + 1] += dotOfStrips(v, turned, length, next);
       }
     }
   });
@@ -82,6 +88,28 @@ std::vector<double> innerProductsOnHost(const Vectors<T, Device>* vectors, int c
     std::transform(totals.begin(), totals.end(), ofThread.begin(), totals.begin(), std::plus<>());
   }
   return totals;
+}
+
+/// Adds the multiples of `count` strips to `sum`, and for complex T those by the coefficients'
+/// imaginary parts to `crossed`. Memory serves several strips at once faster than one by one.
+template <int count, class T, class Device>
+void addStrips(const Vectors<T, Device>* vectors, const std::complex<double>* coefficients,
+               std::ptrdiff_t first, int length, RealOf<T>* __restrict__ sum,
+               RealOf<T>* __restrict__ crossed) {
+  std::array<const RealOf<T>*, count> strips{};
+  std::array<std::complex<RealOf<T>>, count> factors;
+  for (int i = 0; i < count; ++i) {
+    strips[i] = asReals(vectors[i].data()) + first;
+    factors[i] = std::complex<RealOf<T>>(coefficients[i]);
+  }
+  for (int k = 0; k < length; ++k) {
+    for (int i = 0; i < count; ++i) {
+      sum[k] += factors[i].real() * strips[i][k];
+      if constexpr (partsOf<T> == 2) {
+        crossed[k] += factors[i].imag() * strips[i][k];
+      }
+    }
+  }
 }
 
 template <class T, class Device, class Take>
@@ -93,16 +121,13 @@ void combineOnHost(const Vectors<T, Device>* vectors,
     Real crossed[stripLength];
     std::fill_n(sum, length, Real(0));
     std::fill_n(crossed, partsOf<T> == 2 ? length : 0, Real(0));
-    for (std::size_t i = 0; i < coefficients.size(); ++i) {
-      const Real* v = asReals(vectors[i].data()) + first;
-      const auto real = static_cast<Real>(coefficients[i].real());
-      const auto imaginary = static_cast<Real>(coefficients[i].imag());
-      for (int k = 0; k < length; ++k) {
-        sum[k] += real * v[k];
-        if constexpr (partsOf<T> == 2) {
-          crossed[k] += imaginary * v[k];
-        }
-      }
+    constexpr int together = 4;
+    std::size_t i = 0;
+    for (; i + together <= coefficients.size(); i += together) {
+      addStrips<together>(vectors + i, &coefficients[i], first, length, sum, crossed);
+    }
+    for (; i < coefficients.size(); ++i) {
+      addStrips<1>(vectors + i, &coefficients[i], first, length, sum, crossed);
     }
     for (int k = 0; partsOf<T> == 2 && k < length; k += 2) {
       sum[k] -= crossed[k + 1];
