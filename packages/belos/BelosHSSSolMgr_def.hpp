@@ -129,7 +129,7 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
       matrixOfSetup = matrix().get();
     }
     const auto options = settings.options.with(inverses, userData);
-    setup->update(consistency(), Setup::Read::MapsAndValues, &options);
+    setup->update(consistency(), Setup::Read::MapsAndValues, &options, problem->getLHS().get());
     checkProblem();
     checkVectors();
     setup->configure(options);

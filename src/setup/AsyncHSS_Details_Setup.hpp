@@ -31,8 +31,9 @@ class Setup {
   /// Checks that the ranks agree, checks the matrix, and drops whatever its changes have outdated.
   /// That takes one reduction.
   /// \param next The options that configure() is about to get, which then needs none of its own.
+  /// \param guess The X that solve() is about to get. If it is zero, that sends no ghosts for it.
   void update(const ConsistencyCheck& agreement = {}, Read what = Read::MapsAndValues,
-              const Options* next = nullptr);
+              const Options* next = nullptr, const MV* guess = nullptr);
 
   /// In place of that on a rank that has no matrix, where the others may. Throws unless none has.
   static void updateWithoutMatrix(const ConsistencyCheck& agreement,

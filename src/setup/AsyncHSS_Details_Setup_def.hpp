@@ -29,6 +29,8 @@ struct Setup<Scalar, LO, GO, Node>::State {
     NewPattern,
     NewValues,
     NewOptions,
+    IncompleteImport,
+    NonzeroGuess,
     numQuestions
   };
 
@@ -49,6 +51,13 @@ struct Setup<Scalar, LO, GO, Node>::State {
     return fingerprint(readRows(*matrix));
   }
 
+  bool hasIncompleteImport() const {
+    const auto* crs = dynamic_cast<const typename Points::CrsMatrix*>(matrix.get());
+    const auto import =
+        crs != nullptr && crs->isFillComplete() ? crs->getCrsGraph()->getImporter() : Teuchos::null;
+    return import.is_null() || !import->isLocallyComplete();
+  }
+
   const Teuchos::Comm<int>& comm() const { return *matrix->getComm(); }
 
   void dropSubdomain() {
@@ -63,7 +72,7 @@ struct Setup<Scalar, LO, GO, Node>::State {
     checkCombination(wanted, Teuchos::ScalarTraits<Scalar>::isComplex);
     if (!subdomain || !subdomain->suits(wanted.splitting.needs())) {
       dropSubdomain();
-      subdomain.emplace(matrix, wanted.splitting.needs(), *messages);
+      subdomain.emplace(matrix, wanted.splitting.needs(), *messages, hasCompleteImport);
     }
   }
 
@@ -143,6 +152,9 @@ struct Setup<Scalar, LO, GO, Node>::State {
   bool hasNewValues = false;
   /// Whether all ranks have found that the builder serves the options that are to come.
   bool isServed = false;
+  /// What else they have found in the last update().
+  bool hasCompleteImport = false;
+  bool startsFromZero = false;
   /// Whether a transposed apply() has read the matrix since the last set-up.
   bool hasTranspose = false;
   Options options;
@@ -170,7 +182,7 @@ void Setup<Scalar, LO, GO, Node>::updateWithoutMatrix(const ConsistencyCheck& ag
 
 template <class Scalar, class LO, class GO, class Node>
 void Setup<Scalar, LO, GO, Node>::update(const ConsistencyCheck& agreement, Read what,
-                                         const Options* next) {
+                                         const Options* next, const MV* guess) {
   const Region region("AsyncHSS::read matrix");
   State& state = *state_;
   const Matrix& A = *state.matrix;
@@ -183,14 +195,15 @@ void Setup<Scalar, LO, GO, Node>::update(const ConsistencyCheck& agreement, Read
   const auto any = agreement.checkAndAsk(
       state.comm(), {!A.isFillComplete(), !hasSameMaps, !fault.empty(),
                      current.pattern != state.lastFingerprint.pattern,
-                     current.values != state.lastFingerprint.values, !isServed});
+                     current.values != state.lastFingerprint.values, !isServed,
+                     state.hasIncompleteImport(), guess == nullptr || !isZeroHere(*guess)});
   if (any[State::Incomplete]) {
     throw std::invalid_argument(
         "AsyncHSS: the matrix is not fill complete. Call its fillComplete() first.");
   }
   if (state.lacksPoints()) {
     state.matrix = state.points = State::Points::like(A);
-    update({}, what, next);
+    update({}, what, next, guess);
     return;
   }
   if (any[State::NewMaps] || any[State::NewPattern] || any[State::Unreadable] ||
@@ -199,6 +212,8 @@ void Setup<Scalar, LO, GO, Node>::update(const ConsistencyCheck& agreement, Read
   }
   state.hasNewValues |= any[State::NewValues];
   state.isServed = !any[State::NewOptions];
+  state.hasCompleteImport = !any[State::IncompleteImport];
+  state.startsFromZero = !any[State::NonzeroGuess];
   if (any[State::NewMaps]) {
     state.messages.emplace(state.comm());
     state.distribution.emplace(A);
@@ -258,7 +273,8 @@ SolveReport Setup<Scalar, LO, GO, Node>::solve(
   state.builder->startSolve(static_cast<int>(B.getNumVectors()), request.criteria.deadline.seconds,
                             warn);
   if (B.getNumVectors() > 0) {
-    IterativeRefinement(state.systemFor(B), *state.builder, request, report).solve(B, X);
+    IterativeRefinement(state.systemFor(B), *state.builder, request, report)
+        .solve(B, X, std::exchange(state.startsFromZero, false) ? Guess::Zero : Guess::Given);
   }
   state.builder->finishSolve(report.reason);
   if (report.reason == StopReason::NotFinite) {

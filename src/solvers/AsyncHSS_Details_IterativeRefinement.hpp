@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_ITERATIVEREFINEMENT_HPP
 #define ASYNCHSS_DETAILS_ITERATIVEREFINEMENT_HPP
 
+#include "AsyncHSS_Details_Preconditioner.hpp"
 #include "AsyncHSS_Details_StagnationTest.hpp"
 #include "AsyncHSS_Details_StoppingCriteria.hpp"
 
@@ -54,8 +55,9 @@ class IterativeRefinement {
                       const SolveRequest<MV>& request, SolveReport& report)
       : system_(system), control_(control), request_(request), report_(report) {}
 
-  void solve(const MV& B, MV& X) {
-    start(B, X);
+  /// \param guess Zero only if X is that on all ranks.
+  void solve(const MV& B, MV& X, Guess guess) {
+    start(B, X, guess);
     if (std::isfinite(worst())) {
       refine(X);
     } else {
@@ -108,10 +110,10 @@ class IterativeRefinement {
   }
 
   /// Fixes the measure, and takes the guess for the best iterate.
-  void start(const MV& B, MV& X) {
+  void start(const MV& B, MV& X, Guess guess) {
     // B is not read after this, so X may share its memory.
     system_.load(B);
-    system_.restartFrom(X);
+    guess == Guess::Zero ? system_.restartFromZero() : system_.restartFrom(X);
     const std::vector<SystemNorms> norms = system_.norms();
     measure_ = ResidualMeasure(request_.scaling, norms);
     scales_ = measure_.scales();

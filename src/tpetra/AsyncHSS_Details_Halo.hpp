@@ -2,7 +2,6 @@
 #ifndef ASYNCHSS_DETAILS_HALO_HPP
 #define ASYNCHSS_DETAILS_HALO_HPP
 
-#include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Compat.hpp"
 #include "AsyncHSS_Details_FindNeighbors.hpp"
 #include "AsyncHSS_Details_Layout.hpp"
@@ -21,16 +20,11 @@ class Halo {
   using Device = typename Node::device_type;
 
   /// Collective.
-  /// \param toColumns From the rows that each rank owns to the columns that its block reads.
+  /// \param toColumns From the rows that each rank owns to all the columns that its block reads.
   /// \param heldRows The owned rows and then any replicated ones, or null without overlap.
   Halo(const Import& toColumns, const Teuchos::RCP<const Map>& heldRows)
       : columnMap_(toColumns.getTargetMap()) {
     const auto owned = toColumns.getSourceMap();
-    throwOnAllRanks(*owned->getComm(),
-                    toColumns.isLocallyComplete()
-                        ? ""
-                        : "AsyncHSS: the maps do not match: the matrix has a column whose global "
-                          "index is that of no row.");
     const Map& held = heldRows.is_null() ? *owned : *heldRows;
     layout_ = {localSize(held), 0, localSize(held) - localSize(*owned)};
 

@@ -16,6 +16,21 @@
 
 namespace AsyncHSS::Details {
 
+template <class MV>
+bool isZeroHere(const MV& X) {
+  using T = typename MV::impl_scalar_type;
+  int numNonzero = 0;
+  for (std::size_t j = 0; j < X.getNumVectors() && numNonzero == 0; ++j) {
+    const auto column = X.getVector(j);
+    const auto entries = column->getLocalViewDevice(Tpetra::Access::ReadOnly);
+    Kokkos::parallel_reduce(
+        "AsyncHSS::isZero", Range<typename MV::device_type>(0, entries.extent_int(0)),
+        KOKKOS_LAMBDA(int row, int& count) { count += entries(row, 0) == T(0) ? 0 : 1; },
+        numNonzero);
+  }
+  return numNonzero == 0;
+}
+
 /// B and an iterate X in the layout that the solvers work in, and B - AX by the matrix's own
 /// product, which is formed once for each X. Members that are not const are collective.
 template <class Scalar, class LO, class GO, class Node>
@@ -58,6 +73,12 @@ class LinearSystem {
     setToZero(x_);
     distribution_.load(X, x_);
     noteNewIterate();
+  }
+
+  /// Does not communicate.
+  void restartFromZero() {
+    setToZero(x_);
+    norms_.clear();
   }
 
   /// Call when the rows of x have changed.

@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_SUBDOMAIN_HPP
 #define ASYNCHSS_DETAILS_SUBDOMAIN_HPP
 
+#include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_HermitianParts.hpp"
 #include "AsyncHSS_Details_MeasureMatrix.hpp"
 #include "AsyncHSS_Details_Overlap.hpp"
@@ -29,8 +30,10 @@ class Subdomain {
   using Device = typename Node::device_type;
 
   /// Collective.
+  /// \param hasCompleteImport Whether all ranks are known to have no column that the matrix's own
+  ///   Import misses.
   Subdomain(const Teuchos::RCP<const Matrix>& A, const SubdomainNeeds& needs,
-            const Communicator& messages)
+            const Communicator& messages, bool hasCompleteImport = false)
       : needs_(needs),
         numGlobalEntries_(A->getGlobalNumEntries()),
         owned_(A->getRowMap()),
@@ -40,7 +43,8 @@ class Subdomain {
       extend(overRowMap(A), overlap, needsParts, scalesParts);
     }
     const bool overlaps = held_->getRowMap() != owned_;
-    halo_.emplace(*importToColumns(), overlaps ? held_->getRowMap() : Teuchos::null);
+    halo_.emplace(*importToColumns(hasCompleteImport),
+                  overlaps ? held_->getRowMap() : Teuchos::null);
     partition_.emplace(Partition<Device>{
         messages, halo_->layout(), halo_->neighbors(), halo_->owners(), overlap > 0,
         static_cast<long long>(owned_->getGlobalNumElements()),
@@ -135,13 +139,22 @@ class Subdomain {
   }
 
   /// The matrix's own Import if it fits, since a new one costs messages.
-  Teuchos::RCP<const Import> importToColumns() const {
+  Teuchos::RCP<const Import> importToColumns(bool hasCompleteImport) const {
     const auto* crs = dynamic_cast<const CrsMatrix*>(held_.get());
-    if (!parts_ && crs != nullptr && !crs->getCrsGraph()->getImporter().is_null() &&
-        crs->getDomainMap()->isSameAs(*owned_)) {
-      return crs->getCrsGraph()->getImporter();
+    const bool fits = !parts_ && crs != nullptr && !crs->getCrsGraph()->getImporter().is_null() &&
+                      crs->getDomainMap()->isSameAs(*owned_);
+    const Teuchos::RCP<const Import> import =
+        fits ? crs->getCrsGraph()->getImporter()
+             : Teuchos::rcp<const Import>(
+                   new Import(owned_, parts_ ? parts_->columnMap() : held_->getColMap()));
+    if (!(fits && hasCompleteImport && needs_ == SubdomainNeeds())) {
+      throwOnAllRanks(comm(),
+                      import->isLocallyComplete()
+                          ? ""
+                          : "AsyncHSS: the maps do not match: the matrix has a column whose global "
+                            "index is that of no row.");
     }
-    return Teuchos::rcp(new Import(owned_, parts_ ? parts_->columnMap() : held_->getColMap()));
+    return import;
   }
 
   LocalRows<T, Device> placed(LocalRows<T, Device> rows, const Map& columnMap) const {

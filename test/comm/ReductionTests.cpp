@@ -34,7 +34,7 @@ TEUCHOS_UNIT_TEST(Reduction, GivesEveryRankTheSameBits) {
 
 TEUCHOS_UNIT_TEST(Reduction, MergesParcelsOfAnySize) {
   const Communicator messages(*world());
-  constexpr int each = 30000;
+  constexpr int each = 100000;
   std::vector<int> mine(each);
   std::iota(mine.begin(), mine.end(), each * messages.rank());
   const auto unite = [](Parcel& first, Parcel& second) {
@@ -110,9 +110,10 @@ TEUCHOS_UNIT_TEST(Reduction, TheSetUpTakesFewBlockingStepsAndASecondSolveFewer) 
   }
   const Communicator surveyed(*pair);
   const auto system = withRandomSolution(convectionDiffusion(pair, 12));
-  // A solve without iterations still forms the residual twice, in two steps each.
+  // A solve without iterations still forms the residual twice, in two steps each. The first needs
+  // no ghosts, since the guess is zero.
   for (const auto& [acceleration, first, second] :
-       {std::tuple{"krylov", 10, 5}, {"multilevel", 10, 5}}) {
+       {std::tuple{"krylov", 8, 4}, {"multilevel", 7, 4}}) {
     Solver<double> solver(problemOf(system),
                           Teuchos::parameterList(parameters("auto")
                                                      .set("hss: acceleration", acceleration)
@@ -124,6 +125,32 @@ TEUCHOS_UNIT_TEST(Reduction, TheSetUpTakesFewBlockingStepsAndASecondSolveFewer) 
       TEST_THAT(spent.sends + spent.blockingReductions, <=, most);
     }
   }
+}
+
+TEUCHOS_UNIT_TEST(Reduction, AGuessThatIsZeroOnMostRanksStillCounts) {
+  const auto system = withRandomSolution(convectionDiffusion(world(), 8), 2);
+  system.X->getVectorNonConst(1)->putScalar(isLast() ? 100 : 0);
+  const double expected = trueResidual(system);
+  const SolveReport report =
+      solve(system, parameters("auto").set("Convergence Tolerance", 10 * expected));
+  TEST_ASSERT(report.reason == StopReason::Converged && report.iterationsMax == 0);
+  TEST_FLOATING_EQUALITY(report.residuals[1], expected, 1e-12);
+}
+
+TEUCHOS_UNIT_TEST(Reduction, AColumnOfNoRowOnOneRankIsRefusedOnAll) {
+  if (world()->getSize() == 1) {
+    return;
+  }
+  const auto rows = evenMap(world()->getSize());
+  std::vector<GO> columns{rows->getGlobalElement(0)};
+  if (isLast()) {
+    columns.insert(columns.end(), {0, 99});
+  }
+  const auto A = rcp(new Matrix<double>(rows, mapOf(columns), columns.size()));
+  const std::vector<double> ones(columns.size(), 1);
+  A->insertGlobalValues(columns[0], static_cast<int>(columns.size()), ones.data(), columns.data());
+  A->fillComplete();
+  TEST_REFUSED(solve(withRandomSolution(A), parameters("auto")), "that of no row");
 }
 
 TEUCHOS_UNIT_TEST(Reduction, ManyObjectsShareFewCommunicatorsWhichGoWithTheUsers) {
