@@ -47,6 +47,7 @@ asynchss_list(AsyncHSS_LIBRARY_SOURCES ""
   src/multigrid/AsyncHSS_Details_Aggregation.cpp
   src/multigrid/AsyncHSS_Details_CompositeGrid.cpp
   src/multigrid/AsyncHSS_Details_NodeAggregation.cpp
+  src/multigrid/AsyncHSS_Details_PackedRows.cpp
   src/multigrid/AsyncHSS_Details_Prolongator.cpp
   src/multigrid/AsyncHSS_Details_FitModes.cpp
   src/multigrid/AsyncHSS_Details_ModeCoarsening.cpp
@@ -94,6 +95,7 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   direct/DirectTests.cpp
   multigrid/CoupledTests.cpp
   multigrid/MultilevelTests.cpp
+  multigrid/PictureTests.cpp
   multigrid/TransportTests.cpp
   setup/PlannerTests.cpp
   belos/SolverInterfaceTests.cpp
@@ -123,6 +125,7 @@ macro(asynchss_add_groups)
   asynchss_add_group(Device 1 2 3)
   asynchss_add_group(MpiLimits 2)
   asynchss_add_group(UnevenRows 1 2)
+  asynchss_add_group(Pictures 1)
   asynchss_add_group(Multilevel 1 2 3 5)
   asynchss_add_group(Reduction 1 2 3 6)
   asynchss_add_group(AsyncImport 1 2 3 4)

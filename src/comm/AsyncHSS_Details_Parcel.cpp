@@ -6,8 +6,51 @@
 
 #include <cstring>
 #include <stdexcept>
+#include <utility>
 
 namespace AsyncHSS::Details {
+namespace {
+
+/// A byte holds seven bits of a number, the lowest first. The eighth says that more follow.
+constexpr unsigned bitsInByte = 7;
+constexpr std::uint32_t continues = 1U << bitsInByte;
+
+}  // namespace
+
+Parcel& Parcel::putIndices(const std::vector<int>& indices) {
+  std::vector<std::uint8_t> bytes;
+  bytes.reserve(2 * indices.size());
+  std::uint32_t previous = 0;
+  for (const int index : indices) {
+    const std::uint32_t difference = index - std::exchange(previous, index);
+    // The sign goes to the lowest bit, so that a short step back is a small number too.
+    std::uint32_t number = (difference << 1U) ^ -(difference >> 31U);
+    for (; number >= continues; number >>= bitsInByte) {
+      bytes.push_back(static_cast<std::uint8_t>(number | continues));
+    }
+    bytes.push_back(static_cast<std::uint8_t>(number));
+  }
+  return put(bytes);
+}
+
+std::vector<int> Parcel::takeIndices() {
+  const auto bytes = take<std::uint8_t>();
+  std::vector<int> indices;
+  indices.reserve(bytes.size());
+  std::uint32_t index = 0;
+  std::uint32_t number = 0;
+  unsigned shift = 0;
+  for (const std::uint32_t byte : bytes) {
+    number |= (byte % continues) << shift;
+    shift += bitsInByte;
+    if (byte < continues) {
+      index += (number >> 1U) ^ -(number & 1U);
+      indices.push_back(static_cast<int>(index));
+      number = shift = 0;
+    }
+  }
+  return indices;
+}
 
 std::map<int, Parcel> exchangeParcels(const Communicator& messages,
                                       std::map<int, Parcel>&& outgoing,

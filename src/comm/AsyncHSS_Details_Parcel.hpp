@@ -33,21 +33,9 @@ class Parcel {
     return put(values.data(), values.size());
   }
 
-  /// Numbers from 0 on, in two bytes each if that is enough.
-  Parcel& putIndices(const std::vector<int>& indices) {
-    const bool areShort =
-        std::all_of(indices.begin(), indices.end(), [](int index) { return index <= UINT16_MAX; });
-    return put(indices.data(), areShort ? 0 : indices.size())
-        .put(std::vector<std::uint16_t>(indices.begin(),
-                                        areShort ? indices.end() : indices.begin()));
-  }
-
-  std::vector<int> takeIndices() {
-    std::vector<int> indices = take<int>();
-    const auto shortOnes = take<std::uint16_t>();
-    indices.insert(indices.end(), shortOnes.begin(), shortOnes.end());
-    return indices;
-  }
+  /// Each goes as its difference from the one before, in as few bytes as that needs.
+  Parcel& putIndices(const std::vector<int>& indices);
+  std::vector<int> takeIndices();
 
   template <class T>
   std::vector<T> take() {

@@ -2,14 +2,12 @@
 #ifndef ASYNCHSS_DETAILS_DIAGONALBLOCKS_HPP
 #define ASYNCHSS_DETAILS_DIAGONALBLOCKS_HPP
 
-#include "AsyncHSS_Details_Constraints.hpp"
-#include "AsyncHSS_Details_LduMatrix.hpp"
-#include "AsyncHSS_Details_Ordering.hpp"
-#include "AsyncHSS_Details_RowAssembler.hpp"
-
 #include <optional>
 #include <utility>
 #include <vector>
+#include "AsyncHSS_Details_Constraints.hpp"
+#include "AsyncHSS_Details_LduMatrix.hpp"
+#include "AsyncHSS_Details_Ordering.hpp"
 
 namespace AsyncHSS::Details {
 
@@ -34,15 +32,20 @@ class DiagonalBlocks {
   /// \param numBlocks By default, numBlocksFor() the rows.
   explicit DiagonalBlocks(std::optional<int> numBlocks = {}) : numBlocks_(numBlocks) {}
 
-  /// One block without reordering. That is quicker, and good enough where no factors follow.
-  static Blocks inGivenOrder(const HostRows<Double<T>>& rows, double factor) {
-    Blocks blocks;
-    blocks.emplace_back(rows, consecutive(0, rows.layout.numRows), factor);
-    return blocks;
+  /// With these at hand.
+  explicit DiagonalBlocks(Blocks blocks) : blocks_(std::move(blocks)) {
+    for (const LduMatrix<T>& block : blocks_) {
+      orders_.push_back(block.order);
+    }
+  }
+
+  /// In place of the order that get() would find.
+  void setOrder(const std::vector<int>& order) {
+    orders_ = cutInto(numBlocks_.value_or(numBlocksFor(static_cast<int>(order.size()))), order);
   }
 
   /// Of the rows times `factor`. They are read only if the blocks are not at hand.
-  const Blocks& get(const HostRows<Double<T>>& rows, double factor) {
+  Blocks& get(const HostRows<Double<T>>& rows, double factor) {
     if (blocks_.empty()) {
       if (orders_.empty()) {
         reorder(rows);
@@ -50,7 +53,7 @@ class DiagonalBlocks {
       blocks_.resize(orders_.size());
       forEachBlock("AsyncHSS::reorder", orders_.size(), [&](int k) {
         blocks_[k] = LduMatrix<T>(rows, orders_[k], factor);
-        for (std::size_t i = 0; rows.layout.hasConstraints && i < orders_[k].size(); ++i) {
+        for (std::size_t i = 0; !isConstraint_.empty() && i < orders_[k].size(); ++i) {
           blocks_[k].isConstraint.push_back(isConstraint_[orders_[k][i]]);
         }
       });
@@ -72,7 +75,7 @@ class DiagonalBlocks {
       isConstraint_ = constraintsOf(rows);
       postponeConstraints(order, rows, isConstraint_);
     }
-    orders_ = cutInto(numBlocks_.value_or(numBlocksFor(rows.layout.numRows)), order);
+    setOrder(order);
   }
 
   std::optional<int> numBlocks_;

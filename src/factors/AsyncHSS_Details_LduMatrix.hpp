@@ -41,6 +41,11 @@ struct LduMatrix {
 
   int size() const { return static_cast<int>(order.size()); }
 
+  /// Puts so many more rows behind these, once.
+  /// \param seam Has first some of these rows, in their order here, and then the new ones. Edges
+  ///   between a new row and any other are lost.
+  void append(LduMatrix seam, int count);
+
   /// Adds zeros where ILU of that level has entries.
   void addFill(int mostLevel);
 
@@ -55,11 +60,16 @@ struct LduMatrix {
   HostBuffer<RealOf<T>> rowSums;
   /// What the rows point into.
   HostBuffer<Edge> edges;
+  /// The rows from append().
+  HostBuffer<Edge> laterEdges;
   /// The rows of the constraints, once they have their fill.
   std::vector<Edge> schurEdges;
   std::size_t numEdges = 0;
   /// Empty if there are none.
   std::vector<bool> isConstraint;
+  /// Each row's aggregate, and how many there are. Empty until they have been found.
+  std::vector<int> groups;
+  int numGroups = 0;
 };
 
 }  // namespace AsyncHSS::Details

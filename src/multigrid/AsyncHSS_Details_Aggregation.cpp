@@ -212,18 +212,21 @@ Aggregates aggregatesFrom(const std::vector<int>& groupOf, int count, const Layo
 }
 
 template <class T>
-Aggregates aggregate(const std::vector<LduMatrix<T>>& blocks, const Layout& layout) {
-  std::vector<std::vector<int>> groupsOf(blocks.size());
+Aggregates aggregate(std::vector<LduMatrix<T>>& blocks, const Layout& layout) {
   std::vector<int> firstGroup(blocks.size() + 1);
-  forEachBlock("AsyncHSS::aggregate", blocks.size(), [&](int block) {
-    groupsOf[block].assign(blocks[block].size(), noGroup);
-    firstGroup[block + 1] = growAggregates(blocks[block], groupsOf[block]);
+  forEachBlock("AsyncHSS::aggregate", blocks.size(), [&](int k) {
+    LduMatrix<T>& block = blocks[k];
+    if (block.groups.empty()) {
+      block.groups.assign(block.size(), noGroup);
+      block.numGroups = growAggregates(block, block.groups);
+    }
+    firstGroup[k + 1] = block.numGroups;
   });
   std::partial_sum(firstGroup.begin(), firstGroup.end(), firstGroup.begin());
   const auto forEachMember = [&](auto visit) {
     for (std::size_t block = 0; block < blocks.size(); ++block) {
       for (int i = 0; i < blocks[block].size(); ++i) {
-        if (const int group = groupsOf[block][i]; group != noGroup) {
+        if (const int group = blocks[block].groups[i]; group != noGroup) {
           visit(firstGroup[block] + group, Layout::firstRow + blocks[block].order[i]);
         }
       }
@@ -231,6 +234,45 @@ Aggregates aggregate(const std::vector<LduMatrix<T>>& blocks, const Layout& layo
   };
 
   return listMembers(firstGroup.back(), layout, forEachMember);
+}
+
+template <class T>
+void extendAggregated(LduMatrix<T>& block, const HostRows<Double<T>>& rows, double factor,
+                      const std::vector<int>& more, const std::vector<bool>& isBorder) {
+  std::vector<int>& groups = block.groups;
+  // Each group's new number, after one for noGroup. Those at the border are dissolved.
+  std::vector<int> renumbered(block.numGroups + 1);
+  for (int i = 0; i < block.size(); ++i) {
+    if (isBorder[block.order[i]]) {
+      renumbered[groups[i] + 1] = noGroup;
+    }
+  }
+  renumbered.front() = noGroup;
+  int numKept = 0;
+  for (int& number : renumbered) {
+    number = number == noGroup ? noGroup : numKept++;
+  }
+  std::vector<int> indices;
+  std::vector<int> order;
+  for (int i = 0; i < block.size(); ++i) {
+    const int before = std::exchange(groups[i], renumbered[groups[i] + 1]);
+    if ((before != noGroup && groups[i] == noGroup) || isBorder[block.order[i]]) {
+      indices.push_back(i);
+      order.push_back(block.order[i]);
+    }
+  }
+  for (const int row : more) {
+    indices.push_back(static_cast<int>(groups.size()));
+    order.push_back(row);
+    groups.push_back(noGroup);
+  }
+  LduMatrix<T> seam(rows, std::move(order), factor);
+  std::vector<int> groupsOfSeam(seam.size(), noGroup);
+  block.numGroups = numKept + growAggregates(seam, groupsOfSeam);
+  for (int k = 0; k < seam.size(); ++k) {
+    groups[indices[k]] = groupsOfSeam[k] == noGroup ? noGroup : numKept + groupsOfSeam[k];
+  }
+  block.append(std::move(seam), static_cast<int>(more.size()));
 }
 
 template <class T>
@@ -315,26 +357,43 @@ void correctDiffusion(const HostRows<T>& product, const std::vector<double>& sti
   for (int i = 0; i < numRows; ++i) {
     phases[i] = phaseOf(values[starts[i]]);
   }
-  const auto length = [&](int i) { return std::pair{starts[i + 1] - starts[i], i}; };
+  // Each row hands its entries above the diagonal to the later rows, so nothing is searched for.
+  const auto isUpper = [&](int i, int j) {
+    return static_cast<std::size_t>(j > i) & static_cast<std::size_t>(j < numRows);
+  };
+  std::vector<std::size_t> ends(product.layout.extent() + 1);
+  for (int i = 0; i < numRows; ++i) {
+    for (std::size_t ij = starts[i] + 1; ij < starts[i + 1]; ++ij) {
+      ends[positions[ij] + 1] += isUpper(i, positions[ij] - Layout::firstRow);
+    }
+  }
+  // The first place takes the writes that are not wanted.
+  ends.front() = 1;
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  const auto handed = HostBuffer<std::pair<int, std::size_t>>(ends.back());
+  std::vector<std::size_t> latestIn(product.layout.extent());
+  std::size_t next = 1;
   for (int i = 0; i < numRows; ++i) {
     for (std::size_t ij = starts[i] + 1; ij < starts[i + 1]; ++ij) {
       const int j = positions[ij] - Layout::firstRow;
-      const double forward = realPart(conjugateOf(phases[i]) * values[ij]);
+      std::size_t& end = ends[positions[ij]];
+      handed(end & -isUpper(i, j)) = {i, ij};
+      end += isUpper(i, j);
+      latestIn[positions[ij]] = ij;
       // Another rank has a_ji, so all that can be done is to move a wrong sign to the diagonal.
-      if (j >= numRows && forward > 0 && stiffness[i] > 1) {
-        values[ij] -= forward * phases[i];
-        values[starts[i]] += forward * phases[i];
+      if (j >= numRows && stiffness[i] > 1) {
+        const T wrong = std::max(0.0, realPart(conjugateOf(phases[i]) * values[ij])) * phases[i];
+        values[ij] -= wrong;
+        values[starts[i]] += wrong;
       }
-      // The shorter row is searched, so that a dense one costs linear time.
-      if (j >= numRows || length(j) > length(i) || stiffness[i] + stiffness[j] == 2) {
+    }
+    for (; next < ends[Layout::firstRow + i]; ++next) {
+      const auto [j, ji] = handed(next);
+      const std::size_t ij = latestIn[Layout::firstRow + j];
+      if (ij <= starts[i] || stiffness[i] + stiffness[j] == 2) {
         continue;
       }
-      const std::size_t ji =
-          std::find(positions + starts[j], positions + starts[j + 1], Layout::firstRow + i) -
-          positions;
-      if (ji == starts[j + 1]) {
-        continue;
-      }
+      const double forward = realPart(conjugateOf(phases[i]) * values[ij]);
       const double backward = realPart(conjugateOf(phases[j]) * values[ji]);
       const double diffusion = -(forward + backward) / 2;
       const double convection = std::abs(forward - backward) / 2;
@@ -349,8 +408,12 @@ void correctDiffusion(const HostRows<T>& product, const std::vector<double>& sti
 }
 
 #define ASYNCHSS_INSTANTIATE(T)                                                               \
-  template Aggregates aggregate(const std::vector<LduMatrix<T>>&, const Layout&);             \
-  template Aggregates aggregate(const std::vector<LduMatrix<Single<T>>>&, const Layout&);     \
+  template Aggregates aggregate(std::vector<LduMatrix<T>>&, const Layout&);                   \
+  template Aggregates aggregate(std::vector<LduMatrix<Single<T>>>&, const Layout&);           \
+  template void extendAggregated(LduMatrix<T>&, const HostRows<T>&, double,                   \
+                                 const std::vector<int>&, const std::vector<bool>&);          \
+  template void extendAggregated(LduMatrix<Single<T>>&, const HostRows<T>&, double,           \
+                                 const std::vector<int>&, const std::vector<bool>&);          \
   template double cohesionOf(const HostRows<T>&, const Aggregates&);                          \
   template HostRows<T> galerkinProduct(const HostRows<T>&, const Aggregates&, const Layout&); \
   template void correctDiffusion(const HostRows<T>&, const std::vector<double>&);

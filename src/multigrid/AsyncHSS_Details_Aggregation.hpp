@@ -31,9 +31,17 @@ struct Aggregates {
 Aggregates aggregatesFrom(const std::vector<int>& groupOf, int count, const Layout& layout);
 
 /// Groups strongly connected rows within each block. Leaves out the rows that their diagonal
-/// decides alone, and the ghosts.
+/// decides alone, and the ghosts. A block keeps its groups, for another call.
 template <class T>
-Aggregates aggregate(const std::vector<LduMatrix<T>>& blocks, const Layout& layout);
+Aggregates aggregate(std::vector<LduMatrix<T>>& blocks, const Layout& layout);
+
+/// Makes an aggregated block one of a larger matrix. Only the aggregates at the border are formed
+/// anew, together with those of the new rows.
+/// \param more Those rows, in the order that they are to have behind the block's.
+/// \param isBorder For each row, whether it reads a new one or is read by one.
+template <class T>
+void extendAggregated(LduMatrix<T>& block, const HostRows<Double<T>>& rows, double factor,
+                      const std::vector<int>& more, const std::vector<bool>& isBorder);
 
 /// How well the aggregates suit the values: over a sample of rows, the sum of the shares of their
 /// connections that stay within their aggregate. A row that needs none counts as 1.

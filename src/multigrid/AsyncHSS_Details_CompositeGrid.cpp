@@ -1,16 +1,52 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_CompositeGrid.hpp"
 
-#include "AsyncHSS_Details_GhostImport.hpp"
+#include "AsyncHSS_Details_CoarseProblem.hpp"
 #include "AsyncHSS_Details_GradedCells.hpp"
 #include "AsyncHSS_Details_Links.hpp"
-#include "AsyncHSS_Details_PackedPicture.hpp"
+#include "AsyncHSS_Details_PackedRows.hpp"
 #include "AsyncHSS_Details_RowAssembler.hpp"
 
 #include <map>
 
 namespace AsyncHSS::Details {
 namespace {
+
+/// A neighbour's picture of itself. Its positions count in a vector with the layout of its rows.
+template <class T>
+struct Picture {
+  /// The longest message of a solve.
+  /// \param neighbors Of the rank that has drawn it.
+  static Parcel pack(const typename GradedCells<T>::Picture& drawn, const Aggregates& base,
+                     const Neighbors<HostDevice>& neighbors,
+                     const std::vector<int>& coarsePositions) {
+    Parcel parcel;
+    packRows(parcel, drawn.rows);
+    for (Links links : {linksOf(neighbors.destinations), linksOf(neighbors.sources)}) {
+      for (auto& [rank, positions] : links) {
+        for (int& position : positions) {
+          position = drawn.cells.coarseOf[base.coarseOf[position]];
+        }
+      }
+      putLinks(parcel, links);
+    }
+    parcel.putIndices(coarsePositions);
+    return parcel;
+  }
+
+  explicit Picture(Parcel& parcel)
+      : rows(unpackRows<T>(parcel)),
+        destinations(takeLinks(parcel)),
+        sources(takeLinks(parcel)),
+        coarsePositions(parcel.takeIndices()) {}
+
+  HostRows<T> rows;
+  /// For each of the rank's messages of ghosts, the cells that it sends or the ghosts that it gets.
+  Links destinations;
+  Links sources;
+  /// For each ghost its position in the coarse problem, or 0. Empty without that problem.
+  std::vector<int> coarsePositions;
+};
 
 /// Puts the pictures of a rank's neighbours behind its own rows.
 template <class T>
@@ -24,7 +60,7 @@ class Composer {
         layout_{partition.layout.numRows} {
     for (auto& [rank, parcel] : parcels) {
       offsets_[rank] = layout_.numRows;
-      layout_.numRows += pictures_.emplace(rank, parcel).first->second.layout.numRows;
+      layout_.numRows += pictures_.emplace(rank, parcel).first->second.rows.layout.numRows;
     }
   }
 
@@ -32,8 +68,9 @@ class Composer {
   Links cells(bool onlyGhosts) const {
     Links links;
     for (const auto& [rank, picture] : pictures_) {
-      auto& list = links[rank] = onlyGhosts ? picture.destinations.at(rank_)
-                                            : consecutive(Layout::firstRow, picture.layout.numRows);
+      auto& list = links[rank] = onlyGhosts
+                                     ? picture.destinations.at(rank_)
+                                     : consecutive(Layout::firstRow, picture.rows.layout.numRows);
       for (int& position : list) {
         position += offsets_.at(rank);
       }
@@ -44,20 +81,21 @@ class Composer {
   /// \param beyond Takes the entries that reach ranks without a picture.
   HostRows<T> rowsOfPictures(std::vector<Entry>& beyond) const {
     RowAssembler<T> all(layout_);
-    for (const auto& each : pictures_) {
-      const PackedPicture<T>& picture = each.second;
-      const std::vector<int> places = placesOf(each.first);
-      picture.forEachEntry([&](int row, int position, const T& value) {
-        const auto ghost = static_cast<std::size_t>(position - picture.layout.firstGhost());
-        if (places[position] != 0) {
-          all.add(places[position], value);
-        } else if (ghost < picture.coarsePositions.size()) {
-          beyond.push_back({places[Layout::firstRow + row], picture.coarsePositions[ghost], value});
+    for (const auto& [rank, picture] : pictures_) {
+      const HostRows<T>& rows = picture.rows;
+      const std::vector<int> places = placesOf(rank);
+      for (int row = 0; row < rows.layout.numRows; ++row, all.endRow()) {
+        for (std::size_t entry = rows.rowStart(row); entry < rows.rowStart(row + 1); ++entry) {
+          const int position = rows.position(entry);
+          const auto ghost = static_cast<std::size_t>(position - rows.layout.firstGhost());
+          if (places[position] != 0) {
+            all.add(places[position], rows.values(entry));
+          } else if (ghost < picture.coarsePositions.size()) {
+            beyond.push_back({places[Layout::firstRow + row], picture.coarsePositions[ghost],
+                              rows.values(entry)});
+          }
         }
-        if (position == Layout::firstRow + row) {
-          all.endRow();
-        }
-      });
+      }
     }
     return all.rows();
   }
@@ -65,9 +103,9 @@ class Composer {
  private:
   /// For each position of a picture, that in the composite matrix, or 0.
   std::vector<int> placesOf(int rank) const {
-    const PackedPicture<T>& picture = pictures_.at(rank);
-    std::vector<int> places(picture.layout.extent());
-    std::iota(&places[Layout::firstRow], &places[Layout::firstRow + picture.layout.numRows],
+    const Picture<T>& picture = pictures_.at(rank);
+    std::vector<int> places(picture.rows.layout.extent());
+    std::iota(&places[Layout::firstRow], &places[Layout::firstRow + picture.rows.layout.numRows],
               Layout::firstRow + offsets_.at(rank));
     for (const auto& [owner, ghosts] : picture.sources) {
       if (owner != rank_ && pictures_.count(owner) == 0) {
@@ -86,7 +124,7 @@ class Composer {
   int rank_;
   Links sent_;
   Layout layout_;
-  std::map<int, PackedPicture<T>> pictures_;
+  std::map<int, Picture<T>> pictures_;
   /// The rows before each picture.
   std::map<int, int> offsets_;
 };
@@ -151,101 +189,6 @@ std::vector<MatrixEntry<T>> entriesToCells(const HostRows<T>& own, const std::ve
   return entries;
 }
 
-/// The coarse problem of all ranks. Its size is bounded, so with very many ranks several share a
-/// row.
-template <class T>
-class CoarseProblem {
- public:
-  using Entry = MatrixEntry<T>;
-
-  explicit CoarseProblem(const Communicator& messages)
-      : rowsOfRank(std::clamp(Tuning::sharedCoarseRows / messages.size(), 1,
-                              static_cast<int>(Tuning::coarsestRows))),
-        numRows(hasCoarseProblem(messages)
-                    ? std::min(rowsOfRank * messages.size(), Tuning::sharedCoarseRows)
-                    : 0),
-        firstRow(shareOf(numRows, messages.rank(), messages.size())) {}
-
-  /// Collective. For each of the rank's ghosts, its position here or 0.
-  std::vector<int> positionsOfGhosts(const Partition<HostDevice>& partition, const Aggregates& base,
-                                     const Aggregates& top) const {
-    const auto positions = partition.vectors<int>(1);
-    for (const int position : partition.sent()) {
-      const int group = top.coarseOf[base.coarseOf[position]];
-      positions(position, 0) = group == 0 ? 0 : firstRow + group;
-    }
-    GhostImport<int, HostDevice>(partition).update(positions);
-    const int* first = &positions(partition.layout.firstGhost(), 0);
-    return {first, first + partition.layout.numGhosts};
-  }
-
-  /// Collective.
-  HostRows<T> assemble(const Communicator& messages, const HostRows<T>& mine,
-                       const std::vector<int>& ofGhosts) const {
-    std::vector<Entry> entries;
-    for (int row = 0; row < mine.layout.numRows; ++row) {
-      for (std::size_t entry = mine.rowStart(row); entry < mine.rowStart(row + 1); ++entry) {
-        const int ghost = mine.position(entry) - mine.layout.firstGhost();
-        if (const int column = ghost < 0 ? firstRow + mine.position(entry) : ofGhosts[ghost];
-            column != 0) {
-          entries.push_back({firstRow + row, column, mine.values(entry)});
-        }
-      }
-    }
-    std::stable_sort(entries.begin(), entries.end(), precedes);
-    const auto merge = [](Parcel& first, Parcel& second) {
-      const auto left = first.take<Entry>();
-      const auto right = second.take<Entry>();
-      std::vector<Entry> both(left.size() + right.size());
-      std::merge(left.begin(), left.end(), right.begin(), right.end(), both.begin(), precedes);
-      return Parcel().put(summed(both));
-    };
-    entries = mergeOverRanks(messages, Parcel().put(summed(entries)), merge).template take<Entry>();
-    RowAssembler<T> all({numRows});
-    auto entry = entries.begin();
-    for (int row = 0; row < numRows; ++row, all.endRow()) {
-      all.add(Layout::firstRow + row, T(0));
-      T diagonal = 0;
-      for (; entry != entries.end() && entry->row == row; ++entry) {
-        all.add(entry->column, entry->value);
-        diagonal += entry->column == Layout::firstRow + row ? entry->value : T(0);
-      }
-      // A rank may have fewer groups than rows here.
-      all.add(Layout::firstRow + row, diagonal == T(0) ? unusedDiagonal(entries) : T(0));
-    }
-    return all.rows();
-  }
-
-  const int rowsOfRank;
-  const int numRows;
-  const int firstRow;
-
- private:
-  static bool precedes(const Entry& left, const Entry& right) {
-    return std::tie(left.row, left.column) < std::tie(right.row, right.column);
-  }
-
-  static std::vector<Entry> summed(const std::vector<Entry>& sorted) {
-    std::vector<Entry> sums;
-    for (const Entry& entry : sorted) {
-      if (sums.empty() || precedes(sums.back(), entry)) {
-        sums.push_back(entry);
-      } else {
-        sums.back().value += entry.value;
-      }
-    }
-    return sums;
-  }
-
-  /// Any will do that is in the range of the others.
-  static T unusedDiagonal(const std::vector<Entry>& entries) {
-    const auto found = std::find_if(entries.begin(), entries.end(), [](const Entry& entry) {
-      return entry.column == Layout::firstRow + entry.row && entry.value != T(0);
-    });
-    return found == entries.end() ? T(1) : found->value;
-  }
-};
-
 }  // namespace
 
 template <class T>
@@ -253,40 +196,36 @@ CompositeGrid<T>::CompositeGrid(const Partition<HostDevice>& partition, const Ho
                                 const Aggregates& first) {
   const Communicator& messages = partition.messages;
   const Neighbors<HostDevice>& neighbors = partition.neighbors;
-  const CoarseProblem<T> coarse(messages);
   const auto mostFar = static_cast<int>(Tuning::farCells * own.layout.numRows /
                                         std::max<double>(2, neighbors.destinations.size()));
-  const GradedCells<T> graded(own, first, partition.sent(),
-                              std::max(coarse.rowsOfRank, coarse.numRows > 0 ? 0 : mostFar));
+  const GradedCells<T> graded(
+      own, first, partition.sent(),
+      std::max(CoarseProblem<T>::rowsOfRank(messages), hasCoarseProblem(messages) ? 0 : mostFar));
   base = graded.base();
 
-  typename GradedCells<T>::Picture top;
+  pictures.resize(neighbors.destinations.size());
   std::vector<int> coarseOfGhosts;
-  if (coarse.numRows > 0) {
-    top = graded.top();
-    coarseOfGhosts = coarse.positionsOfGhosts(partition, base, top.cells);
+  if (hasCoarseProblem(messages)) {
+    auto top = graded.top();
+    const CoarseProblem<T> coarse(partition, base, top);
+    coarseRows = coarse.rows;
+    firstCoarseRow = coarse.firstRow;
+    coarseOfGhosts = coarse.positionsOfGhosts;
+    pictures.push_back(std::move(top.cells));
   }
   std::map<int, Parcel> outgoing;
   Links handedOut;
   int next = Layout::firstRow;
+  auto picture = pictures.begin();
   for (const auto& neighbor : neighbors.destinations) {
     auto drawn = graded.pictureFor(neighbor.entries, mostFar);
-    outgoing[neighbor.rank] = PackedPicture<T>(drawn, base, neighbors, coarseOfGhosts).parcel();
+    outgoing[neighbor.rank] = Picture<T>::pack(drawn, base, neighbors, coarseOfGhosts);
     handedOut[neighbor.rank] =
         consecutive(std::exchange(next, next + drawn.cells.size()), drawn.cells.size());
-    pictures.push_back(std::move(drawn.cells));
+    *picture++ = std::move(drawn.cells);
   }
   const Composer<T> composer(partition, exchangeParcels(messages, std::move(outgoing),
                                                         ranksOf(linksOf(neighbors.sources))));
-  if (coarse.numRows > 0) {
-    coarseRows = coarse.assemble(messages, top.rows, coarseOfGhosts);
-    const double numLevels = std::log(1.0 * partition.numGlobalRows / coarse.numRows) /
-                             std::log(Tuning::aggregateSize + 1);
-    correctDiffusion(coarseRows, std::vector(coarse.numRows, std::pow(Tuning::sharedStiffness,
-                                                                      std::max(0.0, numLevels))));
-    pictures.push_back(std::move(top.cells));
-    firstCoarseRow = coarse.firstRow;
-  }
 
   const Links cellsOfGhosts = composer.cells(true);
   ghosts = {neighbors.destinations, neighborsFrom(cellsOfGhosts)};

@@ -2,6 +2,7 @@
 #include "AsyncHSS_Details_GradedCells.hpp"
 
 #include "AsyncHSS_Details_DiagonalBlocks.hpp"
+#include "AsyncHSS_Details_RowAssembler.hpp"
 
 #include <cmath>
 #include <numeric>
@@ -65,7 +66,10 @@ void GradedCells<T>::coarsen(int mostAtTop) {
   Aggregates groups = aggregatesFrom(parents_.front(), numAtTop_, rows.layout);
   while (numAtTop_ > mostAtTop) {
     rows = corrected(galerkinProduct(rows, groups, {numAtTop_}));
-    groups = aggregate(DiagonalBlocks<T>::inGivenOrder(rows, 1), rows.layout);
+    // No factors follow, so the rows' own order is good enough.
+    DiagonalBlocks<T> blocks(1);
+    blocks.setOrder(consecutive(0, numAtTop_));
+    groups = aggregate(blocks.get(rows, 1), rows.layout);
     std::vector<int>& parents = parents_.emplace_back(groupsOf(groups, numAtTop_));
     if (groups.size() <= numAtTop_ / Tuning::leastCoarsening) {
       numAtTop_ = groups.size();
@@ -87,10 +91,9 @@ auto GradedCells<T>::pictureFor(const Array<const int, HostDevice>& border, int 
     ++top;
   }
   std::vector<std::vector<bool>> holdsBorder;
-  for (const auto& parents : parents_) {
-    holdsBorder.emplace_back(parents.size());
+  for (std::size_t level = 0; level <= top; ++level) {
+    holdsBorder.emplace_back(level < parents_.size() ? parents_[level].size() : numAtTop_);
   }
-  holdsBorder.emplace_back(numAtTop_);
   for (std::size_t k = 0; k < border.size(); ++k) {
     int group = base_.coarseOf[border(k)] - Layout::firstRow;
     for (std::size_t level = 0; group != noGroup && !holdsBorder[level][group]; ++level) {

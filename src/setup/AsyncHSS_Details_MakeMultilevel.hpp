@@ -10,16 +10,42 @@
 
 namespace AsyncHSS::Details {
 
-/// For a matrix that one rank has whole.
+/// For a matrix that one rank has whole. \param blocks Its diagonal ones, as far as they are known.
 template <class Working, class T, class Device>
 std::unique_ptr<LocalSolver<Working, Device>> makeLocalSolver(
     const BuilderInput<T, Device>& input, double factor, const Options& options,
-    const std::shared_ptr<Planner>& planner) {
+    const std::shared_ptr<Planner>& planner,
+    DiagonalBlocks<Working> blocks = DiagonalBlocks<Working>()) {
   const auto A = std::make_shared<Operator<Working, Device>>(input.partition, input.rows, factor);
+  A->blocks() = std::move(blocks);
   planner->startLocal(measureCosts(*A, false), input.bounds());
   const auto control = std::make_shared<PlannedKrylov<Working, Device>>(A, input, options, planner);
   A->blocks().release();
   return std::make_unique<LocalSolver<Working, Device>>(A, control);
+}
+
+/// Collective. Also gives the diagonal blocks of its matrix, with their aggregates. The pictures
+/// need those of the rank's own rows first, and they are the greater part.
+template <class Working, class T>
+std::pair<std::shared_ptr<CompositeGrid<T>>, DiagonalBlocks<Working>> makeCompositeGrid(
+    const Partition<HostDevice>& partition, const HostRows<T>& rows, double factor) {
+  DiagonalBlocks<Working> own;
+  own.setOrder(reverseCuthillMcKee(rows));
+  auto blocks = own.take(rows, factor);
+  const auto grid =
+      std::make_shared<CompositeGrid<T>>(partition, rows, aggregate(blocks, rows.layout));
+
+  // The cells come in the order of their own rank's aggregates, which is as good as a new one.
+  const std::vector<int> cells = consecutive(rows.layout.numRows, grid->cellRows.layout.numRows);
+  std::vector<bool> isBorder(rows.layout.numRows);
+  for (const int position : partition.sent()) {
+    isBorder[position - Layout::firstRow] = true;
+  }
+  for (const auto& entry : grid->toCells) {
+    isBorder[entry.row - Layout::firstRow] = true;
+  }
+  extendAggregated(blocks.back(), grid->rows, factor, cells, isBorder);
+  return {grid, DiagonalBlocks<Working>(std::move(blocks))};
 }
 
 /// Collective.
@@ -32,12 +58,8 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
                                                   Planner& whole, std::string& kernelName) {
   const auto planner = std::make_shared<Planner>(options, false);
   const Region region("AsyncHSS::composite grid");
-  const auto grid = [&] {
-    const auto rows = onHost(input.rows());
-    const Aggregates first =
-        aggregate(DiagonalBlocks<Working>::inGivenOrder(rows, factor), rows.layout);
-    return std::make_shared<CompositeGrid<T>>(onHost(input.partition), rows, first);
-  }();
+  auto made = makeCompositeGrid<Working>(onHost(input.partition), onHost(input.rows()), factor);
+  const auto grid = made.first;
   std::vector<std::shared_ptr<LocalRows<T, Device>>> lent;
   const auto inputFor = [&](HostRows<T>& matrix, const RowBounds& bounds) {
     const auto held = lent.emplace_back(
@@ -57,7 +79,8 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
   };
   typename CompositeSolver<Working, Device>::Parts parts;
   const std::string fault = faultOf([&] {
-    parts.whole = makeLocalSolver<Working>(composite, factor, options, planner);
+    parts.whole =
+        makeLocalSolver<Working>(composite, factor, options, planner, std::move(made.second));
     if (grid->cellRows.layout.numRows > 0) {
       parts.cells = solverFor(grid->cellRows, input.bounds());
     }
@@ -78,8 +101,12 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
   for (const auto& rows : lent) {
     *rows = {};
   }
-  return std::make_unique<AsyncMultilevel<Working, Device>>(input.partition, input.rows, grid,
-                                                            std::move(parts));
+  auto solver = std::make_unique<AsyncMultilevel<Working, Device>>(input.partition, input.rows,
+                                                                   grid, std::move(parts));
+  // It has its own copies of these.
+  grid->toCells = decltype(grid->beyond)();
+  grid->beyond = decltype(grid->beyond)();
+  return solver;
 }
 
 }  // namespace AsyncHSS::Details

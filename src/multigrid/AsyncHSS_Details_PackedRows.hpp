@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_PACKEDROWS_HPP
+#define ASYNCHSS_DETAILS_PACKEDROWS_HPP
+
+#include "AsyncHSS_Details_LocalRows.hpp"
+#include "AsyncHSS_Details_Parcel.hpp"
+
+namespace AsyncHSS::Details {
+
+/// Puts a likeness of the rows into a parcel, in about two bytes for each real number. An entry is
+/// good to 2% of the largest beside its row's diagonal, and much smaller ones to a few bits. The
+/// row sums, which decide about smooth errors, are good to 0.4% of themselves. Compiled for real
+/// and complex.
+template <class T>
+void packRows(Parcel& parcel, const HostRows<T>& rows);
+
+/// Its columns are positions. Each row has its diagonal first, and that is not zero.
+template <class T>
+HostRows<T> unpackRows(Parcel& parcel);
+
+}  // namespace AsyncHSS::Details
+
+#endif
