@@ -104,8 +104,9 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
   auto solver = std::make_unique<AsyncMultilevel<Working, Device>>(input.partition, input.rows,
                                                                    grid, std::move(parts));
   // It has its own copies of these.
-  grid->toCells = decltype(grid->beyond)();
-  grid->beyond = decltype(grid->beyond)();
+  for (auto* entries : {&grid->toCells, &grid->beyond}) {
+    std::vector<MatrixEntry<T>>().swap(*entries);
+  }
   return solver;
 }
 

@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_VIEWEXCHANGE_HPP
 #define ASYNCHSS_DETAILS_VIEWEXCHANGE_HPP
 
+#include "AsyncHSS_Details_CoarseSpace.hpp"
 #include "AsyncHSS_Details_CompositeGrid.hpp"
 #include "AsyncHSS_Details_Transfer.hpp"
 
@@ -21,9 +22,10 @@ class ViewExchange {
   ViewExchange(const Partition<Device>& partition, const Grid& grid, int numCompositeRows,
                int numCoarseRows)
       : grid_(grid),
-        numOwned_(partition.layout.numRows),
         firstCoarse_(Layout::firstRow + numCompositeRows),
         numCoarse_(numCoarseRows),
+        toBase_(localPartition<Device>({grid.base.size()}), grid.base, partition.layout.numRows),
+        base_(toBase_.partition().template vectors<T>(1)),
         reduction_(partition.messages) {
     std::vector<MatrixEntry<float>> entries;
     int numCells = 0;
@@ -35,10 +37,6 @@ class ViewExchange {
       numCells += picture.size();
     }
     toPictures_ = ListedRows<float, Device>(entries);
-    if (isDevice<Device>()) {
-      toBase_ = ListedRows<float, Device>(transposed(entriesOf(grid.base, numOwned_)));
-    }
-    base_ = zeros<Vector>("AsyncHSS::cells", Layout{grid.base.size()}.extent(), 1);
     pictures_ = zeros<Vector>("AsyncHSS::cells", Layout{numCells}.extent(), 1);
     for (int k = 0; k < 2; ++k) {
       transfers_.emplace_back(partition.messages, onDevice<Device>(grid.cells), 1,
@@ -52,7 +50,8 @@ class ViewExchange {
     vectors_ = std::move(vectors);
     coarse_.assign(vectors_.size() * numCoarse_, T(0));
     for (std::size_t k = 0; k < vectors_.size(); ++k) {
-      restrictToPictures(vectors_[k]);
+      toBase_.restrictTo(base_, vectors_[k]);
+      multiply(toPictures_, 1, base_, pictures_, Result::Stored);
       transfers_[k].post(pictures_);
       if (numCoarse_ > 0) {
         startDownload<Device>(coarse_.data() + k * numCoarse_ + grid_.firstCoarseRow,
@@ -89,22 +88,12 @@ class ViewExchange {
   }
 
  private:
-  void restrictToPictures(const Vector& fine) {
-    if (isDevice<Device>()) {
-      multiply(toBase_, 1, fine, base_, Result::Stored);
-    } else {
-      restrictTo(base_, grid_.base, numOwned_, fine);
-    }
-    multiply(toPictures_, 1, base_, pictures_, Result::Stored);
-  }
-
   const Grid& grid_;
-  int numOwned_;
   int firstCoarse_;
   int numCoarse_;
   /// Of the last picture, which is the rank's share of the coarse rows.
   int firstShared_ = 0;
-  ListedRows<float, Device> toBase_;
+  ConstantSpace<T, Device> toBase_;
   ListedRows<float, Device> toPictures_;
   Vector base_;
   Vector pictures_;
