@@ -328,6 +328,8 @@ inline constexpr int mostCoarseSteps = 30;
 inline constexpr int roundsKept = 40;
 /// So many rounds must leave less than slowCycle.
 inline constexpr int roundsBeforeStall = 25;
+/// After a round that has left less than this, two ranks do not wait for the next one's reduction.
+inline constexpr double fastRound = 0.5;
 /// A rank's own steps that are kept: at first, and once two in a row have been slow.
 inline constexpr std::array localStepsKept{5, 20};
 /// The neighbours' cells alone are solved to this share, or for so many steps.

@@ -30,7 +30,7 @@ struct Picture {
       }
       putLinks(parcel, links);
     }
-    parcel.putIndices(coarsePositions);
+    parcel.putIndices(coarsePositions).put(drawn.ghostValues);
     return parcel;
   }
 
@@ -38,7 +38,8 @@ struct Picture {
       : rows(unpackRows<T>(parcel)),
         destinations(takeLinks(parcel)),
         sources(takeLinks(parcel)),
-        coarsePositions(parcel.takeIndices()) {}
+        coarsePositions(parcel.takeIndices()),
+        ghostValues(parcel.take<T>()) {}
 
   HostRows<T> rows;
   /// For each of the rank's messages of ghosts, the cells that it sends or the ghosts that it gets.
@@ -46,6 +47,8 @@ struct Picture {
   Links sources;
   /// For each ghost its position in the coarse problem, or 0. Empty without that problem.
   std::vector<int> coarsePositions;
+  /// As drawn. Empty with that problem.
+  std::vector<T> ghostValues;
 };
 
 /// Puts the pictures of a rank's neighbours behind its own rows.
@@ -98,6 +101,24 @@ class Composer {
       }
     }
     return all.rows();
+  }
+
+  /// Of two ranks: the entries of the cells that read this one's rows.
+  std::vector<Entry> exactEntriesToOwn() const {
+    std::vector<Entry> entries;
+    for (const auto& [rank, picture] : pictures_) {
+      const HostRows<T>& rows = picture.rows;
+      const std::vector<int> places = placesOf(rank);
+      auto value = picture.ghostValues.begin();
+      for (int row = 0; row < rows.layout.numRows; ++row) {
+        for (std::size_t entry = rows.rowStart(row); entry < rows.rowStart(row + 1); ++entry) {
+          if (const int position = rows.position(entry); position >= rows.layout.firstGhost()) {
+            entries.push_back({places[Layout::firstRow + row], places[position], *value++});
+          }
+        }
+      }
+    }
+    return entries;
   }
 
  private:
@@ -219,6 +240,9 @@ CompositeGrid<T>::CompositeGrid(const Partition<HostDevice>& partition, const Ho
   auto picture = pictures.begin();
   for (const auto& neighbor : neighbors.destinations) {
     auto drawn = graded.pictureFor(neighbor.entries, mostFar);
+    if (hasCoarseProblem(messages)) {
+      drawn.ghostValues.clear();
+    }
     outgoing[neighbor.rank] = Picture<T>::pack(drawn, base, neighbors, coarseOfGhosts);
     handedOut[neighbor.rank] =
         consecutive(std::exchange(next, next + drawn.cells.size()), drawn.cells.size());
@@ -241,6 +265,12 @@ CompositeGrid<T>::CompositeGrid(const Partition<HostDevice>& partition, const Ho
   rows = stacked(own, ofPictures, places);
   cellRows = cellBlock(ofPictures, own.layout.numRows);
   toCells = entriesToCells(own, places);
+  if (!hasCoarseProblem(messages)) {
+    acrossBorder = composer.exactEntriesToOwn();
+    for (const auto& [row, column, value] : toCells) {
+      acrossBorder.push_back({row, own.layout.numRows + column, value});
+    }
+  }
 }
 
 template struct CompositeGrid<double>;

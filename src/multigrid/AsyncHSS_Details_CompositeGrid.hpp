@@ -30,6 +30,9 @@ struct CompositeGrid {
   /// Its diagonal block for the neighbours' cells, and the entries of the own rows that read those.
   HostRows<T> cellRows;
   std::vector<MatrixEntry<T>> toCells;
+  /// Unless hasCoarseProblem(): those entries and the cells' that read own rows, exactly, by their
+  /// positions in the composite matrix.
+  std::vector<MatrixEntry<T>> acrossBorder;
   /// It has no rows unless hasCoarseProblem().
   HostRows<T> coarseRows;
   /// From positions of the composite matrix to those of the coarse one.

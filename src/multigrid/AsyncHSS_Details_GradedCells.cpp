@@ -138,7 +138,13 @@ template <class T>
 auto GradedCells<T>::pictureOf(const std::vector<int>& cellOfBase, int numCells) const -> Picture {
   Aggregates cells = aggregatesFrom(cellOfBase, numCells, baseRows_.layout);
   HostRows<T> rows = galerkinProduct(baseRows_, cells, keepGhosts(cells, baseRows_.layout));
-  return {std::move(cells), std::move(rows)};
+  std::vector<T> ghostValues;
+  for (std::size_t entry = 0; entry < rows.values.size(); ++entry) {
+    if (rows.position(entry) >= rows.layout.firstGhost()) {
+      ghostValues.push_back(rows.values(entry));
+    }
+  }
+  return {std::move(cells), std::move(rows), std::move(ghostValues)};
 }
 
 template class GradedCells<double>;

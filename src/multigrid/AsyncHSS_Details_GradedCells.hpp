@@ -22,6 +22,9 @@ class GradedCells {
     Aggregates cells;
     /// Each row has its diagonal first.
     HostRows<T> rows;
+    /// Its entries that read ghosts, in their order, as the plain sums that they were before any
+    /// correction.
+    std::vector<T> ghostValues;
   };
 
   /// \param sent The positions that other ranks read.

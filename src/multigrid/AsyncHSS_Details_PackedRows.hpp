@@ -14,7 +14,8 @@ namespace AsyncHSS::Details {
 template <class T>
 void packRows(Parcel& parcel, const HostRows<T>& rows);
 
-/// Its columns are positions. Each row has its diagonal first, and that is not zero.
+/// Its columns are positions. Each row has its diagonal first, and that is not zero. The entries
+/// that read ghosts keep their order.
 template <class T>
 HostRows<T> unpackRows(Parcel& parcel);
 

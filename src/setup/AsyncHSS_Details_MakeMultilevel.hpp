@@ -104,7 +104,7 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
   auto solver = std::make_unique<AsyncMultilevel<Working, Device>>(input.partition, input.rows,
                                                                    grid, std::move(parts));
   // It has its own copies of these.
-  for (auto* entries : {&grid->toCells, &grid->beyond}) {
+  for (auto* entries : {&grid->toCells, &grid->acrossBorder, &grid->beyond}) {
     std::vector<MatrixEntry<T>>().swap(*entries);
   }
   return solver;

@@ -4,11 +4,10 @@
 
 #include "AsyncHSS_Details_CompositeSolver.hpp"
 #include "AsyncHSS_Details_ResidualNorms.hpp"
+#include "AsyncHSS_Details_RoundRule.hpp"
 #include "AsyncHSS_Details_ViewExchange.hpp"
 
-#include <deque>
 #include <memory>
-#include <optional>
 
 namespace AsyncHSS::Details {
 
@@ -55,6 +54,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
         exactGhosts_(partition.messages, partition.neighbors, 1, Stream::Snapshot),
         exchange_(partition_, *grid_, composite_.numRows(), composite_.numCoarseRows()),
         residual_(zeros<Vector>("AsyncHSS::vectors", view_.extent(), 1)),
+        expected_(zeros<Vector>("AsyncHSS::vectors", view_.extent(), 1)),
         zero_(zeros<Vector>("AsyncHSS::vectors", view_.extent(), 1)),
         correction_(partition.template vectors<Double<T>>(1)) {}
 
@@ -70,19 +70,18 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     all.hasResult = true;
     for (int j = 0; j < iterate.x.extent_int(1); ++j) {
       const double first = iterate.norms[j] * iterate.scales[j];
-      Run run{columnData(iterate.residual, j), iterate.norms[j], first, criteria, observer};
-      run.outcome.estimate = first;
+      Run run{columnData(iterate.residual, j), iterate.norms[j], {first, criteria, observer}};
       if (!iterate.secondScales.empty() && iterate.secondScales[j] > 0) {
         run.secondWeights = iterate.secondWeights;
         run.secondScale = iterate.secondScales[j] * iterate.norms[j];
       }
       if (first > criteria.tolerance && criteria.maxIterations == 0) {
-        run.outcome.reason = StopReason::IterationLimit;
+        all.reason = StopReason::IterationLimit;
       } else if (first > criteria.tolerance) {
         solveColumn(run);
         forEachReal<Device>(rowData(correction_), numOwned_, addTo(columnData(iterate.x, j)));
       }
-      all.include(run.outcome);
+      all.include(run.rule.outcome());
     }
     return all;
   }
@@ -92,30 +91,20 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   struct Run {
     const Double<T>* residual;
     double norm;
-    /// The scaled residual at the start.
-    double first;
-    const StoppingCriteria& criteria;
-    const ProgressObserver& observer;
-    Outcome outcome = {};
+    RoundRule rule;
     /// What makes the residual here that of the second test, if there is one.
     Array<const double, Device> secondWeights = {};
     double secondScale = 0;
-    /// By how much that test is behind, at least 1.
-    double secondLag = 1;
-    /// The least residual after each of the latest rounds.
-    std::deque<double> left = {1};
-    /// The largest since it was formed in double precision. The rounding errors go with that.
-    double largestSinceExact = 1;
     /// Of the latest round, from this rank's first message to the last that it got.
     double secondsInFlight = 0;
     double secondsPerStep = 0;
     long long stepsSinceNews = 0;
     /// Whether a round has shown that this rank is at the iteration limit, and another is not.
     bool isAheadOfSlowest = false;
+    /// Unless it is empty, the ranks work on what this combination of the kept directions would
+    /// leave of the residual.
+    Coefficients lead = {};
   };
-
-  /// The numbers of which a round takes the largest.
-  enum Extreme { Fewest, Most, OutOfTime, Age, OldestAge, MeanAge, numExtremes };
 
   LocalSolver<T, Device>& local() const { return composite_.whole(); }
 
@@ -126,31 +115,33 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     setToZero(residual_);
     forEachReal<Device>(run.residual, numOwned_, storeDividedIn(residual_.data(), run.norm));
     // Until the neighbours' residuals have come, the rank has its own to work on.
-    takeNews(run);
+    takeNews(run, residual_);
     const double start = MPI_Wtime();
     exchange_.start({residual_}, {}, 0);
     workUntil(run, [&] { return exchange_.isComplete(); });
     exchange_.finish();
     run.secondsInFlight = 2 * (MPI_Wtime() - start);
     do {
-      takeNews(run);
+      if (run.lead.empty()) {
+        takeNews(run, residual_);
+      }
       prepareCorrection(run);
     } while (judge(run, round(run)));
   }
 
-  void takeNews(Run& run) {
-    composite_.restart(residual_);
+  void takeNews(Run& run, const Vector& residual) {
+    composite_.restart(residual);
     run.stepsSinceNews = 0;
   }
 
   /// False at the iteration limit.
   bool step(Run& run) {
-    const long long left = run.criteria.maxIterations - run.outcome.iterationsHere;
+    const long long left = run.rule.iterationsLeftHere();
     if (left <= 0 && !run.isAheadOfSlowest) {
       return false;
     }
     const double start = MPI_Wtime();
-    run.outcome.iterationsHere += local().step(left > 0 ? left : Tuning::mostHalfSteps);
+    run.rule.noteIterationsHere(local().step(left > 0 ? left : Tuning::mostHalfSteps));
     run.secondsPerStep = MPI_Wtime() - start;
     ++run.stepsSinceNews;
     return true;
@@ -163,13 +154,18 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   }
 
   /// A poor correction wastes a round, and a very good one the time before it.
+  bool needsStep(const Run& run) const {
+    return run.stepsSinceNews == 0 ||
+           (local().reduction() > enough() &&
+            local().residualNorm() > Tuning::enoughForLastRound * run.rule.target());
+  }
+
   void prepareCorrection(Run& run) {
     const double start = MPI_Wtime();
-    const double lastNeeded =
-        Tuning::enoughForLastRound * run.criteria.tolerance / (run.first * run.secondLag);
-    while (step(run) && local().reduction() > enough() && local().residualNorm() > lastNeeded &&
+    while (needsStep(run) &&
            (run.stepsSinceNews < Tuning::mostStepsForRound ||
-            MPI_Wtime() - start < run.secondsInFlight)) {
+            MPI_Wtime() - start < run.secondsInFlight) &&
+           step(run)) {
     }
   }
 
@@ -195,50 +191,77 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   /// residual, the squares of that for the second test and as it is, and the extremes.
   std::vector<double> round(Run& run) {
     const double start = MPI_Wtime();
+    const bool goesAhead =
+        partition_.messages.size() == 2 && !space_.isFull() && run.rule.expectsFastRound();
     const auto [z, w] = space_.extend();
-    local().solution(z, numOwned_);
+    setToZero(z);
     // A rank whose steps have overflowed offers nothing.
-    if (!std::isfinite(local().reduction())) {
-      setToZero(z);
+    if (std::isfinite(local().reduction())) {
+      local().solution(z, numOwned_);
     }
-    const bool isExact = run.left.back() < Tuning::singleRichardsonFloor * run.largestSinceExact;
+    const bool isExact = run.rule.startsExactResidual();
     ghosts_.post(z);
     if (isExact) {
       exactGhosts_.post(correction_);
     }
-    workUntil(run, [&] { return ghosts_.isComplete() && exactGhosts_.isComplete(); });
-    ghosts_.deliver(z);
-    local().A().residual(zero_, z, w);
-    std::vector<Vector> vectors{w};
+    std::vector<Vector> incomplete = formImage(run, z, w);
+    // A step of iterative refinement, which ends the drift of the residual that the rounds update.
     if (isExact) {
-      formExactResidual(run);
-      vectors.push_back(residual_);
+      exactGhosts_.deliver(correction_);
+      scaledResidual(rows_(), run.residual, correction_, run.norm, residual_);
+      incomplete.push_back(residual_);
     }
-    exchange_.start(vectors, numbersOf(run, w), numExtremes);
+    exchange_.start(incomplete, numbersOf(run, w), RoundRule::numExtremes);
+    if (goesAhead) {
+      goAhead(run);
+    } else {
+      run.lead.clear();
+    }
     workUntil(run, [&] { return exchange_.isComplete(); });
     run.secondsInFlight = MPI_Wtime() - start;
     return exchange_.finish();
   }
 
-  /// A step of iterative refinement, which ends the drift of the residual that the rounds update.
-  void formExactResidual(Run& run) {
-    exactGhosts_.deliver(correction_);
-    scaledResidual(rows_(), run.residual, correction_, run.norm, residual_);
-    run.largestSinceExact = 0;
+  /// w = -Az, once the ghosts have come. Returns w if it has only the rank's own rows so far.
+  std::vector<Vector> formImage(Run& run, const Vector& z, const Vector& w) {
+    const auto hasGhosts = [&] { return ghosts_.isComplete() && exactGhosts_.isComplete(); };
+    if (hasCoarseProblem(partition_.messages)) {
+      workUntil(run, hasGhosts);
+      ghosts_.deliver(z);
+      local().A().residual(zero_, z, w);
+      return {w};
+    }
+    // Each of two ranks can add what crosses their border, so the cells go along with the ghosts.
+    local().A().residual(zero_, z, w);
+    exchange_.startCells(w);
+    workUntil(run, [&] { return hasGhosts() && exchange_.hasCells(); });
+    ghosts_.deliver(z);
+    exchange_.finishCells(w);
+    composite_.subtractAcrossBorder(z, w);
+    return {};
+  }
+
+  /// Starts on the next correction while the reduction is under way, as if the newest were to be
+  /// taken whole. Later rounds can still combine the directions at their best.
+  void goAhead(Run& run) {
+    run.lead.push_back(-1);
+    run.lead.insert(run.lead.begin(), space_.size() - run.lead.size(), 0);
+    copyVectors<T, Device>(residual_, Layout::firstRow, expected_, Layout::firstRow, view_.numRows);
+    space_.subtractImages(run.lead, expected_, view_.numRows);
+    takeNews(run, expected_);
+    while (!exchange_.isComplete() && needsStep(run) && step(run)) {
+    }
   }
 
   std::vector<double> numbersOf(Run& run, const Vector& newest) {
     std::vector<double> numbers = space_.productsWith(newest, numOwned_);
     const auto withResidual = space_.productsWith(residual_, numOwned_);
     numbers.insert(numbers.end(), withResidual.begin(), withResidual.end());
-    const auto count = static_cast<double>(run.outcome.iterationsHere);
-    const auto age = static_cast<double>(run.stepsSinceNews);
     numbers.insert(numbers.end(),
-                   {secondSquare(run), innerProducts(&residual_, 1, residual_, numOwned_)[0],
-                    -count, count, run.criteria.deadline.hasPassed() ? 1.0 : 0.0, age,
-                    std::max(age, static_cast<double>(run.outcome.staleness.maximum)),
-                    count / static_cast<double>(run.outcome.krylovIterations + 1)});
-    run.isAheadOfSlowest = run.outcome.iterationsHere >= run.criteria.maxIterations;
+                   {secondSquare(run), innerProducts(&residual_, 1, residual_, numOwned_)[0]});
+    const auto extremes = run.rule.extremesHere(run.stepsSinceNews);
+    numbers.insert(numbers.end(), extremes.begin(), extremes.end());
+    run.isAheadOfSlowest = run.rule.iterationsLeftHere() <= 0;
     return numbers;
   }
 
@@ -248,77 +271,29 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
         .equilibrated;
   }
 
-  /// Takes the step that the sums call for. Returns whether another round is to follow, alike on
-  /// all ranks.
+  /// Takes the step that the sums call for. Returns whether another round is to follow.
   bool judge(Run& run, const std::vector<double>& sums) {
     const double* withResidual = sums.data() + 2L * space_.size();
-    const double* extremes = &*(sums.end() - numExtremes);
+    const double* extremes = &*(sums.end() - RoundRule::numExtremes);
     const double square = extremes[-1];
     space_.noteNewest(sums.data());
     auto [y, gain] = space_.leastSquares(withResidual);
-    const bool isSound = std::isfinite(square + gain) && !y.empty();
-    if (isSound) {
-      // Rounding leaves the difference no more digits than that.
-      run.left.push_back(std::sqrt(
-          std::max(square - gain, 10 * square * std::numeric_limits<RealOf<T>>::epsilon())));
-      run.largestSinceExact = std::max(run.largestSinceExact, std::sqrt(square));
-      const double lag = std::sqrt(extremes[-2] / square) / run.first;
-      run.secondLag = std::isfinite(lag) ? std::max(lag, 1.0) : 1;
+    if (!std::isfinite(square + gain) || y.empty()) {
+      return run.rule.endRound(extremes, false);
     }
-    note(run, extremes);
-    const bool goesOn = mayGoOn(run, isSound, extremes[OutOfTime] > 0);
-
-    if (isSound) {
-      if (goesOn) {
-        space_.avoidStagnation(y, Tuning::shortestStep);
-      }
-      advance(run, y);
+    // Rounding leaves the difference no more digits than that.
+    const double least = 10 * square * std::numeric_limits<RealOf<T>>::epsilon();
+    run.rule.noteNorms(std::sqrt(square), std::sqrt(std::max(square - gain, least)),
+                       std::sqrt(extremes[-2]));
+    const bool goesOn = run.rule.endRound(extremes, true);
+    if (goesOn) {
+      space_.avoidStagnation(y, Tuning::shortestStep);
     }
-    return goesOn;
-  }
-
-  void advance(const Run& run, const Coefficients& y) {
     space_.subtractImages(y, residual_, view_.numRows);
     combine(space_.directions(), y, numOwned_,
             addTo(correction_.data(), -run.norm * local().A().factor()));
-  }
-
-  static void note(Run& run, const double* extremes) {
-    Outcome& outcome = run.outcome;
-    ++outcome.krylovIterations;
-    outcome.iterationsMin = std::llround(-extremes[Fewest]);
-    outcome.iterationsMax = std::llround(extremes[Most]);
-    outcome.staleness = {std::llround(extremes[Age]), std::llround(extremes[OldestAge]),
-                         extremes[MeanAge]};
-    outcome.estimate = run.first * run.secondLag * run.left.back();
-    if (run.observer) {
-      run.observer({outcome.iterationsHere, outcome.estimate, outcome.staleness});
-    }
-  }
-
-  static bool mayGoOn(Run& run, bool isSound, bool isOutOfTime) {
-    Outcome& outcome = run.outcome;
-    if (outcome.estimate <= 0.95 * run.criteria.tolerance ||
-        run.left.back() < Tuning::doubleKrylovFloor) {
-      return false;
-    }
-    if (outcome.iterationsMin >= run.criteria.maxIterations) {
-      outcome.reason = StopReason::IterationLimit;
-    } else if (isOutOfTime) {
-      outcome.reason = StopReason::TimeLimit;
-    } else if (!isSound || hasStalled(run.left)) {
-      outcome.lastResortReduction = 1;
-    }
-    return outcome.reason == StopReason::None && outcome.lastResortReduction == 0;
-  }
-
-  static bool hasStalled(std::deque<double>& left) {
-    if (static_cast<int>(left.size()) <= Tuning::roundsBeforeStall) {
-      return false;
-    }
-    const double before = left.front();
-    left.pop_front();
-    return left.back() > Tuning::slowCycle * before;
+    std::transform(run.lead.begin(), run.lead.end(), y.begin(), run.lead.begin(), std::minus<>());
+    return goesOn;
   }
 
   Partition<Device> partition_;
@@ -333,6 +308,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   ViewExchange<T, Device> exchange_;
   /// View vectors.
   Vector residual_;
+  Vector expected_;
   Vector zero_;
   Vectors<Double<T>, Device> correction_;
 };

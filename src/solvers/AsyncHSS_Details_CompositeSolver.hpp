@@ -25,7 +25,10 @@ class CompositeSolver {
   };
 
   CompositeSolver(const CompositeGrid<Double<T>>& grid, Parts parts)
-      : parts_(std::move(parts)), beyond_(listed(grid.beyond)), toCells_(listed(grid.toCells)) {
+      : parts_(std::move(parts)),
+        beyond_(listed(grid.beyond)),
+        toCells_(listed(grid.toCells)),
+        acrossBorder_(listed(grid.acrossBorder)) {
     if (parts_.cells) {
       cellSolution_ = parts_.cells->A().vectors();
     }
@@ -60,6 +63,11 @@ class CompositeSolver {
       answerInCells();
     }
     whole().restart();
+  }
+
+  /// w -= the part of Az that crosses the border of two ranks. Both are view vectors.
+  void subtractAcrossBorder(const Vector& z, const Vector& w) const {
+    multiply(acrossBorder_, -1, z, w, Result::Added);
   }
 
   std::vector<Description> describe() const {
@@ -122,6 +130,7 @@ class CompositeSolver {
   Parts parts_;
   ListedRows<T, Device> beyond_;
   ListedRows<T, Device> toCells_;
+  ListedRows<T, Device> acrossBorder_;
   Vector cellSolution_;
   Vector coarseSolution_;
 };

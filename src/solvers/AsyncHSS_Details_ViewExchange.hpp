@@ -18,7 +18,7 @@ class ViewExchange {
   using Vector = Vectors<T, Device>;
   using Grid = CompositeGrid<Double<T>>;
 
-  /// For one or two vectors at a time.
+  /// For up to two vectors at a time.
   ViewExchange(const Partition<Device>& partition, const Grid& grid, int numCompositeRows,
                int numCoarseRows)
       : grid_(grid),
@@ -44,15 +44,18 @@ class ViewExchange {
     }
   }
 
+  /// For the cells alone, between a finish() and the next start().
+  void startCells(const Vector& vector) { post(transfers_.front(), vector); }
+  bool hasCells() { return transfers_.front().isComplete(); }
+  void finishCells(const Vector& vector) { transfers_.front().deliver(vector); }
+
   /// \param numbers To be summed over the ranks, but for the maxima of the last.
   void start(std::vector<Vector> vectors, const std::vector<double>& numbers,
              std::size_t numMaxima) {
     vectors_ = std::move(vectors);
     coarse_.assign(vectors_.size() * numCoarse_, T(0));
     for (std::size_t k = 0; k < vectors_.size(); ++k) {
-      toBase_.restrictTo(base_, vectors_[k]);
-      multiply(toPictures_, 1, base_, pictures_, Result::Stored);
-      transfers_[k].post(pictures_);
+      post(transfers_[k], vectors_[k]);
       if (numCoarse_ > 0) {
         startDownload<Device>(coarse_.data() + k * numCoarse_ + grid_.firstCoarseRow,
                               pictures_.data() + firstShared_, grid_.pictures.back().size());
@@ -88,6 +91,12 @@ class ViewExchange {
   }
 
  private:
+  void post(Transfer<T, Device>& transfer, const Vector& vector) {
+    toBase_.restrictTo(base_, vector);
+    multiply(toPictures_, 1, base_, pictures_, Result::Stored);
+    transfer.post(pictures_);
+  }
+
   const Grid& grid_;
   int firstCoarse_;
   int numCoarse_;

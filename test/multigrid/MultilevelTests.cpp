@@ -47,6 +47,30 @@ TEUCHOS_UNIT_TEST(Multilevel, TwoRanksNeedFewRoundsWhereTheFlowGoesRound) {
   TEST_THAT(report.krylovIterations, <, 16);
 }
 
+/// Each forms the other's sums over the cells at their border, from entries that it was sent.
+TEST_REAL_AND_COMPLEX(Multilevel, TwoRanksNeedFewRoundsWhereThePatternIsNotSymmetric) {
+  constexpr GO side = 60;
+  const auto map = rcp(new Map(side * side, 0, world()->split(world()->getRank() / 2, 0)));
+  const auto A = rcp(new Matrix<Scalar>(map, 7));
+  for (int local = 0; local < Details::localSize(*map); ++local) {
+    const GO row = map->getGlobalElement(local);
+    forEachEntry<Scalar>({side}, row, [&](GO column, Scalar value) {
+      A->insertGlobalValues(row, 1, &value, &column);
+      // A second-order upwind difference reaches further, with the wrong sign.
+      if (const GO far = row - 5 * side; column == row - side && far >= 0) {
+        const std::array values{-0.02 * value, 0.02 * value};
+        A->insertGlobalValues(row, 2, values.data(), std::array{far, column}.data());
+      }
+    });
+  }
+  A->fillComplete();
+  const auto system = withRandomSolution(A);
+  const SolveReport report = solve(system, multilevel().set("Convergence Tolerance", 1e-10));
+  TEST_ASSERT(ranAsynchronously(report));
+  TEST_THAT(trueResidual(system), <=, 1.001e-10);
+  TEST_THAT(report.krylovIterations, <, 20);
+}
+
 /// If they ended on the plain test, the ranks would have to meet and start again.
 TEUCHOS_UNIT_TEST(Multilevel, TheRoundsFollowTheEquilibratedTest) {
   const auto alone = world()->split(world()->getRank(), 0);
