@@ -316,6 +316,9 @@ inline constexpr double workOfManyRanks = 2.3;
 /// Over a rank's rows, the cells that its pictures may have far from their borders, all together.
 /// Larger cells smear a flow that goes round, which doubles the rounds.
 inline constexpr double farCells = 0.1;
+/// As coarseStiffness, for each level of a picture's cells. Nothing smooths there, so it is nearer
+/// to the aggregates' true width.
+inline constexpr double pictureStiffness = 2;
 /// The most rows of the coarse problem that every rank holds. Each round sums that many numbers.
 inline constexpr int sharedCoarseRows = 1024;
 /// As coarseStiffness, for each level down to that problem. It is less, since nothing smooths after
@@ -328,6 +331,8 @@ inline constexpr int mostCoarseSteps = 30;
 inline constexpr int roundsKept = 40;
 /// So many rounds must leave less than slowCycle.
 inline constexpr int roundsBeforeStall = 25;
+/// The least residual grows only by rounding. By this factor, the corrections are diverging.
+inline constexpr double divergingRounds = 1e3;
 /// After a round that has left less than this, two ranks do not wait for the next one's reduction.
 inline constexpr double fastRound = 0.5;
 /// A rank's own steps that are kept: at first, and once two in a row have been slow.

@@ -31,7 +31,7 @@ void scaledResidual(const LocalRows<Source, Device>& rows, const Source* b,
 /// Each rank keeps iterating on its composite grid. Beside that, one round of messages is always
 /// under way. It takes the ranks' corrections, each as it was whenever its rank got round to it,
 /// as one direction of GCR for the whole system, and brings back the new residual. So no delay can
-/// make a correction count twice, and the result is no worse than the start.
+/// make a correction count twice.
 template <class T, class Device>
 class AsyncMultilevel final : public Solver<Double<T>, Device> {
  public:

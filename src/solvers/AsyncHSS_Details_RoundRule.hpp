@@ -89,7 +89,7 @@ class RoundRule {
       outcome_.reason = StopReason::IterationLimit;
     } else if (extremes[OutOfTime] > 0) {
       outcome_.reason = StopReason::TimeLimit;
-    } else if (!isSound || hasStalled()) {
+    } else if (!isSound || left_.back() > Tuning::divergingRounds || hasStalled()) {
       outcome_.lastResortReduction = 1;
     }
     return outcome_.reason == StopReason::None && outcome_.lastResortReduction == 0;

@@ -173,6 +173,42 @@ TEUCHOS_UNIT_TEST(Multilevel, FallsBackWhenItStallsAndSaysSo) {
   TEST_ASSERT(world()->getRank() != 0 || contains(printed->str(), "synchronous plan", out));
 }
 
+/// Lines of strong diffusion cross the border, and only weak connections hold them in place.
+TEUCHOS_UNIT_TEST(Multilevel, GivesUpEarlyWhenTheCorrectionsDiverge) {
+  constexpr GO side = 300;
+  const auto pair = world()->split(world()->getRank() / 2, 0);
+  const auto map = rcp(new Map(side * side, 0, pair));
+  const auto A = rcp(new Matrix<double>(map, 5));
+  for (int local = 0; local < Details::localSize(*map); ++local) {
+    const GO row = map->getGlobalElement(local);
+    double diagonal = 0;
+    for (const GO step : {-side, GO{-1}, GO{1}, side}) {
+      const GO column = row + step;
+      const bool isAlong = std::abs(step) == side;
+      const bool isInside =
+          column >= 0 && column < side * side && (isAlong || column / side == row / side);
+      const double value = -(isAlong ? 1e3 : 1) * (0.5 + hashed(row + column));
+      diagonal -= isInside || !isAlong ? value : 0;
+      if (isInside) {
+        A->insertGlobalValues(row, 1, &value, &column);
+      }
+    }
+    A->insertGlobalValues(row, 1, &diagonal, &row);
+  }
+  A->fillComplete();
+  const auto system = systemOf(A);
+  Solver<double> solver(
+      problemOf(system),
+      Teuchos::parameterList(multilevel().set("hss: precision", "double").set("Verbosity", 0)));
+  int numFarOff = 0;
+  solver.setProgressObserver([&](const Progress& progress) {
+    numFarOff += progress.staleness.maximum > 0 && progress.residual > 1e3 ? 1 : 0;
+  });
+  TEST_ASSERT(solver.solve() == Belos::Converged);
+  TEST_THAT(trueResidual(system), <=, tolerance);
+  TEST_THAT(numFarOff, <=, 1);
+}
+
 TEUCHOS_UNIT_TEST(Multilevel, IsChosenOnASlowNetworkForASteadyMatrixOnly) {
   TEST_EQUAL(solve(systemOf(assemble<double>({})), parameters("auto")).mode,
              std::string("synchronous"));
