@@ -2,12 +2,13 @@
 #ifndef ASYNCHSS_DETAILS_DIAGONALBLOCKS_HPP
 #define ASYNCHSS_DETAILS_DIAGONALBLOCKS_HPP
 
-#include <optional>
-#include <utility>
-#include <vector>
 #include "AsyncHSS_Details_Constraints.hpp"
 #include "AsyncHSS_Details_LduMatrix.hpp"
 #include "AsyncHSS_Details_Ordering.hpp"
+
+#include <optional>
+#include <utility>
+#include <vector>
 
 namespace AsyncHSS::Details {
 
