@@ -51,6 +51,16 @@ class Simulation(unittest.TestCase):
         # A step is an exchange and one or two reductions. The rest is the set-up and the checks.
         self.assertTrue(2 * steps <= seconds / 1000 <= 3 * steps + 20, (seconds, steps))
 
+    def test_a_multilevel_round_takes_two_latencies_and_gains_fivefold(self) -> None:
+        for name in ("convection-diffusion", "rough-grid"):
+            with self.subTest(name):
+                flags = ["--latency=1000", "--acceleration=multilevel"]
+                seconds, rounds, plan = self.solve(name, 24, 2, *flags)
+                self.assertTrue(plan.startswith("asynchronous"), plan)
+                # The rest is the set-up, the first residuals and the final check.
+                self.assertLessEqual(round(seconds / 1000), 2 * rounds + 8)
+                self.assertLessEqual(5**rounds, 1e6)
+
 
 if __name__ == "__main__":
     unittest.main()
