@@ -22,7 +22,8 @@ struct Picture {
                      const std::vector<int>& coarsePositions) {
     Parcel parcel;
     packRows(parcel, drawn.rows);
-    for (Links links : {linksOf(neighbors.destinations), linksOf(neighbors.sources)}) {
+    for (const auto* side : {&neighbors.destinations, &neighbors.sources}) {
+      Links links = linksOf(*side);
       for (auto& [rank, positions] : links) {
         for (int& position : positions) {
           position = drawn.cells.coarseOf[base.coarseOf[position]];

@@ -84,12 +84,8 @@ void GradedCells<T>::coarsen(int mostAtTop) {
 }
 
 template <class T>
-auto GradedCells<T>::pictureFor(const Array<const int, HostDevice>& border, int mostFar) const
-    -> Picture {
-  std::size_t top = 1;
-  while (top < parents_.size() && static_cast<int>(parents_[top].size()) > mostFar) {
-    ++top;
-  }
+std::vector<std::vector<bool>> GradedCells<T>::groupsHolding(
+    const Array<const int, HostDevice>& border, std::size_t top) const {
   std::vector<std::vector<bool>> holdsBorder;
   for (std::size_t level = 0; level <= top; ++level) {
     holdsBorder.emplace_back(level < parents_.size() ? parents_[level].size() : numAtTop_);
@@ -101,6 +97,17 @@ auto GradedCells<T>::pictureFor(const Array<const int, HostDevice>& border, int 
       group = level == top ? noGroup : parents_[level][group];
     }
   }
+  return holdsBorder;
+}
+
+template <class T>
+auto GradedCells<T>::pictureFor(const Array<const int, HostDevice>& border, int mostFar) const
+    -> Picture {
+  std::size_t top = 1;
+  while (top < parents_.size() && static_cast<int>(parents_[top].size()) > mostFar) {
+    ++top;
+  }
+  const auto holdsBorder = groupsHolding(border, top);
   // From the top down, a group that holds some of the border is split, and any other is a cell.
   std::vector<double> stiffness;
   std::vector<int> cellOf;

@@ -44,6 +44,9 @@ class GradedCells {
 
  private:
   void coarsen(int mostAtTop);
+  /// For each level up to the top: whether each group holds one of these positions.
+  std::vector<std::vector<bool>> groupsHolding(const Array<const int, HostDevice>& border,
+                                               std::size_t top) const;
   Picture pictureOf(const std::vector<int>& cellOfBase, int numCells) const;
 
   Aggregates base_;
