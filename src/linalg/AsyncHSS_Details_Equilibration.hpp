@@ -96,10 +96,15 @@ class Equilibration {
     return scaled;
   }
 
-  /// With R, into the rows of `to`. Those of `from` start at `fromRow`.
-  void withRowFactors(const Vectors<const T, Device>& from, const Vector& to, By operation,
-                      int fromRow = Layout::firstRow) const {
-    scaleRows(from, fromRow, onDevice_.rowFactors, operation, to, Layout::firstRow);
+  /// With R, into the rows of `to`.
+  void withRowFactors(const Vectors<const T, Device>& from, const Vector& to, By operation) const {
+    scaleRows(from, Layout::firstRow, onDevice_.rowFactors, operation, to, Layout::firstRow);
+  }
+
+  /// R times a true residual, whose rows start at 0 and lack those of the overlap.
+  void scaleResidual(const Vectors<const T, Device>& residual, const Vector& to) const {
+    const Array<const T, Device> ofOwned(onDevice_.rowFactors.data(), residual.extent(0));
+    scaleRows(residual, 0, ofOwned, By::Multiplying, to, Layout::firstRow);
   }
 
   /// With C, in the ghosts too.

@@ -85,7 +85,7 @@ class Equilibrated final : public Solver<T, Device> {
     }
     const auto b = Kokkos::subview(
         vectors_[0], std::pair{Layout::firstRow, Layout::firstRow + numRows}, Kokkos::ALL);
-    scaling_->withRowFactors(iterate.residual, vectors_[0], By::Multiplying, 0);
+    scaling_->scaleResidual(iterate.residual, vectors_[0]);
     SumsOfSquares sums;
     for (int j = 0; j < numVectors; ++j) {
       sums.add(SumsOfSquares::inUnit(b, j, 1),
