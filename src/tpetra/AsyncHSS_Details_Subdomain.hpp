@@ -143,18 +143,18 @@ class Subdomain {
     const auto* crs = dynamic_cast<const CrsMatrix*>(held_.get());
     const bool fits = !parts_ && crs != nullptr && !crs->getCrsGraph()->getImporter().is_null() &&
                       crs->getDomainMap()->isSameAs(*owned_);
-    const Teuchos::RCP<const Import> import =
+    const Teuchos::RCP<const Import> toColumns =
         fits ? crs->getCrsGraph()->getImporter()
              : Teuchos::rcp<const Import>(
                    new Import(owned_, parts_ ? parts_->columnMap() : held_->getColMap()));
     if (!(fits && hasCompleteImport && needs_ == SubdomainNeeds())) {
       throwOnAllRanks(comm(),
-                      import->isLocallyComplete()
+                      toColumns->isLocallyComplete()
                           ? ""
                           : "AsyncHSS: the maps do not match: the matrix has a column whose global "
                             "index is that of no row.");
     }
-    return import;
+    return toColumns;
   }
 
   LocalRows<T, Device> placed(LocalRows<T, Device> rows, const Map& columnMap) const {
