@@ -60,6 +60,20 @@ TEUCHOS_UNIT_TEST(Transport, SmallLevelsAreGatheredAndManyRanksCostFewMoreSteps)
   TEST_EQUAL(contains(solver.getView(), "rows on 1 rank", out), world()->getSize() > 1);
 }
 
+TEST_REAL_AND_COMPLEX(Transport, AutoRepeatsBitForBitOnOneNode) {
+  // A steady flow, and a time step.
+  for (const auto& A : {assemble<Scalar>({}), assemble<Scalar>({100, 1, 1, 1})}) {
+    const auto first = withRandomSolution(A);
+    const SolveReport report = solve(first, parameters("auto"));
+    TEST_ASSERT(report.reason == StopReason::Converged);
+    for (int repeat = 0; repeat < 3; ++repeat) {
+      const auto again = withRandomSolution(A);
+      TEST_EQUAL(solve(again, parameters("auto")).plan, report.plan);
+      TEST_EQUAL(distance(*again.X, *first.X), 0);
+    }
+  }
+}
+
 TEST_REAL_AND_COMPLEX(Transport, ATimeStepNeedsNoSetUpUnlessThereAreManyRightHandSides) {
   const auto A = assemble<Scalar>({100, 1, 1, 1});
   for (const int numVectors : {1, 7}) {
