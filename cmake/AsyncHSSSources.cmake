@@ -37,7 +37,7 @@ asynchss_list(AsyncHSS_LIBRARY_SOURCES ""
   src/direct/AsyncHSS_Details_Klu.cpp
   src/direct/AsyncHSS_Details_Mumps.cpp
   src/direct/AsyncHSS_Details_SparseLu.cpp
-  src/linalg/AsyncHSS_Details_Gathering.cpp
+  src/linalg/AsyncHSS_Details_Agglomeration.cpp
   src/linalg/AsyncHSS_Details_DirectSolver.cpp
   src/linalg/AsyncHSS_Details_Units.cpp
   src/analysis/AsyncHSS_Certificate.cpp
@@ -49,8 +49,8 @@ asynchss_list(AsyncHSS_LIBRARY_SOURCES ""
   src/multigrid/AsyncHSS_Details_NodeAggregation.cpp
   src/multigrid/AsyncHSS_Details_PackedRows.cpp
   src/multigrid/AsyncHSS_Details_Prolongator.cpp
-  src/multigrid/AsyncHSS_Details_FitModes.cpp
-  src/multigrid/AsyncHSS_Details_ModeCoarsening.cpp
+  src/multigrid/AsyncHSS_Details_FitNullSpace.cpp
+  src/multigrid/AsyncHSS_Details_NullSpaceCoarsening.cpp
   src/multigrid/AsyncHSS_Details_GradedCells.cpp
   src/setup/AsyncHSS_Details_Setup.cpp
   src/setup/AsyncHSS_Details_BuilderComplex.cpp

@@ -259,7 +259,7 @@ inline constexpr double waveDamping = 0.5;
 /// The steps between two restarts, or two looks at the progress: on short waves, and on other
 /// matrices that are not plain. A Krylov method gains little on these at first.
 inline constexpr int restartOfWaves = 300;
-inline constexpr int restartOfModes = 120;
+inline constexpr int restartOfCoupled = 120;
 
 // Multigrid.
 
@@ -277,7 +277,7 @@ inline constexpr double leastCoarsening = 1.5;
 inline constexpr double coarsestRows = 200;
 /// Below this many rows on a rank, messages take longer than sweeps and borders hem the aggregates
 /// in. The level then moves onto fewer ranks, at most so many onto one.
-inline constexpr double gatheredRows = 2000;
+inline constexpr double agglomeratedRows = 2000;
 inline constexpr int largestGroup = 8;
 /// A second cycle keeps the levels' errors from adding up, where a sweep is this much cheaper than
 /// on the level above.
@@ -293,11 +293,11 @@ inline constexpr double leastCohesion = 0.85;
 /// Two cycles that multiply a smooth error by more than this show that multigrid does harm.
 inline constexpr double stableGrowth = 2;
 /// With other modes than constants, a Krylov method deals with a few errors that grow.
-inline constexpr double stableGrowthOfModes = 1e3;
+inline constexpr double stableGrowthOfCoupled = 1e3;
 /// As strengthThreshold, between nodes. Their aggregates take all strong neighbours.
 inline constexpr double nodeStrengthThreshold = 0.2;
 /// A mode adds nothing to an aggregate if no more of it is new there.
-inline constexpr double dependentMode = 1e-10;
+inline constexpr double dependentVector = 1e-10;
 /// A coarse row below this share of its fine diagonal is rounding error, with P in single
 /// precision.
 inline constexpr double cancelledRow = 1e-10;
@@ -315,10 +315,10 @@ inline constexpr double latencyOfMultilevelOnStencil = 2.5e-9;
 inline constexpr double workOfManyRanks = 2.3;
 /// Over a rank's rows, the cells that its pictures may have far from their borders, all together.
 /// Larger cells smear a flow that goes round, which doubles the rounds.
-inline constexpr double farCells = 0.1;
+inline constexpr double farPadding = 0.1;
 /// As coarseStiffness, for each level of a picture's cells. Nothing smooths there, so it is nearer
 /// to the aggregates' true width.
-inline constexpr double pictureStiffness = 2;
+inline constexpr double paddingStiffness = 2;
 /// The most rows of the coarse problem that every rank holds. Each round sums that many numbers.
 inline constexpr int sharedCoarseRows = 1024;
 /// As coarseStiffness, for each level down to that problem. It is less, since nothing smooths after
@@ -338,8 +338,8 @@ inline constexpr double fastRound = 0.5;
 /// A rank's own steps that are kept: at first, and once two in a row have been slow.
 inline constexpr std::array localStepsKept{5, 20};
 /// The neighbours' cells alone are solved to this share, or for so many steps.
-inline constexpr double cellTolerance = 0.03;
-inline constexpr int mostCellSteps = 4;
+inline constexpr double paddingTolerance = 0.03;
+inline constexpr int mostPaddingSteps = 4;
 /// A rank hands in its correction once it has left this share of its residual, since the pictures
 /// are good for only a digit. It rests at the square of that.
 inline constexpr double enoughForRound = 0.1;

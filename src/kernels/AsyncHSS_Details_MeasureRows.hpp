@@ -3,7 +3,7 @@
 #define ASYNCHSS_DETAILS_MEASUREROWS_HPP
 
 #include "AsyncHSS_Details_FindNodes.hpp"
-#include "AsyncHSS_Details_RowBounds.hpp"
+#include "AsyncHSS_Details_MatrixTraits.hpp"
 
 #include <array>
 #include <optional>
@@ -12,7 +12,7 @@ namespace AsyncHSS::Details {
 
 /// Sets the skewness and the imbalance, from a sample of the rank's block.
 template <class T>
-void measurePairs(const HostRows<T>& rows, RowBounds& bounds) {
+void measurePairs(const HostRows<T>& rows, MatrixTraits& traits) {
   constexpr std::size_t mostEntries = 64;
   const int numRows = rows.layout.numRows;
   const int numSamples = std::min({numRows / 32 + 16, numRows, 500});
@@ -42,12 +42,12 @@ void measurePairs(const HostRows<T>& rows, RowBounds& bounds) {
       // One odd row is not to decide for all.
       squares[k] += squaredModulus(std::min(2.0, sums[k])) / numSamples;
     }
-    bounds.imbalance += asGiven > Tuning::imbalancedRow * inAnyUnits ? 1.0 / numSamples : 0;
+    traits.imbalance += asGiven > Tuning::imbalancedRow * inAnyUnits ? 1.0 / numSamples : 0;
   }
   const auto [plain, byRows, byColumns] = squares;
   // Scaled columns change neither the eigenvalues of D^-1 A nor the residual.
-  bounds.skewness = std::sqrt(4 * byColumns < std::min(plain, byRows) ? byColumns : plain);
-  bounds.equilibratedSkewness = std::sqrt(byRows);
+  traits.skewness = std::sqrt(4 * byColumns < std::min(plain, byRows) ? byColumns : plain);
+  traits.equilibratedSkewness = std::sqrt(byRows);
 }
 
 /// A row's sum in its own field. None if that is unknown, since it reads ghosts of several fields.
@@ -64,7 +64,7 @@ std::optional<T> sumInField(const HostRows<T>& rows, const Nodes& nodes, int row
 
 /// Sets the shifts, the variation and the typical sum, from a sample of rows.
 template <class T>
-void measureTypicalRows(const HostRows<T>& rows, RowBounds& bounds) {
+void measureTypicalRows(const HostRows<T>& rows, MatrixTraits& traits) {
   const int numSamples = std::min({rows.layout.numRows / 32 + 64, rows.layout.numRows, 300});
   std::vector<double> shifts;
   std::vector<double> dampings;
@@ -74,27 +74,27 @@ void measureTypicalRows(const HostRows<T>& rows, RowBounds& bounds) {
     double moduli = 0;
     const T diagonal = entryAt(rows, row, row, [&](const T& value) { moduli += modulus(value); });
     const T before = row > 0 ? entryAt(rows, row - 1, row - 1) : diagonal;
-    bounds.variation += diagonal != before ? 1.0 / numSamples : 0;
+    traits.variation += diagonal != before ? 1.0 / numSamples : 0;
     if (!std::isfinite(moduli) || isDominant(modulus(diagonal), moduli)) {
       continue;
     }
     sums.push_back(moduli);
-    bounds.signChanges += realPart(before / diagonal) < 0 ? 1.0 / numSamples : 0;
-    if (const auto sum = sumInField(rows, bounds.nodes, row);
+    traits.signChanges += realPart(before / diagonal) < 0 ? 1.0 / numSamples : 0;
+    if (const auto sum = sumInField(rows, traits.nodes, row);
         sum && std::isfinite(modulus(*sum / diagonal))) {
       shifts.push_back(realPart(*sum / diagonal));
       dampings.push_back(std::abs(imaginaryPart(*sum / diagonal)));
     }
   }
-  bounds.shift = quantile(shifts, 0.5, 1);
-  bounds.typicalSum = quantile(sums, 0.25, HUGE_VAL);
+  traits.shift = quantile(shifts, 0.5, 1);
+  traits.typicalSum = quantile(sums, 0.25, HUGE_VAL);
   if (const double wave = -quantile(shifts, 0.75, 1); wave > quantile(dampings, 0.5, 0)) {
-    bounds.waveShift = wave;
+    traits.waveShift = wave;
   }
 }
 
 template <class T>
-RowBounds extremesOf(const HostRows<T>& rows, int row) {
+MatrixTraits extremesOf(const HostRows<T>& rows, int row) {
   double moduli = 0;
   T sum = 0;
   const T diagonal = entryAt(rows, row, row, [&](const T& value) {
@@ -102,27 +102,27 @@ RowBounds extremesOf(const HostRows<T>& rows, int row) {
     sum += value;
   });
   const double size = modulus(diagonal);
-  RowBounds bounds{size, size, std::isnan(moduli) ? HUGE_VAL : moduli, moduli / size};
+  MatrixTraits traits{size, size, std::isnan(moduli) ? HUGE_VAL : moduli, moduli / size};
   if constexpr (partsOf<T> == 2) {
-    bounds.absorption = imaginaryPart(sum * conjugateOf(diagonal)) / (size * size);
-    bounds.emission = -bounds.absorption;
+    traits.absorption = imaginaryPart(sum * conjugateOf(diagonal)) / (size * size);
+    traits.emission = -traits.absorption;
   }
-  return bounds;
+  return traits;
 }
 
 /// Of one rank's rows. \param nodes None if they are to be found.
 template <class T>
-RowBounds boundsOf(const HostRows<T>& rows, const std::optional<Nodes>& nodes = Nodes()) {
-  std::vector<RowBounds> pieces(numHostThreads());
-  forEachPiece("AsyncHSS::rowBounds", rows.layout.numRows, [&](int piece, int first, int end) {
-    RowBounds bounds;
+MatrixTraits traitsOf(const HostRows<T>& rows, const std::optional<Nodes>& nodes = Nodes()) {
+  std::vector<MatrixTraits> pieces(numHostThreads());
+  forEachPiece("AsyncHSS::traits", rows.layout.numRows, [&](int piece, int first, int end) {
+    MatrixTraits traits;
     for (int row = first; row < end; ++row) {
-      bounds.include(extremesOf(rows, row));
+      traits.include(extremesOf(rows, row));
     }
-    pieces[piece] = bounds;
+    pieces[piece] = traits;
   });
-  RowBounds all;
-  for (const RowBounds& piece : pieces) {
+  MatrixTraits all;
+  for (const MatrixTraits& piece : pieces) {
     all.include(piece);
   }
   all.nodes = nodes ? *nodes : findNodes(rows);

@@ -34,11 +34,11 @@ bool DirectSolver<T>::takesLessThan(double seconds) {
 
 template <class T>
 void DirectSolver<T>::analyze() {
-  if (!gathering_ && partition_.messages.size() > 1) {
-    gathering_ = std::make_unique<Gathering>(partition_, 1, partition_.messages.size());
+  if (!agglomeration_ && partition_.messages.size() > 1) {
+    agglomeration_ = std::make_unique<Agglomeration>(partition_, 1, partition_.messages.size());
   }
-  seconds_ =
-      partition_.largest({lu_.analyze(gathering_ ? gathering_->gather(rows_()) : rows_())})[0];
+  seconds_ = partition_.largest(
+      {lu_.analyze(agglomeration_ ? agglomeration_->gather(rows_()) : rows_())})[0];
   state_ = State::Analyzed;
 }
 
@@ -64,19 +64,19 @@ bool DirectSolver<T>::factorize() {
 template <class T>
 void DirectSolver<T>::solve(const Vectors<T, HostDevice>& x, bool isTransposed) {
   const int numVectors = x.extent_int(1);
-  if (!gathering_) {
+  if (!agglomeration_) {
     gathered_ = x;
   } else {
     if (!transfer_ || gathered_.extent_int(1) != numVectors) {
-      gathered_ = gathering_->template partition<HostDevice>().template vectors<T>(numVectors);
-      transfer_.emplace(partition_.messages, *gathering_, numVectors);
+      gathered_ = agglomeration_->template partition<HostDevice>().template vectors<T>(numVectors);
+      transfer_.emplace(partition_.messages, *agglomeration_, numVectors);
     }
     transfer_->gather(x, gathered_);
   }
   for (int j = 0; j < numVectors; ++j) {
     lu_.solve(&gathered_(Layout::firstRow, j), isTransposed);
   }
-  if (gathering_) {
+  if (agglomeration_) {
     transfer_->scatter(gathered_, x);
   }
 }

@@ -2,7 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_DIRECTSOLVER_HPP
 #define ASYNCHSS_DETAILS_DIRECTSOLVER_HPP
 
-#include "AsyncHSS_Details_Gathering.hpp"
+#include "AsyncHSS_Details_Agglomeration.hpp"
 #include "AsyncHSS_Details_SparseLu.hpp"
 
 #include <functional>
@@ -54,8 +54,8 @@ class DirectSolver {
   double seconds_ = 0;
   bool isSingular_ = false;
   /// Null on a single rank.
-  std::unique_ptr<Gathering> gathering_;
-  std::optional<GatheredTransfer<T, HostDevice>> transfer_;
+  std::unique_ptr<Agglomeration> agglomeration_;
+  std::optional<AgglomeratedTransfer<T, HostDevice>> transfer_;
   Vectors<T, HostDevice> gathered_;
 };
 

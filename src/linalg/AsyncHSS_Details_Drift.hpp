@@ -2,8 +2,8 @@
 #ifndef ASYNCHSS_DETAILS_DRIFT_HPP
 #define ASYNCHSS_DETAILS_DRIFT_HPP
 
+#include "AsyncHSS_Details_MatrixTraits.hpp"
 #include "AsyncHSS_Details_Operator.hpp"
-#include "AsyncHSS_Details_RowBounds.hpp"
 
 #include <vector>
 

@@ -11,44 +11,44 @@ namespace AsyncHSS::Details {
 /// Collective. With one reduction, unless the diagonal may have zeros.
 /// \param nodes None if they are to be found.
 template <class T, class Device>
-RowBounds measureMatrix(const Partition<Device>& partition, const HostRows<T>& rows,
-                        const std::optional<Nodes>& nodes = Nodes()) {
-  using B = RowBounds;
+MatrixTraits measureMatrix(const Partition<Device>& partition, const HostRows<T>& rows,
+                           const std::optional<Nodes>& nodes = Nodes()) {
+  using B = MatrixTraits;
   constexpr std::array least{&B::smallestDiagonal, &B::shift, &B::typicalSum};
   constexpr std::array most{
       &B::largestDiagonal,      &B::largestSum, &B::gershgorin,  &B::skewness,
       &B::equilibratedSkewness, &B::variation,  &B::signChanges, &B::waveShift,
       &B::absorption,           &B::emission,   &B::imbalance};
-  RowBounds bounds = boundsOf(rows, nodes);
-  std::vector<double> numbers{1.0 * bounds.nodes.size};
+  MatrixTraits traits = traitsOf(rows, nodes);
+  std::vector<double> numbers{1.0 * traits.nodes.size};
   for (const auto member : least) {
-    numbers.push_back(-(bounds.*member));
+    numbers.push_back(-(traits.*member));
   }
   for (const auto member : most) {
-    numbers.push_back(bounds.*member);
+    numbers.push_back(traits.*member);
   }
   numbers = partition.largest(numbers);
   auto next = numbers.begin();
   // A rank with few rows may miss the nodes. Any grouping of its rows is right, if less quick.
-  if (const int size = static_cast<int>(*next++); size != bounds.nodes.size) {
-    bounds.nodes = {size, 0};
+  if (const int size = static_cast<int>(*next++); size != traits.nodes.size) {
+    traits.nodes = {size, 0};
   }
   for (const auto member : least) {
-    bounds.*member = -*next++;
+    traits.*member = -*next++;
   }
   for (const auto member : most) {
-    bounds.*member = *next++;
+    traits.*member = *next++;
   }
-  bounds.numRows = static_cast<double>(partition.numGlobalRows);
-  if (bounds.mayHaveZeros()) {
+  traits.numRows = static_cast<double>(partition.numGlobalRows);
+  if (traits.mayHaveZeros()) {
     const auto counts = partition.sum(countConstraints(rows));
     const bool isSaddle =
-        2 * counts[0] <= bounds.numRows && counts[1] <= Tuning::unfitConstraints * counts[0];
-    bounds.zeros = counts[0] == 0 ? Zeros::None : isSaddle ? Zeros::Constraints : Zeros::Scattered;
-    bounds.numConstraints = counts[0];
-    bounds.nodes = counts[0] == 0 ? bounds.nodes : Nodes();
+        2 * counts[0] <= traits.numRows && counts[1] <= Tuning::unfitConstraints * counts[0];
+    traits.zeros = counts[0] == 0 ? Zeros::None : isSaddle ? Zeros::Constraints : Zeros::Scattered;
+    traits.numConstraints = counts[0];
+    traits.nodes = counts[0] == 0 ? traits.nodes : Nodes();
   }
-  return bounds;
+  return traits;
 }
 
 /// Collective. Whether a row is zero, or constants are in the null space: what can be seen of a

@@ -7,9 +7,9 @@
 #include "AsyncHSS_Details_Combinations.hpp"
 #include "AsyncHSS_Details_LaggedExchange.hpp"
 #include "AsyncHSS_Details_LocalRows.hpp"
+#include "AsyncHSS_Details_MatrixTraits.hpp"
 #include "AsyncHSS_Details_Parcel.hpp"
 #include "AsyncHSS_Details_Reduction.hpp"
-#include "AsyncHSS_Details_RowBounds.hpp"
 
 #include <functional>
 #include <memory>

@@ -2,8 +2,8 @@
 #include "AsyncHSS_Details_Aggregation.hpp"
 
 #include "AsyncHSS_Details_DiagonalBlocks.hpp"
+#include "AsyncHSS_Details_MatrixTraits.hpp"
 #include "AsyncHSS_Details_RowAssembler.hpp"
-#include "AsyncHSS_Details_RowBounds.hpp"
 
 #include <algorithm>
 #include <numeric>

@@ -3,12 +3,12 @@
 #define ASYNCHSS_DETAILS_COARSESPACE_HPP
 
 #include "AsyncHSS_Details_CoarsePartition.hpp"
-#include "AsyncHSS_Details_ModeCoarsening.hpp"
+#include "AsyncHSS_Details_NullSpaceCoarsening.hpp"
 #include "AsyncHSS_Details_Operator.hpp"
 
 namespace AsyncHSS::Details {
 
-/// The way between a level of multigrid and the next, before any gathering.
+/// The way between a level of multigrid and the next, before any agglomeration.
 template <class T, class Device>
 class CoarseSpace {
  public:
@@ -39,8 +39,8 @@ class CoarseSpace {
     }
   }
 
-  /// Collective. The next level's rows. \param gathering Null if they stay where they are made.
-  virtual Rows coarseRows(const Rows& fine, const Gathering* gathering) const = 0;
+  /// Collective. The next level's rows. \param agglomeration Null if they stay where they are made.
+  virtual Rows coarseRows(const Rows& fine, const Agglomeration* agglomeration) const = 0;
 
   /// A number that falls as new values cease to suit the aggregates.
   virtual double cohesion(const Rows& /*fine*/) const { return 0; }
@@ -92,9 +92,9 @@ class ConstantSpace final : public CoarseSpace<T, Device> {
     }
   }
 
-  Rows coarseRows(const Rows& fine, const Gathering* gathering) const override {
+  Rows coarseRows(const Rows& fine, const Agglomeration* agglomeration) const override {
     const auto product = galerkinProduct(fine, aggregates_, this->partition().layout);
-    return corrected(gathering != nullptr ? gathering->gather(product) : product);
+    return corrected(agglomeration != nullptr ? agglomeration->gather(product) : product);
   }
 
   double cohesion(const Rows& fine) const override { return cohesionOf(fine, aggregates_); }
@@ -114,16 +114,16 @@ class ConstantSpace final : public CoarseSpace<T, Device> {
 
 /// A few modes on each aggregate of nodes.
 template <class T, class Device>
-class ModeSpace final : public CoarseSpace<T, Device> {
+class NearNullCoarseSpace final : public CoarseSpace<T, Device> {
  public:
   using typename CoarseSpace<T, Device>::Vector;
   using typename CoarseSpace<T, Device>::Rows;
 
   /// Collective. Null if the rows do not coarsen.
   static std::unique_ptr<CoarseSpace<T, Device>> of(const Operator<T, Device>& fine,
-                                                    const Gathering* gathering,
-                                                    ModeCoarsening<Double<T>>& coarsening) {
-    auto coarse = coarsening.coarsen(onHost(fine.partition()), fine.rows(), gathering);
+                                                    const Agglomeration* agglomeration,
+                                                    NullSpaceCoarsening<Double<T>>& coarsening) {
+    auto coarse = coarsening.coarsen(onHost(fine.partition()), fine.rows(), agglomeration);
     if (!coarse) {
       return nullptr;
     }
@@ -131,20 +131,20 @@ class ModeSpace final : public CoarseSpace<T, Device> {
     const Partition<Device> partition{
         fine.partition().messages, coarse->prolongator.coarseLayout(), neighbors, neighbors, false,
         coarse->numGlobalRows};
-    return std::make_unique<ModeSpace>(partition, std::move(coarse->prolongator),
-                                       coarsening.smooths());
+    return std::make_unique<NearNullCoarseSpace>(partition, std::move(coarse->prolongator),
+                                                 coarsening.smooths());
   }
 
-  ModeSpace(const Partition<Device>& coarse, Prolongator P, bool isSmoothed)
+  NearNullCoarseSpace(const Partition<Device>& coarse, Prolongator P, bool isSmoothed)
       : CoarseSpace<T, Device>(coarse), P_(std::move(P)), isSmoothed_(isSmoothed) {
     if (isDevice<Device>()) {
       this->copyToDevice(P_.entries());
     }
   }
 
-  Rows coarseRows(const Rows& fine, const Gathering* gathering) const override {
+  Rows coarseRows(const Rows& fine, const Agglomeration* agglomeration) const override {
     const Rows product = P_.galerkinProduct(fine);
-    return gathering != nullptr ? gathering->gather(product) : product;
+    return agglomeration != nullptr ? agglomeration->gather(product) : product;
   }
 
   std::string name() const override {

@@ -218,7 +218,7 @@ CompositeGrid<T>::CompositeGrid(const Partition<HostDevice>& partition, const Ho
                                 const Aggregates& first) {
   const Communicator& messages = partition.messages;
   const Neighbors<HostDevice>& neighbors = partition.neighbors;
-  const auto mostFar = static_cast<int>(Tuning::farCells * own.layout.numRows /
+  const auto mostFar = static_cast<int>(Tuning::farPadding * own.layout.numRows /
                                         std::max<double>(2, neighbors.destinations.size()));
   const GradedCells<T> graded(
       own, first, partition.sent(),
@@ -264,11 +264,11 @@ CompositeGrid<T>::CompositeGrid(const Partition<HostDevice>& partition, const Ho
   }
   const HostRows<T> ofPictures = composer.rowsOfPictures(beyond);
   rows = stacked(own, ofPictures, places);
-  cellRows = cellBlock(ofPictures, own.layout.numRows);
-  toCells = entriesToCells(own, places);
+  paddingRows = cellBlock(ofPictures, own.layout.numRows);
+  toPadding = entriesToCells(own, places);
   if (!hasCoarseProblem(messages)) {
     acrossBorder = composer.exactEntriesToOwn();
-    for (const auto& [row, column, value] : toCells) {
+    for (const auto& [row, column, value] : toPadding) {
       acrossBorder.push_back({row, own.layout.numRows + column, value});
     }
   }

@@ -28,8 +28,8 @@ struct CompositeGrid {
   /// The composite matrix, which has no ghosts. Each ghost of the rank is a cell of its own there.
   HostRows<T> rows;
   /// Its diagonal block for the neighbours' cells, and the entries of the own rows that read those.
-  HostRows<T> cellRows;
-  std::vector<MatrixEntry<T>> toCells;
+  HostRows<T> paddingRows;
+  std::vector<MatrixEntry<T>> toPadding;
   /// Unless hasCoarseProblem(): those entries and the cells' that read own rows, exactly, by their
   /// positions in the composite matrix.
   std::vector<MatrixEntry<T>> acrossBorder;

@@ -119,7 +119,7 @@ auto GradedCells<T>::pictureFor(const Array<const int, HostDevice>& border, int 
       const bool isSplitOff = parent != noGroup && holdsBorder[level + 1][parent];
       if (holdsBorder[level][group] ? level == 0 : isSplitOff || level == top) {
         cellOf[group] = static_cast<int>(stiffness.size());
-        stiffness.push_back(std::pow(Tuning::pictureStiffness, level));
+        stiffness.push_back(std::pow(Tuning::paddingStiffness, level));
       } else if (parent != noGroup) {
         cellOf[group] = above[parent];
       }

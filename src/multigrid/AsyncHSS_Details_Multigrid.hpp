@@ -2,8 +2,8 @@
 #ifndef ASYNCHSS_DETAILS_MULTIGRID_HPP
 #define ASYNCHSS_DETAILS_MULTIGRID_HPP
 
+#include "AsyncHSS_Details_Agglomeration.hpp"
 #include "AsyncHSS_Details_CoarseSpace.hpp"
-#include "AsyncHSS_Details_Gathering.hpp"
 #include "AsyncHSS_Details_Operator.hpp"
 #include "AsyncHSS_Details_Preconditioner.hpp"
 #include "AsyncHSS_Details_Tuning.hpp"
@@ -22,9 +22,10 @@ class Multigrid final : public Preconditioner<T, Device> {
   using Matrix = std::shared_ptr<Operator<T, Device>>;
   using Smoother = std::shared_ptr<Preconditioner<T, Device>>;
   using Space = CoarseSpace<T, Device>;
-  /// Returns null for the coarsest level. The gathering is that which has brought it to its ranks.
+  /// Returns null for the coarsest level. The agglomeration is that which has brought it to its
+  /// ranks.
   using Coarsen =
-      std::function<std::unique_ptr<Space>(Operator<T, Device>&, int level, const Gathering*)>;
+      std::function<std::unique_ptr<Space>(Operator<T, Device>&, int level, const Agglomeration*)>;
   using MakeSmoother = std::function<Smoother(const Matrix&, int level, bool isCoarsest)>;
 
   /// Whether a matrix is so small that a coarse level would not pay.
@@ -39,7 +40,7 @@ class Multigrid final : public Preconditioner<T, Device> {
       : levels_{{A}}, smoothsFirst_(smoothsFirst) {
     for (std::size_t k = 0; k < levels_.size(); ++k) {
       if (k == 0 || !isSmall(levels_[k].A->partition())) {
-        addLevel(coarsen(*levels_[k].A, static_cast<int>(k), levels_[k].gathering.get()));
+        addLevel(coarsen(*levels_[k].A, static_cast<int>(k), levels_[k].agglomeration.get()));
       }
       levels_[k].smoother =
           makeSmoother(levels_[k].A, static_cast<int>(k), k + 1 == levels_.size());
@@ -128,8 +129,8 @@ class Multigrid final : public Preconditioner<T, Device> {
     /// The ranks that hold it are the multiples of this.
     int stride = 1;
     /// If the level above leaves it on more ranks, the way from there.
-    std::shared_ptr<const Gathering> gathering = nullptr;
-    std::shared_ptr<GatheredTransfer<T, Device>> transfer = nullptr;
+    std::shared_ptr<const Agglomeration> agglomeration = nullptr;
+    std::shared_ptr<AgglomeratedTransfer<T, Device>> transfer = nullptr;
     Smoother smoother = nullptr;
     int numCycles = 1;
     /// The way to the next level.
@@ -137,7 +138,7 @@ class Multigrid final : public Preconditioner<T, Device> {
     Vector b = {};
     Vector x = {};
     Vector residual = {};
-    Vector beforeGathering = {};
+    Vector beforeAgglomeration = {};
   };
 
   void cycle(std::size_t index, const Vector& b, const Vector& x, Guess guess) {
@@ -184,22 +185,22 @@ class Multigrid final : public Preconditioner<T, Device> {
     };
     like(x, coarse, coarse.b);
     like(x, coarse, coarse.x);
-    if (!coarse.gathering) {
+    if (!coarse.agglomeration) {
       level.space->restrictTo(coarse.b, residual);
       solve();
       level.space->prolongTo(x, coarse.x);
       return;
     }
-    if (coarse.beforeGathering.extent(1) != x.extent(1)) {
-      coarse.beforeGathering = level.space->partition().template vectors<T>(x.extent_int(1));
-      coarse.transfer = std::make_shared<GatheredTransfer<T, Device>>(
-          level.A->partition().messages, *coarse.gathering, x.extent_int(1));
+    if (coarse.beforeAgglomeration.extent(1) != x.extent(1)) {
+      coarse.beforeAgglomeration = level.space->partition().template vectors<T>(x.extent_int(1));
+      coarse.transfer = std::make_shared<AgglomeratedTransfer<T, Device>>(
+          level.A->partition().messages, *coarse.agglomeration, x.extent_int(1));
     }
-    level.space->restrictTo(coarse.beforeGathering, residual);
-    coarse.transfer->gather(coarse.beforeGathering, coarse.b);
+    level.space->restrictTo(coarse.beforeAgglomeration, residual);
+    coarse.transfer->gather(coarse.beforeAgglomeration, coarse.b);
     solve();
-    coarse.transfer->scatter(coarse.x, coarse.beforeGathering);
-    level.space->prolongTo(x, coarse.beforeGathering);
+    coarse.transfer->scatter(coarse.x, coarse.beforeAgglomeration);
+    level.space->prolongTo(x, coarse.beforeAgglomeration);
   }
 
   /// A level's work vector, with as many columns as x.
@@ -219,12 +220,12 @@ class Multigrid final : public Preconditioner<T, Device> {
     const Partition<Device>& spread = space->partition();
     Level coarse{nullptr, nullptr, strideFor(static_cast<double>(spread.numGlobalRows))};
     if (const int before = levels_.back().stride; coarse.stride > before) {
-      coarse.gathering = std::make_shared<Gathering>(onHost(spread), before, coarse.stride);
+      coarse.agglomeration = std::make_shared<Agglomeration>(onHost(spread), before, coarse.stride);
     }
     levels_.back().space = std::move(space);
     coarse.rows = std::make_shared<HostRows<Double<T>>>(rowsOf(coarse, levels_.back()));
     coarse.A = std::make_shared<Operator<T, Device>>(
-        coarse.gathering ? coarse.gathering->template partition<Device>() : spread,
+        coarse.agglomeration ? coarse.agglomeration->template partition<Device>() : spread,
         [rows = coarse.rows] { return *rows; }, fine.factor());
     levels_.push_back(std::move(coarse));
   }
@@ -237,7 +238,7 @@ class Multigrid final : public Preconditioner<T, Device> {
   int strideFor(double numRows) const {
     const int before = levels_.back().stride;
     int stride = before;
-    while (numHolders(stride) > 1 && numRows < Tuning::gatheredRows * numHolders(stride) &&
+    while (numHolders(stride) > 1 && numRows < Tuning::agglomeratedRows * numHolders(stride) &&
            stride < Tuning::largestGroup * before) {
       stride *= 2;
     }
@@ -245,7 +246,7 @@ class Multigrid final : public Preconditioner<T, Device> {
   }
 
   static HostRows<Double<T>> rowsOf(const Level& coarse, const Level& fine) {
-    return fine.space->coarseRows(fine.A->rows(), coarse.gathering.get());
+    return fine.space->coarseRows(fine.A->rows(), coarse.agglomeration.get());
   }
 
   /// From the finest level down, each with the rows that follow from the finest's present ones.

@@ -10,12 +10,12 @@
 namespace AsyncHSS::Details {
 
 /// Real vectors in a level's layout, a column for each.
-using Modes = Vectors<double, HostDevice>;
+using NearNullSpace = Vectors<double, HostDevice>;
 
 /// What the user has told of the unknowns, for each row. Either may have no columns.
 struct Geometry {
-  Modes coordinates;
-  Modes nullSpace;
+  NearNullSpace coordinates;
+  NearNullSpace nullSpace;
 
   bool isGiven() const { return coordinates.extent(1) + nullSpace.extent(1) > 0; }
 
@@ -29,27 +29,29 @@ struct Geometry {
 
 /// The errors that smoothing leaves: the user's, or else a constant for each field.
 /// \param rotates Adds the rotations of a rigid body.
-inline Modes nearNullSpaceOf(const Layout& layout, const Geometry& geometry, bool rotates) {
+inline NearNullSpace nearNullSpaceOf(const Layout& layout, const Geometry& geometry, bool rotates) {
   if (geometry.nullSpace.extent(1) > 0) {
-    Modes copy("AsyncHSS::modes", layout.extent(), geometry.nullSpace.extent(1));
+    NearNullSpace copy("AsyncHSS::nullSpace", layout.extent(), geometry.nullSpace.extent(1));
     Kokkos::deep_copy(copy, geometry.nullSpace);
     return copy;
   }
   const int size = layout.nodes.size;
   const int numAxes = rotates ? geometry.coordinates.extent_int(1) : 0;
-  Modes modes("AsyncHSS::modes", layout.extent(), size + numAxes * (numAxes - 1) / 2);
+  NearNullSpace nullSpace("AsyncHSS::nullSpace", layout.extent(),
+                          size + numAxes * (numAxes - 1) / 2);
   for (int row = 0; row < layout.numRows; ++row) {
     const int i = Layout::firstRow + row;
     const int field = layout.nodes.fieldOf(row);
-    modes(i, field) = 1;
+    nullSpace(i, field) = 1;
     // The rotation in the plane of two axes moves each along the other.
     for (int axis = 0; axis < numAxes && field < numAxes; ++axis) {
       if (axis != field) {
-        modes(i, size + field + axis - 1) = (axis < field ? 1 : -1) * geometry.coordinates(i, axis);
+        nullSpace(i, size + field + axis - 1) =
+            (axis < field ? 1 : -1) * geometry.coordinates(i, axis);
       }
     }
   }
-  return modes;
+  return nullSpace;
 }
 
 }  // namespace AsyncHSS::Details

@@ -40,7 +40,7 @@ class Builder final : public RefinementControl<T, Device> {
       planner_->takeMultilevel();
     } else if (directTest) {
       planner_->takeDirectWithin(
-          secondsOfHardMatrix(input_.bounds(), partsOf<T> * input_.entriesPerRank));
+          secondsOfHardMatrix(input_.traits(), partsOf<T> * input_.entriesPerRank));
     }
     build();
   }
@@ -232,7 +232,7 @@ class Builder final : public RefinementControl<T, Device> {
     const bool isWanted = isAutomatic ? input_.entriesPerRank >= Tuning::leastEntriesForSingle
                                       : options_.precision == Precision::Single;
     return hasAllMethods<T> && options_.allowsSingle() && isWanted &&
-           input_.bounds().fitsSingle() && !(isAutomatic && input_.bounds().needsDouble());
+           input_.traits().fitsSingle() && !(isAutomatic && input_.traits().needsDouble());
   }
 
   bool startsWithMultilevel() const {
@@ -240,7 +240,7 @@ class Builder final : public RefinementControl<T, Device> {
         hasAllMethods<T> && requested_.role == Role::Solver && requested_.hasAutomaticSplitting;
     const Communicator& messages = input_.partition.messages;
     return requested_.acceleration == Acceleration::Multilevel ||
-           (mayChoose && multilevelPays(input_.bounds(), input_.entriesPerRank, messages.latency(),
+           (mayChoose && multilevelPays(input_.traits(), input_.entriesPerRank, messages.latency(),
                                         messages.size()));
   }
 
@@ -266,7 +266,7 @@ class Builder final : public RefinementControl<T, Device> {
 
   template <class Working>
   double factorFor() const {
-    return std::is_same_v<Working, T> ? 1 : input_.bounds().factorForSingle();
+    return std::is_same_v<Working, T> ? 1 : input_.traits().factorForSingle();
   }
 
   template <class Working>
@@ -285,9 +285,9 @@ class Builder final : public RefinementControl<T, Device> {
       return false;
     }
     if constexpr (!std::is_same_v<Working, T>) {
-      const RowBounds bounds = input_.bounds();
-      if (!bounds.fitsSingle() ||
-          std::abs(std::ilogb(bounds.largestSum * A.factor())) > Tuning::mostDriftInBits) {
+      const MatrixTraits traits = input_.traits();
+      if (!traits.fitsSingle() ||
+          std::abs(std::ilogb(traits.largestSum * A.factor())) > Tuning::mostDriftInBits) {
         return false;
       }
     }
@@ -322,7 +322,7 @@ class Builder final : public RefinementControl<T, Device> {
     }
     const auto A = makeOperator<Working>();
     planner_->startKrylov(measureCosts(*A, options_.hasAutomaticMode && !hasFallenBack_),
-                          input_.bounds());
+                          input_.traits());
     const auto control =
         std::make_shared<PlannedKrylov<Working, Device>>(A, input_, options_, planner_);
     solver_ = scaled(std::make_unique<FlexibleGmres<Working, Device>>(A, control));
@@ -337,17 +337,17 @@ class Builder final : public RefinementControl<T, Device> {
   std::shared_ptr<Preconditioner<T, Device>> withMultigridIfItPays(
       const std::shared_ptr<Operator<T, Device>>& A, Make makeFinest) {
     const bool isForced = options_.acceleration == Acceleration::Coarse;
-    const RowBounds bounds = input_.bounds();
+    const MatrixTraits traits = input_.traits();
     const bool mayPay =
-        options_.hasAutomaticSplitting && !isDirect_ && bounds.isSteady() && bounds.mayCoarsen();
+        options_.hasAutomaticSplitting && !isDirect_ && traits.isSteady() && traits.mayCoarsen();
     if (!isForced && (!mayPay || Multigrid<T, Device>::isSmall(A->partition()))) {
       return makeFinest();
     }
     const auto multigrid = makeMultigrid(A, input_, options_, makeFinest);
     hasMultigrid_ =
         multigrid->numLevels() > 1 &&
-        (isForced || multigrid->isStable(bounds.isPlain() ? Tuning::stableGrowth
-                                                          : Tuning::stableGrowthOfModes));
+        (isForced || multigrid->isStable(traits.isPlain() ? Tuning::stableGrowth
+                                                          : Tuning::stableGrowthOfCoupled));
     return hasMultigrid_ ? std::shared_ptr<Preconditioner<T, Device>>(multigrid) : finest_;
   }
 
@@ -356,11 +356,11 @@ class Builder final : public RefinementControl<T, Device> {
     if (isDirect_) {
       options_.splitting.kind = SplittingKind::Direct;
     } else if (options_.hasAutomaticSplitting) {
-      const RowBounds bounds = input_.bounds();
-      options_.splitting.fillLevel = bounds.firstFillLevel();
-      options_.splitting.waveDamping = bounds.firstDamping();
+      const MatrixTraits traits = input_.traits();
+      options_.splitting.fillLevel = traits.firstFillLevel();
+      options_.splitting.waveDamping = traits.firstDamping();
     }
-    const bool isEasy = options_.hasAutomaticSplitting && !isDirect_ && input_.bounds().isEasy() &&
+    const bool isEasy = options_.hasAutomaticSplitting && !isDirect_ && input_.traits().isEasy() &&
                         options_.acceleration != Acceleration::Coarse;
     const auto makeFinest = [&] {
       return finest_ = std::make_shared<Smoother<T, Device>>(
@@ -375,9 +375,9 @@ class Builder final : public RefinementControl<T, Device> {
       }
       if (options_.splitting.hasFactors()) {
         update_ = [this, A,
-                   before = options_.hasAutomaticSplitting ? std::optional(input_.bounds())
+                   before = options_.hasAutomaticSplitting ? std::optional(input_.traits())
                                                            : std::nullopt] {
-          return updateOperator(*A) && (!before || before->isLike(input_.bounds())) &&
+          return updateOperator(*A) && (!before || before->isLike(input_.traits())) &&
                  preconditioner_->update();
         };
       }

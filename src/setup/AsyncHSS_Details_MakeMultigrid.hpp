@@ -27,21 +27,21 @@ class CoarseLevels {
   using Matrix = Operator<T, Device>;
 
   CoarseLevels(const BuilderInput<Double<T>, Device>& input, const Options& options)
-      : input_(input), bounds_(input.bounds()), options_(coarseOptions(options)) {
-    if (!bounds_.isPlain()) {
-      const bool rotates = bounds_.isSymmetric() && input.geometry.showsRotations(bounds_.nodes);
-      input.log->usesGeometry |= rotates || bounds_.hasNullSpace;
-      coarsening_.emplace(bounds_, input.modes(rotates));
+      : input_(input), traits_(input.traits()), options_(coarseOptions(options)) {
+    if (!traits_.isPlain()) {
+      const bool rotates = traits_.isSymmetric() && input.geometry.showsRotations(traits_.nodes);
+      input.log->usesGeometry |= rotates || traits_.hasNullSpace;
+      coarsening_.emplace(traits_, input.nullSpace(rotates));
     }
   }
 
   /// Null for the coarsest level.
   std::unique_ptr<CoarseSpace<T, Device>> coarsen(Matrix& A, int level,
-                                                  const Gathering* gathering) {
+                                                  const Agglomeration* agglomeration) {
     if (level > 0 && isExact(A, Tuning::stepsOfCheapCoarsest)) {
       return nullptr;
     }
-    return coarsening_ ? ModeSpace<T, Device>::of(A, gathering, *coarsening_)
+    return coarsening_ ? NearNullCoarseSpace<T, Device>::of(A, agglomeration, *coarsening_)
                        : ConstantSpace<T, Device>::of(A);
   }
 
@@ -51,20 +51,20 @@ class CoarseLevels {
     SplittingOptions& splitting = options.splitting;
     int numSweeps = isCoarsest ? Tuning::coarsestSweeps : 1;
     if (isCoarsest &&
-        isExact(*A, bounds_.hasWaves() ? Tuning::stepsOfWaveCoarsest : Tuning::stepsOfCoarsest)) {
+        isExact(*A, traits_.hasWaves() ? Tuning::stepsOfWaveCoarsest : Tuning::stepsOfCoarsest)) {
       splitting.kind = SplittingKind::Direct;
       input_.log->hasDirectCoarsest = true;
       numSweeps = 1;
-    } else if (splitting.kind == SplittingKind::Ilu && isCoarsest && bounds_.hasWaves()) {
+    } else if (splitting.kind == SplittingKind::Ilu && isCoarsest && traits_.hasWaves()) {
       // Sweeps on their own would amplify the waves.
       splitting.fillLevel = Tuning::mostFillLevel;
-      splitting.waveDamping = bounds_.dampingFor(coarsening_->waveShift());
+      splitting.waveDamping = traits_.dampingFor(coarsening_->waveShift());
       numSweeps = 1;
-    } else if (splitting.kind == SplittingKind::Ilu && bounds_.zeros == Zeros::Constraints) {
+    } else if (splitting.kind == SplittingKind::Ilu && traits_.zeros == Zeros::Constraints) {
       splitting.fillLevel = 1;
     }
-    const auto bounds = [&B = *A] { return measureMatrix(B.partition(), B.rows()); };
-    const BuilderInput<Double<T>, Device> input{A->partition(), 0, {}, bounds};
+    const auto traits = [&B = *A] { return measureMatrix(B.partition(), B.rows()); };
+    const BuilderInput<Double<T>, Device> input{A->partition(), 0, {}, traits};
     return std::make_shared<Smoother<T, Device>>(
         A, splittingSource(input, *A, options, [](const auto& choose) { return choose(); }), 0,
         Schedule{splitting.leastHalfSteps() * numSweeps});
@@ -75,7 +75,7 @@ class CoarseLevels {
   /// finest. On plain matrices a few sweeps do as well. Only waves are worth leaving a device for.
   bool isExact(Matrix& A, double numSteps) const {
     if (options_.splitting.kind != SplittingKind::Ilu || !coarsening_ ||
-        (isDevice<Device>() && !bounds_.hasWaves())) {
+        (isDevice<Device>() && !traits_.hasWaves())) {
       return options_.splitting.kind == SplittingKind::Direct;
     }
     auto& direct = A.direct(options_.splitting.directBytes);
@@ -85,9 +85,9 @@ class CoarseLevels {
   }
 
   const BuilderInput<Double<T>, Device>& input_;
-  RowBounds bounds_;
+  MatrixTraits traits_;
   Options options_;
-  std::optional<ModeCoarsening<Double<T>>> coarsening_;
+  std::optional<NullSpaceCoarsening<Double<T>>> coarsening_;
 };
 
 /// Collective. Multigrid with "hss: coarse splitting" on all levels but the finest.
@@ -100,14 +100,14 @@ std::shared_ptr<Multigrid<T, Device>> makeMultigrid(const std::shared_ptr<Operat
   CoarseLevels<T, Device> levels(input, options);
   return std::make_shared<Multigrid<T, Device>>(
       A,
-      [&](auto& B, int level, const Gathering* gathering) {
-        return levels.coarsen(B, level, gathering);
+      [&](auto& B, int level, const Agglomeration* agglomeration) {
+        return levels.coarsen(B, level, agglomeration);
       },
       [&](const auto& B, int level, bool isCoarsest) -> std::shared_ptr<Preconditioner<T, Device>> {
         return level == 0 ? finest() : levels.smoother(B, isCoarsest);
       },
       // On a saddle point the smoother may amplify, and twice is then worse than once.
-      options.role == Role::Preconditioner && input.bounds().zeros == Zeros::None);
+      options.role == Role::Preconditioner && input.traits().zeros == Zeros::None);
 }
 
 }  // namespace AsyncHSS::Details

@@ -18,7 +18,7 @@ std::unique_ptr<LocalSolver<Working, Device>> makeLocalSolver(
     DiagonalBlocks<Working> blocks = DiagonalBlocks<Working>()) {
   const auto A = std::make_shared<Operator<Working, Device>>(input.partition, input.rows, factor);
   A->blocks() = std::move(blocks);
-  planner->startLocal(measureCosts(*A, false), input.bounds());
+  planner->startLocal(measureCosts(*A, false), input.traits());
   const auto control = std::make_shared<PlannedKrylov<Working, Device>>(A, input, options, planner);
   A->blocks().release();
   return std::make_unique<LocalSolver<Working, Device>>(A, control);
@@ -36,12 +36,12 @@ std::pair<std::shared_ptr<CompositeGrid<T>>, DiagonalBlocks<Working>> makeCompos
       std::make_shared<CompositeGrid<T>>(partition, rows, aggregate(blocks, rows.layout));
 
   // The cells come in the order of their own rank's aggregates, which is as good as a new one.
-  const std::vector<int> cells = consecutive(rows.layout.numRows, grid->cellRows.layout.numRows);
+  const std::vector<int> cells = consecutive(rows.layout.numRows, grid->paddingRows.layout.numRows);
   std::vector<bool> isBorder(rows.layout.numRows);
   for (const int position : partition.sent()) {
     isBorder[position - Layout::firstRow] = true;
   }
-  for (const auto& entry : grid->toCells) {
+  for (const auto& entry : grid->toPadding) {
     isBorder[entry.row - Layout::firstRow] = true;
   }
   extendAggregated(blocks.back(), grid->rows, factor, cells, isBorder);
@@ -61,31 +61,31 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
   auto made = makeCompositeGrid<Working>(onHost(input.partition), onHost(input.rows()), factor);
   const auto grid = made.first;
   std::vector<std::shared_ptr<LocalRows<T, Device>>> lent;
-  const auto inputFor = [&](HostRows<T>& matrix, const RowBounds& bounds) {
+  const auto inputFor = [&](HostRows<T>& matrix, const MatrixTraits& traits) {
     const auto held = lent.emplace_back(
         std::make_shared<LocalRows<T, Device>>(onDevice<Device>(std::exchange(matrix, {}))));
     return BuilderInput<T, Device>{localPartition<Device>(held->layout),
                                    static_cast<double>(held->values.size()),
-                                   [held] { return *held; }, [bounds] { return bounds; }};
+                                   [held] { return *held; }, [traits] { return traits; }};
   };
-  auto composite = inputFor(grid->rows, input.bounds());
+  auto composite = inputFor(grid->rows, input.traits());
   composite.partition.globalRow = input.partition.globalRow;
   Options coarse = coarseOptions(options);
   coarse.role = Role::Solver;
   coarse.acceleration = Acceleration::Automatic;
-  const auto solverFor = [&](HostRows<T>& rows, const RowBounds& bounds) {
-    return makeLocalSolver<Working>(inputFor(rows, bounds), factor, coarse,
+  const auto solverFor = [&](HostRows<T>& rows, const MatrixTraits& traits) {
+    return makeLocalSolver<Working>(inputFor(rows, traits), factor, coarse,
                                     std::make_shared<Planner>(coarse, false));
   };
   typename CompositeSolver<Working, Device>::Parts parts;
   const std::string fault = faultOf([&] {
     parts.whole =
         makeLocalSolver<Working>(composite, factor, options, planner, std::move(made.second));
-    if (grid->cellRows.layout.numRows > 0) {
-      parts.cells = solverFor(grid->cellRows, input.bounds());
+    if (grid->paddingRows.layout.numRows > 0) {
+      parts.padding = solverFor(grid->paddingRows, input.traits());
     }
     if (grid->coarseRows.layout.numRows > 0) {
-      parts.coarse = solverFor(grid->coarseRows, boundsOf(grid->coarseRows));
+      parts.coarse = solverFor(grid->coarseRows, traitsOf(grid->coarseRows));
     }
   });
   const Plan& plan = planner->plan();
@@ -104,7 +104,7 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const BuilderInput<T, Device>&
   auto solver = std::make_unique<AsyncMultilevel<Working, Device>>(input.partition, input.rows,
                                                                    grid, std::move(parts));
   // It has its own copies of these.
-  for (auto* entries : {&grid->toCells, &grid->acrossBorder, &grid->beyond}) {
+  for (auto* entries : {&grid->toPadding, &grid->acrossBorder, &grid->beyond}) {
     std::vector<MatrixEntry<T>>().swap(*entries);
   }
   return solver;

@@ -28,14 +28,14 @@ struct BuilderInput {
   /// These may be the user's views, so they are asked for each time.
   std::function<LocalRows<T, Device>()> rows;
   /// Collective. Over all ranks.
-  std::function<RowBounds()> bounds;
+  std::function<MatrixTraits()> traits;
   /// Set if the options name a splitting that runs on Tpetra's matrices and operators.
   std::function<SplittingFamily<T, Device>(const Operator<T, Device>&)> trilinosSplitting = {};
   /// Collective. Throws what a user's operator has thrown inside that splitting.
   std::function<void()> checkOperators = [] {};
   Geometry geometry = {};
   /// The near-null space of these rows, with or without the rotations of a rigid body.
-  std::function<Modes(bool rotates)> modes = {};
+  std::function<NearNullSpace(bool rotates)> nullSpace = {};
   std::shared_ptr<SetupLog> log = std::make_shared<SetupLog>();
 };
 
@@ -68,7 +68,7 @@ double automaticAlpha(const BuilderInput<T, Device>& input, Operator<Working, De
     return usable(family.knownAlpha());
   }
   if (options.chebyshevSteps > 0) {
-    return usable(alphaReaching(input.bounds().gershgorin));
+    return usable(alphaReaching(input.traits().gershgorin));
   }
   double passes = 2.0 * partsOf<T> * splitting.innerSteps;
   if (!splitting.isPoint()) {
@@ -79,7 +79,7 @@ double automaticAlpha(const BuilderInput<T, Device>& input, Operator<Working, De
   const double spareIterations =
       Tuning::entriesForTrials / (passes * (input.entriesPerRank + Tuning::entriesOfOverhead));
   return usable(alphaByTrials(A, family, options.lagInSteps(),
-                              usable(input.bounds().largestDiagonal),
+                              usable(input.traits().largestDiagonal),
                               smooths ? 0 : spareIterations));
 }
 

@@ -73,7 +73,7 @@ class PlannedKrylov final : public KrylovControl<T, Device> {
     if (mayLag && !hasLagged) {
       drift_.emplace(*A_);
     }
-    if (!updateOperator() || !planner_->keepKrylov(input_.bounds()) ||
+    if (!updateOperator() || !planner_->keepKrylov(input_.traits()) ||
         (!hasLagged && planner_->hasSlowedBy(Tuning::wornOut))) {
       return false;
     }
@@ -148,7 +148,7 @@ class PlannedKrylov final : public KrylovControl<T, Device> {
       multigrid_->setFinestSmoother(smoother_);
     }
     if (planner_->plan().alpha == 0) {
-      planner_->setAlpha(coveringAlpha(*A_, *smoother_, input_.bounds().gershgorin));
+      planner_->setAlpha(coveringAlpha(*A_, *smoother_, input_.traits().gershgorin));
     }
   }
 

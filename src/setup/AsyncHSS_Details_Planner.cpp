@@ -33,24 +33,25 @@ std::string Plan::Krylov::inWords() const {
               isLocal ? " that send nothing, twice, since messages are slow" : "");
 }
 
-bool multilevelPays(const RowBounds& bounds, double entriesPerRank, double latency, int numRanks) {
-  const bool suitsChebyshev = bounds.isStencil() && bounds.skewness < Tuning::mostSkewness;
+bool multilevelPays(const MatrixTraits& traits, double entriesPerRank, double latency,
+                    int numRanks) {
+  const bool suitsChebyshev = traits.isStencil() && traits.skewness < Tuning::mostSkewness;
   // A reduction is that many messages in a row.
   const double factor = numRanks <= 2 ? 1 : Tuning::workOfManyRanks * std::log2(numRanks);
-  return bounds.isSteady() && bounds.isPlain() &&
+  return traits.isSteady() && traits.isPlain() &&
          latency > factor * entriesPerRank *
                        (suitsChebyshev ? Tuning::latencyOfMultilevelOnStencil
                                        : Tuning::latencyOfMultilevel);
 }
 
-double secondsOfHardMatrix(const RowBounds& bounds, double numbersPerRank) {
-  if (bounds.zeros == Zeros::Scattered) {
+double secondsOfHardMatrix(const MatrixTraits& traits, double numbersPerRank) {
+  if (traits.zeros == Zeros::Scattered) {
     return HUGE_VAL;
   }
-  const bool isSaddle = bounds.numConstraints > Tuning::fewMissingPivots * bounds.numRows;
-  const bool isSkew = bounds.nodes.size == 1 && bounds.equilibratedSkewness > Tuning::hardSkewness;
-  const double numSteps = bounds.hasShortWaves()          ? Tuning::stepsOfShortWaves
-                          : isSaddle || bounds.hasWaves() ? Tuning::stepsOfHardMatrix
+  const bool isSaddle = traits.numConstraints > Tuning::fewMissingPivots * traits.numRows;
+  const bool isSkew = traits.nodes.size == 1 && traits.equilibratedSkewness > Tuning::hardSkewness;
+  const double numSteps = traits.hasShortWaves()          ? Tuning::stepsOfShortWaves
+                          : isSaddle || traits.hasWaves() ? Tuning::stepsOfHardMatrix
                           : isSkew                        ? Tuning::stepsOfSkewMatrix
                                                           : 0;
   return numSteps * (Tuning::secondsPerStepEntry * numbersPerRank + Tuning::secondsOfEmptyCycle);
@@ -114,17 +115,17 @@ void Planner::startSolve(int numVectors, double mostSeconds) {
   }
 }
 
-void Planner::startKrylov(const Costs& costs, const RowBounds& bounds) {
+void Planner::startKrylov(const Costs& costs, const MatrixTraits& traits) {
   const SplittingOptions& splitting = options_.splitting;
   if (plan_.isDirect) {
-    history_ = {costs, bounds};
+    history_ = {costs, traits};
     plan_.krylov = {Tuning::firstRestart, SplittingKind::Direct, 0, 1};
     plan_.alpha = 1;
     return;
   }
   const bool isInner = splitting.usesKrylov() || splitting.kind == SplittingKind::Direct;
   history_ = {
-      costs, bounds, isInner || splitting.hasFactors() ? 2 : Tuning::mostHalfSteps,
+      costs, traits, isInner || splitting.hasFactors() ? 2 : Tuning::mostHalfSteps,
       options_.acceleration == Acceleration::Automatic && splitting.overlap == 0 && !isInner,
       options_.hasAutomaticSplitting};
   Plan::Krylov& plan = plan_.krylov = {Tuning::firstRestart, splitting.kind, splitting.fillLevel,
@@ -132,13 +133,13 @@ void Planner::startKrylov(const Costs& costs, const RowBounds& bounds) {
   if (options_.allowsChebyshev()) {
     plan.halfSteps = Tuning::firstHalfSteps;
     plan.isChebyshev = true;
-    plan.aspectRatio = bounds.skewness;
+    plan.aspectRatio = traits.skewness;
     history_.mostHalfSteps =
-        evenWithin(Tuning::halfStepsOfCircle / bounds.skewness, 16, history_.mostHalfSteps);
+        evenWithin(Tuning::halfStepsOfCircle / traits.skewness, 16, history_.mostHalfSteps);
   }
   // Half-steps that send nothing cannot stand in for the coarse levels of a rough matrix.
   const bool needsMultigrid = history_.mayTakeFactors &&
-                              (bounds.isSteady() || bounds.zeros != Zeros::None) &&
+                              (traits.isSteady() || traits.zeros != Zeros::None) &&
                               !sweepsAreCheap();
   plan.isLocal = options_.hasAutomaticMode && plan.isChebyshev && !needsMultigrid &&
                  std::max(costs.latency, costs.exchange) > costs.sweep;
@@ -151,23 +152,23 @@ void Planner::startKrylov(const Costs& costs, const RowBounds& bounds) {
   if (history_.mayTakeFactors && !plan.isLocal && !sweepsAreCheap()) {
     // GMRES hides its reductions.
     plan.isBicgstab = costs.latency <= costs.sweep;
-    if (bounds.isEasy()) {
+    if (traits.isEasy()) {
       plan.restart = Tuning::longRestart;
       plan.halfSteps = 1;
       plan.isChebyshev = false;
-      plan_.alpha = alphaReaching(bounds.gershgorin);
+      plan_.alpha = alphaReaching(traits.gershgorin);
     } else {
       takeFactors();
     }
   }
 
-  history_.mayTakeMultigrid &= bounds.mayCoarsen();
+  history_.mayTakeMultigrid &= traits.mayCoarsen();
 
   if (options_.hasAutomaticSplitting) {
     strengthenFactors();
   }
   if (options_.acceleration == Acceleration::Coarse ||
-      (history_.mayTakeMultigrid && plan.splitting == SplittingKind::Ilu && bounds.isSteady() &&
+      (history_.mayTakeMultigrid && plan.splitting == SplittingKind::Ilu && traits.isSteady() &&
        !costs.isSmall)) {
     takeMultigrid();
   }
@@ -178,21 +179,21 @@ void Planner::startKrylov(const Costs& costs, const RowBounds& bounds) {
 /// judged.
 void Planner::strengthenFactors() {
   Plan::Krylov& plan = plan_.krylov;
-  const RowBounds& bounds = history_.bounds;
-  plan.fillLevel = bounds.firstFillLevel();
-  plan.waveDamping = bounds.firstDamping();
-  if (bounds.hasShortWaves()) {
+  const MatrixTraits& traits = history_.traits;
+  plan.fillLevel = traits.firstFillLevel();
+  plan.waveDamping = traits.firstDamping();
+  if (traits.hasShortWaves()) {
     plan.restart = plan.isBicgstab ? Tuning::restartOfWaves : history_.costs.longestRestart;
-  } else if (bounds.zeros != Zeros::None) {
+  } else if (traits.zeros != Zeros::None) {
     // BiCGStab wanders for hundreds of steps on these.
     plan.isBicgstab = false;
-    plan.restart = Tuning::restartOfModes;
+    plan.restart = Tuning::restartOfCoupled;
   }
 }
 
-void Planner::startLocal(const Costs& costs, const RowBounds& bounds) {
-  startKrylov(costs, bounds);
-  if (history_.mayTakeMultigrid && bounds.isSteady() && !costs.isSmall) {
+void Planner::startLocal(const Costs& costs, const MatrixTraits& traits) {
+  startKrylov(costs, traits);
+  if (history_.mayTakeMultigrid && traits.isSteady() && !costs.isSmall) {
     takeMultigrid();
   }
 }
@@ -209,17 +210,17 @@ bool Planner::hasSlowedBy(double factor) const {
   return (latest.numSteps - 2) * first.digits > factor * first.numSteps * latest.digits;
 }
 
-bool Planner::keepKrylov(const RowBounds& bounds) {
-  const RowBounds before = std::exchange(history_.bounds, bounds);
-  if (!before.isLike(bounds)) {
+bool Planner::keepKrylov(const MatrixTraits& traits) {
+  const MatrixTraits before = std::exchange(history_.traits, traits);
+  if (!before.isLike(traits)) {
     return false;
   }
   if (isJacobi()) {
-    plan_.alpha = alphaReaching(bounds.gershgorin);
+    plan_.alpha = alphaReaching(traits.gershgorin);
   } else if (Plan::Krylov& plan = plan_.krylov; plan.isChebyshev) {
     plan.aspectRatio = plan.aspectRatio > before.skewness
-                           ? std::max(plan.aspectRatio, bounds.skewness)
-                           : bounds.skewness;
+                           ? std::max(plan.aspectRatio, traits.skewness)
+                           : traits.skewness;
     plan_.alpha = options_.fixedAlpha().value_or(0);
   }
   return true;
@@ -374,8 +375,8 @@ bool Planner::isJacobi() const {
 /// Equal slices of a constant stencil stay in registers, and then many half-steps cost less than
 /// one pair of triangular solves.
 bool Planner::sweepsAreCheap() const {
-  return history_.bounds.isPlain() && history_.bounds.isStencil() &&
-         history_.bounds.skewness < Tuning::mostSkewness &&
+  return history_.traits.isPlain() && history_.traits.isStencil() &&
+         history_.traits.skewness < Tuning::mostSkewness &&
          history_.costs.sweep < Tuning::cheapSweep * history_.costs.factors;
 }
 
@@ -398,12 +399,12 @@ bool Planner::multigridPays(double reduction, double remaining) const {
     const Pace& pace = history_.pace;
     const double rate =
         plan_.krylov.isBicgstab ? std::pow(0.1, pace.digits / pace.numSteps) : reduction;
-    steps = history_.bounds.isSteady() || pace.numSteps >= Tuning::firstRestart
+    steps = history_.traits.isSteady() || pace.numSteps >= Tuning::firstRestart
                 ? std::log(remaining) / std::log(std::min(rate, 0.95))
                 : 0;
   }
   // The mass term of a time step leaves no smooth error for a coarse level to remove.
-  const double spent = history_.bounds.isSteady() ? history_.secondsSpent : 0;
+  const double spent = history_.traits.isSteady() ? history_.secondsSpent : 0;
   return std::max(steps * secondsPerStep(), spent) > secondsWithMultigrid();
 }
 
@@ -439,9 +440,9 @@ void Planner::takeMultigrid() {
   history_.hasChanged = true;
   plan.numLevels = 1;
   plan.isLocal = false;
-  const bool startsSlowly = plan.isBicgstab && !history_.bounds.isPlain();
+  const bool startsSlowly = plan.isBicgstab && !history_.traits.isPlain();
   plan.restart =
-      std::max(plan.restart, startsSlowly ? Tuning::restartOfModes : Tuning::longRestart);
+      std::max(plan.restart, startsSlowly ? Tuning::restartOfCoupled : Tuning::longRestart);
   plan.halfSteps = plan.isChebyshev ? Tuning::fineHalfSteps : std::min(plan.halfSteps, 2);
 }
 
@@ -461,7 +462,7 @@ void Planner::dropMultigrid() {
 bool Planner::takePlainest() {
   Plan::Krylov& plan = plan_.krylov;
   const bool isOther = plan.splitting != options_.splitting.kind;
-  if (history_.bounds.zeros != Zeros::None ||
+  if (history_.traits.zeros != Zeros::None ||
       (!isOther && !plan.isChebyshev && plan.halfSteps <= 2)) {
     return false;
   }
@@ -469,7 +470,7 @@ bool Planner::takePlainest() {
     plan.splitting = options_.splitting.kind;
     plan.fillLevel = 0;
     plan.waveDamping = 0;
-    plan_.alpha = alphaReaching(history_.bounds.gershgorin);
+    plan_.alpha = alphaReaching(history_.traits.gershgorin);
   }
   plan.isChebyshev = false;
   plan.halfSteps = history_.mostHalfSteps = history_.beforeMultigrid.halfSteps = 2;

@@ -2,8 +2,8 @@
 #ifndef ASYNCHSS_DETAILS_PLANNER_HPP
 #define ASYNCHSS_DETAILS_PLANNER_HPP
 
+#include "AsyncHSS_Details_MatrixTraits.hpp"
 #include "AsyncHSS_Details_Options.hpp"
-#include "AsyncHSS_Details_RowBounds.hpp"
 #include "AsyncHSS_Details_Solver.hpp"
 
 #include <functional>
@@ -77,12 +77,13 @@ struct Costs {
 };
 
 /// Whether messages are so slow that the asynchronous multilevel iteration is the quickest.
-bool multilevelPays(const RowBounds& bounds, double entriesPerRank, double latency, int numRanks);
+bool multilevelPays(const MatrixTraits& traits, double entriesPerRank, double latency,
+                    int numRanks);
 
 /// The seconds that iterating is likely to take on a matrix that is known to be hard: infinite if
 /// it is unlikely to converge at all, and zero if only a trial can tell.
 /// \param numbersPerRank The real numbers in the matrix.
-double secondsOfHardMatrix(const RowBounds& bounds, double numbersPerRank);
+double secondsOfHardMatrix(const MatrixTraits& traits, double numbersPerRank);
 
 /// Chooses the plan, and changes it with the progress made; docs/acceleration.md has the rules. It
 /// sees only numbers that all ranks share, so they all choose alike.
@@ -117,12 +118,12 @@ class Planner {
   /// \param mostSeconds The user's time limit, or 0.
   void startSolve(int numVectors, double mostSeconds = 0);
   /// Chooses the first plan for a Krylov method.
-  void startKrylov(const Costs& costs, const RowBounds& bounds);
+  void startKrylov(const Costs& costs, const MatrixTraits& traits);
   /// The same for a matrix on one rank, where the plan is to stay as it is.
-  void startLocal(const Costs& costs, const RowBounds& bounds);
+  void startLocal(const Costs& costs, const MatrixTraits& traits);
 
   /// For new values. Returns false if they call for another start.
-  bool keepKrylov(const RowBounds& bounds);
+  bool keepKrylov(const MatrixTraits& traits);
   /// Whether the latest solve needed that many times the steps of the plan's first, for each digit.
   bool hasSlowedBy(double factor) const;
 
@@ -175,7 +176,7 @@ class Planner {
   /// All that a Krylov method's plan depends on.
   struct History {
     Costs costs;
-    RowBounds bounds;
+    MatrixTraits traits;
     int mostHalfSteps = 0;
     bool mayTakeMultigrid = false;
     bool mayTakeFactors = false;

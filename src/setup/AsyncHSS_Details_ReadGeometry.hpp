@@ -78,10 +78,10 @@ class GivenGeometry {
 
   /// The real parts, and after each any imaginary part that is not zero on all ranks.
   template <class Vectors, class IndexOf>
-  Modes read(const Vectors& vectors, const std::string& name, IndexOf indexOf) const {
+  NearNullSpace read(const Vectors& vectors, const std::string& name, IndexOf indexOf) const {
     constexpr int parts = partsOf<typename Vectors::impl_scalar_type>;
     const int count = parts * static_cast<int>(vectors.getNumVectors());
-    const Modes all("AsyncHSS::modes", layout_.extent(), count);
+    const NearNullSpace all("AsyncHSS::nullSpace", layout_.extent(), count);
     std::vector<double> sizes(count);
     for (int j = 0; j < count; ++j) {
       const auto column = vectors.getVector(j / parts)->getLocalViewHost(Tpetra::Access::ReadOnly);

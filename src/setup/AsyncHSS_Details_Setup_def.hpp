@@ -81,7 +81,7 @@ struct Setup<Scalar, LO, GO, Node>::State {
                                                        wanted, blockSize);
     BuilderInput<T, Device> input{
         subdomain->partition(), subdomain->entriesPerRank(), [this] { return subdomain->rows(); },
-        [this, nodes = unknowns.nodes] { return subdomain->bounds(nodes); }};
+        [this, nodes = unknowns.nodes] { return subdomain->traits(nodes); }};
     input.geometry = unknowns.geometry;
     if (wanted.splitting.runsOnTpetra()) {
       input.trilinosSplitting = [this, wanted](const Operator<T, Device>& A) {

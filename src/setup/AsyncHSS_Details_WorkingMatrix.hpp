@@ -18,9 +18,9 @@ class WorkingMatrix {
   WorkingMatrix(const Input& given, const Options& options) : given_(given), options_(options) {
     if constexpr (hasAllMethods<T>) {
       if (options.usesStructure()) {
-        const RowBounds bounds = givenBounds();
-        nodes_ = bounds.nodes;
-        zeros_ = bounds.zeros;
+        const MatrixTraits traits = givenTraits();
+        nodes_ = traits.nodes;
+        zeros_ = traits.zeros;
       }
       scale(scalingFor());
     }
@@ -32,8 +32,8 @@ class WorkingMatrix {
   Input input() {
     Input working = given_;
     working.rows = [this] { return rows(); };
-    working.bounds = [this] { return bounds(); };
-    working.modes = [this](bool rotates) { return modes(rotates); };
+    working.traits = [this] { return traits(); };
+    working.nullSpace = [this](bool rotates) { return nullSpace(rotates); };
     return working;
   }
 
@@ -43,9 +43,9 @@ class WorkingMatrix {
   /// For new values in the same pattern. Returns false if they are of another kind.
   bool update() {
     if constexpr (hasAllMethods<T>) {
-      scaledBounds_.reset();
-      const RowBounds bounds = options_.usesStructure() ? givenBounds() : RowBounds();
-      if (bounds.nodes.size != nodes_.size || bounds.zeros != zeros_ ||
+      scaledTraits_.reset();
+      const MatrixTraits traits = options_.usesStructure() ? givenTraits() : MatrixTraits();
+      if (traits.nodes.size != nodes_.size || traits.zeros != zeros_ ||
           scalingFor() != (scaling_ ? scaling_->kind() : Scaling::None)) {
         return false;
       }
@@ -67,30 +67,30 @@ class WorkingMatrix {
     return false;
   }
 
-  RowBounds bounds() {
+  MatrixTraits traits() {
     if constexpr (hasAllMethods<T>) {
       if (scaling_ && scaling_->kind() == Scaling::Rows) {
-        return givenBounds().equilibrated();
+        return givenTraits().equilibrated();
       }
-      if (scaling_ && !scaledBounds_) {
-        scaledBounds_ = asUsed(measureMatrix(given_.partition, onHost(rows()), nodes_));
-        scaledBounds_->zeros = zeros_;
+      if (scaling_ && !scaledTraits_) {
+        scaledTraits_ = asUsed(measureMatrix(given_.partition, onHost(rows()), nodes_));
+        scaledTraits_->zeros = zeros_;
         // A diagonal of ones does not make it a stencil.
-        scaledBounds_->variation = givenBounds().variation;
+        scaledTraits_->variation = givenTraits().variation;
       }
     }
-    return scaledBounds_ ? *scaledBounds_ : givenBounds();
+    return scaledTraits_ ? *scaledTraits_ : givenTraits();
   }
 
  private:
-  RowBounds asUsed(RowBounds bounds) const {
-    bounds.hasNullSpace = given_.geometry.nullSpace.extent(1) > 0 && bounds.zeros == Zeros::None;
+  MatrixTraits asUsed(MatrixTraits traits) const {
+    traits.hasNullSpace = given_.geometry.nullSpace.extent(1) > 0 && traits.zeros == Zeros::None;
     // Only the automatic choice can turn to a direct solve.
-    const bool isHopeless = bounds.zeros == Zeros::Scattered && !options_.hasAutomaticSplitting;
-    return hasAllMethods<T> && options_.usesStructure() && !isHopeless ? bounds : bounds.asPlain();
+    const bool isHopeless = traits.zeros == Zeros::Scattered && !options_.hasAutomaticSplitting;
+    return hasAllMethods<T> && options_.usesStructure() && !isHopeless ? traits : traits.asPlain();
   }
 
-  RowBounds givenBounds() const { return asUsed(given_.bounds()); }
+  MatrixTraits givenTraits() const { return asUsed(given_.traits()); }
 
   LocalRows<T, Device> givenRows() const {
     auto rows = given_.rows();
@@ -108,16 +108,16 @@ class WorkingMatrix {
     return givenRows();
   }
 
-  Modes modes(bool rotates) const {
-    Modes modes = nearNullSpaceOf(givenRows().layout, given_.geometry, rotates);
+  NearNullSpace nullSpace(bool rotates) const {
+    NearNullSpace nullSpace = nearNullSpaceOf(givenRows().layout, given_.geometry, rotates);
     if constexpr (hasAllMethods<T>) {
       // The other scalings are what makes constants fit.
       if (scaling_ &&
           (scaling_->kind() == Scaling::Fields || given_.geometry.nullSpace.extent(1) > 0)) {
-        scaling_->divideByColumnFactors(modes);
+        scaling_->divideByColumnFactors(nullSpace);
       }
     }
-    return modes;
+    return nullSpace;
   }
 
   Scaling scalingFor() const {
@@ -125,12 +125,12 @@ class WorkingMatrix {
         (options_.role == Role::Preconditioner && !options_.hasAutomaticSplitting)) {
       return Scaling::None;
     }
-    const RowBounds bounds = givenBounds();
-    const bool hasHugeRows = hasUnevenRows_ || bounds.hasHugeRows();
+    const MatrixTraits traits = givenTraits();
+    const bool hasHugeRows = hasUnevenRows_ || traits.hasHugeRows();
     // Elsewhere only the stopping test sees the units.
     const bool caresForUnits = options_.role == Role::Preconditioner ||
                                (options_.hasOuterKrylov() && options_.synchronous().allowsSingle());
-    if (!std::isfinite(bounds.largestSum) || zeros_ == Zeros::Scattered ||
+    if (!std::isfinite(traits.largestSum) || zeros_ == Zeros::Scattered ||
         !(caresForUnits || hasHugeRows)) {
       return Scaling::None;
     }
@@ -139,13 +139,13 @@ class WorkingMatrix {
         (hasHugeRows || fieldUnitsOf(onHost(given_.partition), onHost(givenRows())).areUneven())) {
       return Scaling::Fields;
     }
-    if (zeros_ != Zeros::None || !bounds.isDivisibleByDiagonal()) {
+    if (zeros_ != Zeros::None || !traits.isDivisibleByDiagonal()) {
       return Scaling::None;
     }
-    if (bounds.hasScaledColumns() && caresForUnits && !given_.partition.hasOverlap) {
+    if (traits.hasScaledColumns() && caresForUnits && !given_.partition.hasOverlap) {
       return Scaling::RowsAndColumns;
     }
-    return hasHugeRows || bounds.hasScaledRows() ? Scaling::Rows : Scaling::None;
+    return hasHugeRows || traits.hasScaledRows() ? Scaling::Rows : Scaling::None;
   }
 
   void scale(Scaling kind) {
@@ -163,7 +163,7 @@ class WorkingMatrix {
   Zeros zeros_ = Zeros::None;
   bool hasUnevenRows_ = false;
   std::shared_ptr<Equilibration<T, Device>> scaling_;
-  std::optional<RowBounds> scaledBounds_;
+  std::optional<MatrixTraits> scaledTraits_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -20,17 +20,17 @@ class CompositeSolver {
   /// For the grid's three matrices. The last two are null if theirs have no rows.
   struct Parts {
     std::unique_ptr<Local> whole;
-    std::unique_ptr<Local> cells;
+    std::unique_ptr<Local> padding;
     std::unique_ptr<Local> coarse;
   };
 
   CompositeSolver(const CompositeGrid<Double<T>>& grid, Parts parts)
       : parts_(std::move(parts)),
         beyond_(listed(grid.beyond)),
-        toCells_(listed(grid.toCells)),
+        toPadding_(listed(grid.toPadding)),
         acrossBorder_(listed(grid.acrossBorder)) {
-    if (parts_.cells) {
-      cellSolution_ = parts_.cells->A().vectors();
+    if (parts_.padding) {
+      cellSolution_ = parts_.padding->A().vectors();
     }
     if (parts_.coarse) {
       parts_.coarse->rememberMore();
@@ -47,8 +47,8 @@ class CompositeSolver {
   /// For another system's right-hand sides.
   void forget() {
     whole().forget();
-    if (parts_.cells) {
-      parts_.cells->forget();
+    if (parts_.padding) {
+      parts_.padding->forget();
     }
   }
 
@@ -59,7 +59,7 @@ class CompositeSolver {
     if (beyond_.rows.size() > 0) {
       answerBeyondCells(residual);
     }
-    if (parts_.cells) {
+    if (parts_.padding) {
       answerInCells();
     }
     whole().restart();
@@ -72,11 +72,11 @@ class CompositeSolver {
 
   std::vector<Description> describe() const {
     std::vector<Description> parts{
-        {join("composite grid: this rank's ", numRows() - rowsOf(parts_.cells), " rows, and ",
-              rowsOf(parts_.cells), " cells of its neighbours"),
+        {join("composite grid: this rank's ", numRows() - rowsOf(parts_.padding), " rows, and ",
+              rowsOf(parts_.padding), " cells of its neighbours"),
          {whole().describe()}}};
-    if (parts_.cells) {
-      parts.push_back({"those cells alone", {parts_.cells->describe()}});
+    if (parts_.padding) {
+      parts.push_back({"those cells alone", {parts_.padding->describe()}});
     }
     if (parts_.coarse) {
       parts.push_back({join("coarse problem: ", numCoarseRows(), " rows, on every rank"),
@@ -112,16 +112,16 @@ class CompositeSolver {
   /// The ranks' last corrections disagree a little at their borders, and that jump is nearly all of
   /// the residual. The few cells remove it for much less than steps on the whole grid would.
   void answerInCells() {
-    Local& cells = *parts_.cells;
+    Local& cells = *parts_.padding;
     const int numCells = cells.layout().numRows;
     const int firstCell = Layout::firstRow + numRows() - numCells;
     const Vector& rightHandSide = whole().rightHandSide();
     copyVectors<T, Device>(rightHandSide, firstCell, cells.rightHandSide(), Layout::firstRow,
                            numCells);
-    cells.solve(Tuning::cellTolerance, Tuning::mostCellSteps);
+    cells.solve(Tuning::paddingTolerance, Tuning::mostPaddingSteps);
     if (cells.reduction() < 1) {
       cells.solution(cellSolution_, numCells);
-      multiply(toCells_, -1, cellSolution_, rightHandSide, Result::Added);
+      multiply(toPadding_, -1, cellSolution_, rightHandSide, Result::Added);
       copyVectors<T, Device>(cells.rightHandSide(), Layout::firstRow, rightHandSide, firstCell,
                              numCells);
     }
@@ -129,7 +129,7 @@ class CompositeSolver {
 
   Parts parts_;
   ListedRows<T, Device> beyond_;
-  ListedRows<T, Device> toCells_;
+  ListedRows<T, Device> toPadding_;
   ListedRows<T, Device> acrossBorder_;
   Vector cellSolution_;
   Vector coarseSolution_;

@@ -55,7 +55,7 @@ class Subdomain {
 
   /// For new values in the same pattern. Returns false if this holds copies of the old ones.
   bool update() {
-    bounds_.reset();
+    traits_.reset();
     weights_.reset();
     return needs_ == SubdomainNeeds();
   }
@@ -70,19 +70,19 @@ class Subdomain {
   const Parts& parts() const { return *parts_; }
 
   /// Collective on first use. \param nodes None if they are to be found.
-  const RowBounds& bounds(const std::optional<Nodes>& nodes) {
+  const MatrixTraits& traits(const std::optional<Nodes>& nodes) {
     if (const int size = nodes ? nodes->size : 0;
-        std::exchange(givenNodeSize_, size) != size || !bounds_) {
-      bounds_ = measureMatrix(*partition_, onHost(rows()), nodes);
+        std::exchange(givenNodeSize_, size) != size || !traits_) {
+      traits_ = measureMatrix(*partition_, onHost(rows()), nodes);
     }
-    return *bounds_;
+    return *traits_;
   }
 
   const RowWeights<Device>& weights() {
     return weights_ ? *weights_ : weights_.emplace(rowWeightsOf(rows()));
   }
 
-  bool isKnownToBeFinite() const { return bounds_ && std::isfinite(bounds_->largestSum); }
+  bool isKnownToBeFinite() const { return traits_ && std::isfinite(traits_->largestSum); }
 
   /// These may be the user's views, so do not keep them.
   LocalRows<T, Device> rows() const { return placed(readRows(*held_), *held_->getColMap()); }
@@ -170,7 +170,7 @@ class Subdomain {
   std::optional<Parts> parts_;
   std::optional<Halo<LO, GO, Node>> halo_;
   std::optional<Partition<Device>> partition_;
-  std::optional<RowBounds> bounds_;
+  std::optional<MatrixTraits> traits_;
   int givenNodeSize_ = 0;
   std::optional<RowWeights<Device>> weights_;
 };

@@ -8,7 +8,7 @@ namespace AsyncHSS::Details {
 namespace {
 
 /// \param splitting With "auto" the planner may take incomplete factors.
-Planner plannerFor(const Costs& costs, const RowBounds& bounds, const char* mode = "auto",
+Planner plannerFor(const Costs& costs, const MatrixTraits& traits, const char* mode = "auto",
                    const char* splitting = "auto") {
   Teuchos::ParameterList list;
   declareOptions(list, Role::Solver);
@@ -16,18 +16,18 @@ Planner plannerFor(const Costs& costs, const RowBounds& bounds, const char* mode
       .set("hss: splitting", splitting)
       .set("hss: acceleration", mode == std::string("auto") ? "auto" : "krylov");
   Planner planner(readOptions(list, Role::Solver), false);
-  planner.startKrylov(costs, bounds);
+  planner.startKrylov(costs, traits);
   return planner;
 }
 
 /// With Chebyshev half-steps only.
 Planner plannerFor(const Costs& costs, double skewness = 0, const char* mode = "auto") {
-  RowBounds bounds;
-  bounds.skewness = skewness;
-  return plannerFor(costs, bounds, mode, "scaled diagonal");
+  MatrixTraits traits;
+  traits.skewness = skewness;
+  return plannerFor(costs, traits, mode, "scaled diagonal");
 }
 
-RowBounds traits(double shift, double variation, double skewness = 0.2) {
+MatrixTraits traits(double shift, double variation, double skewness = 0.2) {
   return {1, 1, 2, 2, skewness, skewness, shift, variation};
 }
 

@@ -95,14 +95,14 @@ std::vector<Share> distribute(const std::string& folder, const std::string& rhs,
 SolveReport solve(const Share& share, const Partition<HostDevice>& partition,
                   const Options& options, double entriesPerRank) {
   const HostRows<double>& rows = share.rows;
-  const RowBounds bounds = measureMatrix(partition, rows, std::nullopt);
+  const MatrixTraits traits = measureMatrix(partition, rows, std::nullopt);
   Builder<double, HostDevice> builder({partition, entriesPerRank,
                                        [&] {
                                          return LocalRows<double, HostDevice>{
                                              rows.layout, rows.rowStart, rows.columns, rows.values,
                                              rows.positions};
                                        },
-                                       [&] { return bounds; }},
+                                       [&] { return traits; }},
                                       options);
   builder.startSolve(1, 0, [](const std::string& /*warning*/) {});
   const auto b = partition.vectors<double>(1);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
-#ifndef ASYNCHSS_DETAILS_ROWBOUNDS_HPP
-#define ASYNCHSS_DETAILS_ROWBOUNDS_HPP
+#ifndef ASYNCHSS_DETAILS_MATRIXTRAITS_HPP
+#define ASYNCHSS_DETAILS_MATRIXTRAITS_HPP
 
 #include "AsyncHSS_Details_Layout.hpp"
 #include "AsyncHSS_Details_Tuning.hpp"
@@ -21,7 +21,7 @@ enum class Zeros {
 };
 
 /// What a matrix is like: extremes over its rows, of moduli, and some typical values.
-struct RowBounds {
+struct MatrixTraits {
   double smallestDiagonal = std::numeric_limits<double>::infinity();
   double largestDiagonal = 0;
   /// The largest sum of a row. Infinite if there is a NaN.
@@ -67,7 +67,7 @@ struct RowBounds {
     return !isSteady() && skewness < Tuning::mostSkewness && zeros == Zeros::None;
   }
 
-  bool isLike(const RowBounds& other) const {
+  bool isLike(const MatrixTraits& other) const {
     return isSteady() == other.isSteady() && isEasy() == other.isEasy() &&
            nodes.size == other.nodes.size && zeros == other.zeros &&
            hasWaves() == other.hasWaves() && hasShortWaves() == other.hasShortWaves();
@@ -110,8 +110,8 @@ struct RowBounds {
   }
 
   /// For a method that treats all matrices so.
-  RowBounds asPlain() const {
-    RowBounds plain = *this;
+  MatrixTraits asPlain() const {
+    MatrixTraits plain = *this;
     plain.nodes = {};
     plain.zeros = Zeros::None;
     plain.waveShift = 0;
@@ -119,7 +119,7 @@ struct RowBounds {
     return plain;
   }
 
-  void include(const RowBounds& other) {
+  void include(const MatrixTraits& other) {
     smallestDiagonal = std::min(smallestDiagonal, other.smallestDiagonal);
     largestDiagonal = std::max(largestDiagonal, other.largestDiagonal);
     largestSum = std::max(largestSum, other.largestSum);
@@ -147,8 +147,8 @@ struct RowBounds {
   bool hasScaledColumns() const { return imbalance > Tuning::imbalancedShare; }
 
   /// Those of D^-1 A.
-  RowBounds equilibrated() const {
-    RowBounds divided = *this;
+  MatrixTraits equilibrated() const {
+    MatrixTraits divided = *this;
     divided.smallestDiagonal = divided.largestDiagonal = divided.typicalSum = 1;
     divided.largestSum = gershgorin;
     divided.skewness = equilibratedSkewness;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: BSD-3-Clause
-#ifndef ASYNCHSS_DETAILS_MODECOARSENING_HPP
-#define ASYNCHSS_DETAILS_MODECOARSENING_HPP
+#ifndef ASYNCHSS_DETAILS_NULLSPACECOARSENING_HPP
+#define ASYNCHSS_DETAILS_NULLSPACECOARSENING_HPP
 
-#include "AsyncHSS_Details_Gathering.hpp"
+#include "AsyncHSS_Details_Agglomeration.hpp"
 #include "AsyncHSS_Details_NearNullSpace.hpp"
 #include "AsyncHSS_Details_Prolongator.hpp"
 
@@ -13,7 +13,7 @@ namespace AsyncHSS::Details {
 /// Makes one coarse level after the other from a near-null space, for all matrices that are not
 /// plain. Collective. Compiled for real and complex.
 template <class T>
-class ModeCoarsening {
+class NullSpaceCoarsening {
  public:
   struct Coarse {
     Prolongator prolongator;
@@ -21,24 +21,24 @@ class ModeCoarsening {
   };
 
   /// \param modes Of the finest level.
-  ModeCoarsening(const RowBounds& bounds, Modes modes)
-      : smooths_(bounds.isSymmetric()),
-        hasWaves_(bounds.hasWaves()),
-        width_(modes.extent_int(1)),
-        modes_(std::move(modes)) {}
+  NullSpaceCoarsening(const MatrixTraits& traits, NearNullSpace nullSpace)
+      : smooths_(traits.isSymmetric()),
+        hasWaves_(traits.hasWaves()),
+        width_(nullSpace.extent_int(1)),
+        nullSpace_(std::move(nullSpace)) {}
 
   /// None if the rows do not coarsen, or a coarser level could not carry their waves.
-  /// \param gathering Null unless the level has moved since it was made.
+  /// \param agglomeration Null unless the level has moved since it was made.
   std::optional<Coarse> coarsen(const Partition<HostDevice>& partition, const HostRows<T>& rows,
-                                const Gathering* gathering);
+                                const Agglomeration* agglomeration);
 
   bool smooths() const { return smooths_; }
 
-  /// As in RowBounds, of the latest level that was to be coarsened.
+  /// As in MatrixTraits, of the latest level that was to be coarsened.
   double waveShift() const { return waveShift_; }
 
  private:
-  void follow(const Partition<HostDevice>& partition, const Gathering& gathering);
+  void follow(const Partition<HostDevice>& partition, const Agglomeration& agglomeration);
   void addFields(const HostRows<T>& rows);
   std::vector<bool> leaveOutDominantRows(const HostRows<T>& rows);
   double measureWaveShift(const HostRows<T>& rows) const;
@@ -47,7 +47,7 @@ class ModeCoarsening {
   bool hasWaves_;
   int width_;
   /// Of the next level to coarsen. A saddle point has each row's field in one more column.
-  Modes modes_;
+  NearNullSpace nullSpace_;
   double waveShift_ = 0;
 };
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
-#ifndef ASYNCHSS_DETAILS_GATHERING_HPP
-#define ASYNCHSS_DETAILS_GATHERING_HPP
+#ifndef ASYNCHSS_DETAILS_AGGLOMERATION_HPP
+#define ASYNCHSS_DETAILS_AGGLOMERATION_HPP
 
 #include "AsyncHSS_Details_Links.hpp"
 #include "AsyncHSS_Details_Partition.hpp"
@@ -12,10 +12,10 @@ namespace AsyncHSS::Details {
 
 /// Moves a level from the ranks that have it onto fewer. Consecutive ranks form a group, whose
 /// first, the leader, takes the rows of all in their order. All is collective.
-class Gathering {
+class Agglomeration {
  public:
   /// \param from,to The rank of each holder is a multiple of that, before and after.
-  Gathering(const Partition<HostDevice>& spread, int from, int to);
+  Agglomeration(const Partition<HostDevice>& spread, int from, int to);
 
   /// The level on the leaders. The other ranks have no rows and no neighbours.
   template <class Device>
@@ -58,11 +58,13 @@ class Gathering {
 
 /// Carries vectors between a level and its gathered form. Collective.
 template <class T, class Device>
-class GatheredTransfer {
+class AgglomeratedTransfer {
  public:
-  GatheredTransfer(const Communicator& messages, const Gathering& gathering, int numVectors)
-      : there_(messages, onDevice<Device>(gathering.toLeader()), numVectors, Stream::Restriction),
-        back_(messages, reversed(onDevice<Device>(gathering.toLeader())), numVectors,
+  AgglomeratedTransfer(const Communicator& messages, const Agglomeration& agglomeration,
+                       int numVectors)
+      : there_(messages, onDevice<Device>(agglomeration.toLeader()), numVectors,
+               Stream::Restriction),
+        back_(messages, reversed(onDevice<Device>(agglomeration.toLeader())), numVectors,
               Stream::Restriction) {}
 
   void gather(const Vectors<T, Device>& spread, const Vectors<T, Device>& gathered) {

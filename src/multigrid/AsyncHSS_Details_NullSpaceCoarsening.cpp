@@ -1,26 +1,27 @@
 // SPDX-License-Identifier: BSD-3-Clause
-#include "AsyncHSS_Details_ModeCoarsening.hpp"
+#include "AsyncHSS_Details_NullSpaceCoarsening.hpp"
 
 #include "AsyncHSS_Details_FindNodes.hpp"
-#include "AsyncHSS_Details_FitModes.hpp"
+#include "AsyncHSS_Details_FitNullSpace.hpp"
 #include "AsyncHSS_Details_GhostImport.hpp"
 #include "AsyncHSS_Details_NodeGraph.hpp"
 
 namespace AsyncHSS::Details {
 
 template <class T>
-auto ModeCoarsening<T>::coarsen(const Partition<HostDevice>& partition, const HostRows<T>& rows,
-                                const Gathering* gathering) -> std::optional<Coarse> {
+auto NullSpaceCoarsening<T>::coarsen(const Partition<HostDevice>& partition,
+                                     const HostRows<T>& rows, const Agglomeration* agglomeration)
+    -> std::optional<Coarse> {
   const Layout& layout = rows.layout;
-  if (gathering != nullptr) {
-    follow(partition, *gathering);
+  if (agglomeration != nullptr) {
+    follow(partition, *agglomeration);
   }
-  if (layout.hasConstraints && modes_.extent_int(1) == width_) {
+  if (layout.hasConstraints && nullSpace_.extent_int(1) == width_) {
     addFields(rows);
   }
   const std::vector<bool> isActive = leaveOutDominantRows(rows);
   if (smooths_) {
-    GhostImport<double, HostDevice>(partition).update(modes_);
+    GhostImport<double, HostDevice>(partition).update(nullSpace_);
   }
   if (hasWaves_ &&
       (waveShift_ = partition.largest({measureWaveShift(rows)})[0]) > Tuning::resolvedWaves) {
@@ -28,7 +29,7 @@ auto ModeCoarsening<T>::coarsen(const Partition<HostDevice>& partition, const Ho
   }
   std::vector<int> fields;
   if (layout.hasConstraints) {
-    const double* const first = &modes_(Layout::firstRow, width_);
+    const double* const first = &nullSpace_(Layout::firstRow, width_);
     fields.assign(first, first + layout.numRows);
   }
   const NodeAggregates aggregates(
@@ -37,43 +38,48 @@ auto ModeCoarsening<T>::coarsen(const Partition<HostDevice>& partition, const Ho
   if (size == 0 || size > partition.numGlobalRows / Tuning::leastCoarsening) {
     return std::nullopt;
   }
-  const FittedModes fitted(layout, modes_, width_, aggregates);
+  const FittedNullSpace fitted(layout, nullSpace_, width_, aggregates);
   Prolongator P(partition,
-                smooths_ ? smoothedProlongator(rows, modes_, fitted, aggregates)
+                smooths_ ? smoothedProlongator(rows, nullSpace_, fitted, aggregates)
                          : tentativeProlongator(layout, fitted, aggregates),
                 aggregates.count);
 
-  modes_ = Modes("AsyncHSS::modes", P.coarseLayout().extent(), modes_.extent(1));
+  nullSpace_ =
+      NearNullSpace("AsyncHSS::nullSpace", P.coarseLayout().extent(), nullSpace_.extent(1));
   for (int row = 0; row < P.coarseLayout().numRows; ++row) {
     for (int mode = 0; mode < width_; ++mode) {
-      modes_(Layout::firstRow + row, mode) = fitted.coarseMode(row / width_, row % width_, mode);
+      nullSpace_(Layout::firstRow + row, mode) =
+          fitted.coarseMode(row / width_, row % width_, mode);
     }
   }
   for (std::size_t row = 0; row < fields.size(); ++row) {
     if (const int group = aggregates.groupOf[row]; group != noGroup) {
-      modes_(Layout::firstRow + group, width_) = fields[row];
+      nullSpace_(Layout::firstRow + group, width_) = fields[row];
     }
   }
   return Coarse{std::move(P), std::llround(size)};
 }
 
 template <class T>
-void ModeCoarsening<T>::follow(const Partition<HostDevice>& partition, const Gathering& gathering) {
-  const Modes spread = std::exchange(modes_, partition.vectors<double>(modes_.extent_int(1)));
-  GatheredTransfer<double, HostDevice>(partition.messages, gathering, modes_.extent_int(1))
-      .gather(spread, modes_);
+void NullSpaceCoarsening<T>::follow(const Partition<HostDevice>& partition,
+                                    const Agglomeration& agglomeration) {
+  const NearNullSpace spread =
+      std::exchange(nullSpace_, partition.vectors<double>(nullSpace_.extent_int(1)));
+  AgglomeratedTransfer<double, HostDevice>(partition.messages, agglomeration,
+                                           nullSpace_.extent_int(1))
+      .gather(spread, nullSpace_);
 }
 
 template <class T>
-void ModeCoarsening<T>::addFields(const HostRows<T>& rows) {
-  Kokkos::resize(modes_, modes_.extent(0), width_ + 1);
+void NullSpaceCoarsening<T>::addFields(const HostRows<T>& rows) {
+  Kokkos::resize(nullSpace_, nullSpace_.extent(0), width_ + 1);
   const std::vector<int> fields = saddleFieldsOf(rows);
-  std::copy(fields.begin(), fields.end(), &modes_(Layout::firstRow, width_));
+  std::copy(fields.begin(), fields.end(), &nullSpace_(Layout::firstRow, width_));
 }
 
 /// To the coarse level they are a Dirichlet boundary. Returns for each node whether it has others.
 template <class T>
-std::vector<bool> ModeCoarsening<T>::leaveOutDominantRows(const HostRows<T>& rows) {
+std::vector<bool> NullSpaceCoarsening<T>::leaveOutDominantRows(const HostRows<T>& rows) {
   std::vector<bool> isActive(rows.layout.numNodes());
   for (int row = 0; row < rows.layout.numRows; ++row) {
     if (!RowSize(rows, row).isDominant()) {
@@ -81,7 +87,7 @@ std::vector<bool> ModeCoarsening<T>::leaveOutDominantRows(const HostRows<T>& row
       continue;
     }
     for (int mode = 0; mode < width_; ++mode) {
-      modes_(Layout::firstRow + row, mode) = 0;
+      nullSpace_(Layout::firstRow + row, mode) = 0;
     }
   }
   return isActive;
@@ -89,9 +95,9 @@ std::vector<bool> ModeCoarsening<T>::leaveOutDominantRows(const HostRows<T>& row
 
 /// From what A does to the first mode, in a sample of rows.
 template <class T>
-double ModeCoarsening<T>::measureWaveShift(const HostRows<T>& rows) const {
+double NullSpaceCoarsening<T>::measureWaveShift(const HostRows<T>& rows) const {
   constexpr int numSamples = 300;
-  const auto mode = [&](int row) { return modes_(Layout::firstRow + row, 0); };
+  const auto mode = [&](int row) { return nullSpace_(Layout::firstRow + row, 0); };
   std::vector<double> shifts;
   for (int k = 0; k < std::min(numSamples, rows.layout.numRows); ++k) {
     const int row = sampled(k, rows.layout.numRows);
@@ -105,7 +111,7 @@ double ModeCoarsening<T>::measureWaveShift(const HostRows<T>& rows) const {
   return quantile(shifts, 0.5, 0);
 }
 
-template class ModeCoarsening<double>;
-template class ModeCoarsening<Kokkos::complex<double>>;
+template class NullSpaceCoarsening<double>;
+template class NullSpaceCoarsening<Kokkos::complex<double>>;
 
 }  // namespace AsyncHSS::Details

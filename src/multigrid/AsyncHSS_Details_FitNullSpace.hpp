@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
-#ifndef ASYNCHSS_DETAILS_FITMODES_HPP
-#define ASYNCHSS_DETAILS_FITMODES_HPP
+#ifndef ASYNCHSS_DETAILS_FITNULLSPACE_HPP
+#define ASYNCHSS_DETAILS_FITNULLSPACE_HPP
 
 #include "AsyncHSS_Details_NearNullSpace.hpp"
 #include "AsyncHSS_Details_NodeAggregation.hpp"
@@ -12,11 +12,11 @@
 namespace AsyncHSS::Details {
 
 /// The modes of each aggregate as Q R, with orthonormal columns in Q.
-class FittedModes {
+class FittedNullSpace {
  public:
   /// \param modes Zero in the rows that need no coarse correction. The first `width` count.
-  FittedModes(const Layout& layout, const Modes& modes, int width,
-              const NodeAggregates& aggregates);
+  FittedNullSpace(const Layout& layout, const NearNullSpace& nullSpace, int width,
+                  const NodeAggregates& aggregates);
 
   /// A row's entries in its own aggregate's columns.
   const double* rowOfQ(int row) const { return &q_[std::size_t{1} * row * width_]; }
@@ -45,15 +45,16 @@ class FittedModes {
 };
 
 /// Q as it is, which suits convection and constraints.
-ProlongatorRows tentativeProlongator(const Layout& layout, const FittedModes& fitted,
+ProlongatorRows tentativeProlongator(const Layout& layout, const FittedNullSpace& fitted,
                                      const NodeAggregates& aggregates);
 
 /// After one step of block Jacobi with the real part of A, for matrices that are nearly symmetric.
 /// Compiled for real and complex.
 /// \param modes Those that were fitted, with their ghosts.
 template <class T>
-ProlongatorRows smoothedProlongator(const HostRows<T>& rows, const Modes& modes,
-                                    const FittedModes& fitted, const NodeAggregates& aggregates);
+ProlongatorRows smoothedProlongator(const HostRows<T>& rows, const NearNullSpace& nullSpace,
+                                    const FittedNullSpace& fitted,
+                                    const NodeAggregates& aggregates);
 
 }  // namespace AsyncHSS::Details
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-3-Clause
-#include "AsyncHSS_Details_FitModes.hpp"
+#include "AsyncHSS_Details_FitNullSpace.hpp"
 
 #include "AsyncHSS_Details_DenseBlock.hpp"
 
@@ -52,10 +52,10 @@ double jacobiRadiusOf(const HostRows<T>& rows, const std::vector<int>& order) {
 template <class T>
 class ProlongatorSmoother {
  public:
-  ProlongatorSmoother(const HostRows<T>& rows, const Modes& modes, const FittedModes& fitted,
-                      const NodeAggregates& aggregates)
+  ProlongatorSmoother(const HostRows<T>& rows, const NearNullSpace& nullSpace,
+                      const FittedNullSpace& fitted, const NodeAggregates& aggregates)
       : rows_(rows),
-        modes_(modes),
+        nullSpace_(nullSpace),
         fitted_(fitted),
         aggregates_(aggregates),
         size_(rows.layout.nodes.size),
@@ -132,7 +132,7 @@ class ProlongatorSmoother {
         return;
       }
       for (int q = 0; q < width_; ++q) {
-        folded[q] += value * modes_(Layout::firstRow + column, q);
+        folded[q] += value * nullSpace_(Layout::firstRow + column, q);
       }
     });
     fitted_.express(groups_.front(), folded.data());
@@ -160,8 +160,8 @@ class ProlongatorSmoother {
   }
 
   const HostRows<T>& rows_;
-  const Modes& modes_;
-  const FittedModes& fitted_;
+  const NearNullSpace& nullSpace_;
+  const FittedNullSpace& fitted_;
   const NodeAggregates& aggregates_;
   int size_;
   int width_;
@@ -177,8 +177,8 @@ class ProlongatorSmoother {
 
 }  // namespace
 
-FittedModes::FittedModes(const Layout& layout, const Modes& modes, int width,
-                         const NodeAggregates& aggregates)
+FittedNullSpace::FittedNullSpace(const Layout& layout, const NearNullSpace& nullSpace, int width,
+                                 const NodeAggregates& aggregates)
     : width_(width),
       q_(std::size_t{1} * layout.numRows * width),
       r_(indexInR(aggregates.count, 0, 0)) {
@@ -186,7 +186,7 @@ FittedModes::FittedModes(const Layout& layout, const Modes& modes, int width,
   for (int row = 0; row < layout.numRows; ++row) {
     groupOfRow[row] = aggregates.groupOf[layout.nodes.of(row)];
     for (int mode = 0; mode < width; ++mode) {
-      q_[std::size_t{1} * row * width + mode] = modes(Layout::firstRow + row, mode);
+      q_[std::size_t{1} * row * width + mode] = nullSpace(Layout::firstRow + row, mode);
     }
   }
   const Aggregates lists = aggregatesFrom(groupOfRow, aggregates.count, layout);
@@ -197,7 +197,7 @@ FittedModes::FittedModes(const Layout& layout, const Modes& modes, int width,
 }
 
 /// Modified Gram-Schmidt.
-void FittedModes::orthonormalize(int aggregate, const int* first, const int* end) {
+void FittedNullSpace::orthonormalize(int aggregate, const int* first, const int* end) {
   const auto q = [&](int position, int mode) -> double& {
     return q_[std::size_t{1} * (position - Layout::firstRow) * width_ + mode];
   };
@@ -212,13 +212,13 @@ void FittedModes::orthonormalize(int aggregate, const int* first, const int* end
       std::for_each(first, end, [&](int i) { q(i, mode) -= part * q(i, earlier); });
     }
     const double rest = std::sqrt(dot(mode, mode));
-    const bool isNew = rest > Tuning::dependentMode * whole;
+    const bool isNew = rest > Tuning::dependentVector * whole;
     r_[indexInR(aggregate, mode, mode)] = isNew ? rest : 0;
     std::for_each(first, end, [&](int i) { q(i, mode) = isNew ? q(i, mode) / rest : 0; });
   }
 }
 
-void FittedModes::express(int aggregate, double* values) const {
+void FittedNullSpace::express(int aggregate, double* values) const {
   for (int mode = 0; mode < width_; ++mode) {
     for (int earlier = 0; earlier < mode; ++earlier) {
       values[mode] -= values[earlier] * coarseMode(aggregate, earlier, mode);
@@ -228,7 +228,7 @@ void FittedModes::express(int aggregate, double* values) const {
   }
 }
 
-ProlongatorRows tentativeProlongator(const Layout& layout, const FittedModes& fitted,
+ProlongatorRows tentativeProlongator(const Layout& layout, const FittedNullSpace& fitted,
                                      const NodeAggregates& aggregates) {
   ProlongatorRows P;
   P.width = fitted.width();
@@ -243,14 +243,16 @@ ProlongatorRows tentativeProlongator(const Layout& layout, const FittedModes& fi
 }
 
 template <class T>
-ProlongatorRows smoothedProlongator(const HostRows<T>& rows, const Modes& modes,
-                                    const FittedModes& fitted, const NodeAggregates& aggregates) {
-  return std::move(ProlongatorSmoother<T>(rows, modes, fitted, aggregates).result);
+ProlongatorRows smoothedProlongator(const HostRows<T>& rows, const NearNullSpace& nullSpace,
+                                    const FittedNullSpace& fitted,
+                                    const NodeAggregates& aggregates) {
+  return std::move(ProlongatorSmoother<T>(rows, nullSpace, fitted, aggregates).result);
 }
 
-template ProlongatorRows smoothedProlongator(const HostRows<double>&, const Modes&,
-                                             const FittedModes&, const NodeAggregates&);
-template ProlongatorRows smoothedProlongator(const HostRows<Kokkos::complex<double>>&, const Modes&,
-                                             const FittedModes&, const NodeAggregates&);
+template ProlongatorRows smoothedProlongator(const HostRows<double>&, const NearNullSpace&,
+                                             const FittedNullSpace&, const NodeAggregates&);
+template ProlongatorRows smoothedProlongator(const HostRows<Kokkos::complex<double>>&,
+                                             const NearNullSpace&, const FittedNullSpace&,
+                                             const NodeAggregates&);
 
 }  // namespace AsyncHSS::Details

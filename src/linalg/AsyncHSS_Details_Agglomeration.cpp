@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: BSD-3-Clause
-#include "AsyncHSS_Details_Gathering.hpp"
+#include "AsyncHSS_Details_Agglomeration.hpp"
 
 #include "AsyncHSS_Details_RowAssembler.hpp"
 
 namespace AsyncHSS::Details {
-Gathering::Gathering(const Partition<HostDevice>& spread, int from, int to)
+Agglomeration::Agglomeration(const Partition<HostDevice>& spread, int from, int to)
     : messages_(spread.messages),
       numGlobalRows_(spread.numGlobalRows),
       stride_(to),
@@ -34,7 +34,7 @@ Gathering::Gathering(const Partition<HostDevice>& spread, int from, int to)
       neighborsFrom({{leaderOf(rank), consecutive(Layout::firstRow, spread.layout.numRows)}});
 }
 
-std::map<int, Parcel> Gathering::sendToLeader(const Parcel& parcel) const {
+std::map<int, Parcel> Agglomeration::sendToLeader(const Parcel& parcel) const {
   std::map<int, Parcel> outgoing;
   if (holdsRows_) {
     outgoing[leaderOf(messages_.rank())] = parcel;
@@ -43,7 +43,7 @@ std::map<int, Parcel> Gathering::sendToLeader(const Parcel& parcel) const {
 }
 
 /// A message between two leaders is those between their members, by sender and then by receiver.
-void Gathering::connect() {
+void Agglomeration::connect() {
   const auto isMember = [&](int rank) { return members_.count(rank) > 0; };
   Links destinations;
   std::map<std::pair<int, int>, const std::vector<int>*> arriving;
@@ -74,7 +74,7 @@ void Gathering::connect() {
 }
 
 template <class T>
-HostRows<T> Gathering::gather(const HostRows<T>& rows) const {
+HostRows<T> Agglomeration::gather(const HostRows<T>& rows) const {
   std::vector<int> positions(rows.values.size());
   for (std::size_t entry = 0; entry < positions.size(); ++entry) {
     positions[entry] = rows.position(entry);
@@ -98,8 +98,8 @@ HostRows<T> Gathering::gather(const HostRows<T>& rows) const {
   return gathered;
 }
 
-template HostRows<double> Gathering::gather(const HostRows<double>&) const;
-template HostRows<Kokkos::complex<double>> Gathering::gather(
+template HostRows<double> Agglomeration::gather(const HostRows<double>&) const;
+template HostRows<Kokkos::complex<double>> Agglomeration::gather(
     const HostRows<Kokkos::complex<double>>&) const;
 
 }  // namespace AsyncHSS::Details
