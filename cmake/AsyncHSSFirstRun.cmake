@@ -12,8 +12,8 @@ macro(asynchss_take list ending)
   list(FILTER ${list} INCLUDE REGEX "(${ending})\\.cpp$")
   list(FILTER sources EXCLUDE REGEX "(${ending})\\.cpp$")
 endmacro()
-asynchss_take(only_real "BuilderReal")
-asynchss_take(only_complex "BuilderComplex|AsyncHSS_Complex[A-Za-z0-9]+")
+asynchss_take(only_real "EngineReal")
+asynchss_take(only_complex "EngineComplex|AsyncHSS_Complex[A-Za-z0-9]+")
 asynchss_take(for_each
   "_Setup|HSSSolMgr|_HSS|_FileReader|_MatrixMarketWriter|_ModelProblems|_Input|_Solve|/main")
 

@@ -41,6 +41,6 @@ function(asynchss_check_validators)
 endfunction()
 asynchss_check_validators()
 if(NOT AsyncHSS_VALIDATORS_COMPILE)
-  set_property(SOURCE src/setup/AsyncHSS_Details_Validators.cpp src/compat/AsyncHSS_ComplexIfpack2.cpp
+  set_property(SOURCE src/method/AsyncHSS_Details_Validators.cpp src/compat/AsyncHSS_ComplexIfpack2.cpp
     APPEND PROPERTY COMPILE_OPTIONS ${CMAKE_CXX17_STANDARD_COMPILE_OPTION})
 endif()

@@ -9,15 +9,15 @@ endfunction()
 
 # Their headers are installed side by side, as Trilinos's are.
 asynchss_list(AsyncHSS_FOLDERS ""
-  src src/compat src/kernels src/factors src/comm src/direct src/linalg src/tpetra src/splitting
-  src/smoothers src/multigrid src/solvers src/analysis src/setup
+  src src/kernels src/factors src/comm src/direct src/linalg src/splitting src/smoothers src/multigrid
+  src/solvers src/analysis src/method src/planner src/core src/compat src/tpetra
   packages packages/belos packages/ifpack2 packages/stratimikos packages/teuchos)
 list(TRANSFORM AsyncHSS_FOLDERS APPEND /*.hpp OUTPUT_VARIABLE _asynchss_patterns)
 file(GLOB AsyncHSS_HEADERS CONFIGURE_DEPENDS ${_asynchss_patterns})
 
 # The linter reads these as one source, where a template must be instantiated whole before a member
 # of it is, and declared extern before either.
-asynchss_list(AsyncHSS_LIBRARY_SOURCES ""
+asynchss_list(AsyncHSS_CORE_SOURCES ""
   src/AsyncHSS_Version.cpp
   src/kernels/AsyncHSS_Details_BlockRows.cpp
   src/kernels/AsyncHSS_Details_BlockedMatrix.cpp
@@ -27,10 +27,7 @@ asynchss_list(AsyncHSS_LIBRARY_SOURCES ""
   src/factors/AsyncHSS_Details_Fill.cpp
   src/factors/AsyncHSS_Details_IncompleteLu.cpp
   src/factors/AsyncHSS_Details_BlockIlu.cpp
-  src/comm/AsyncHSS_AsyncImport.cpp
-  src/comm/AsyncHSS_Details_Collective.cpp
   src/comm/AsyncHSS_Details_Communicator.cpp
-  src/comm/AsyncHSS_Details_ConsistencyCheck.cpp
   src/comm/AsyncHSS_Details_Network.cpp
   src/comm/AsyncHSS_Details_Parcel.cpp
   src/comm/AsyncHSS_Details_Reduction.cpp
@@ -51,17 +48,29 @@ asynchss_list(AsyncHSS_LIBRARY_SOURCES ""
   src/multigrid/AsyncHSS_Details_Prolongator.cpp
   src/multigrid/AsyncHSS_Details_FitNullSpace.cpp
   src/multigrid/AsyncHSS_Details_NullSpaceCoarsening.cpp
-  src/multigrid/AsyncHSS_Details_GradedCells.cpp
-  src/setup/AsyncHSS_Details_Setup.cpp
-  src/setup/AsyncHSS_Details_BuilderComplex.cpp
-  src/setup/AsyncHSS_Details_BuilderReal.cpp
-  src/setup/AsyncHSS_Details_Options.cpp
-  src/setup/AsyncHSS_Details_Planner.cpp
-  src/setup/AsyncHSS_Details_Validators.cpp
+  src/multigrid/AsyncHSS_Details_GradedAggregates.cpp
+  src/method/AsyncHSS_Details_Method.cpp
+  src/method/AsyncHSS_Details_MethodChecks.cpp
+  src/method/AsyncHSS_Details_MethodSchema.cpp
+  src/method/AsyncHSS_Details_Options.cpp
+  src/method/AsyncHSS_Details_Shorthands.cpp
+  src/method/AsyncHSS_Details_Validators.cpp
+  src/planner/AsyncHSS_Details_FirstRules.cpp
+  src/planner/AsyncHSS_Details_Planner.cpp
+  src/planner/AsyncHSS_Details_Remedies.cpp
+  src/core/AsyncHSS_Details_Reports.cpp
+  src/core/AsyncHSS_Details_EngineComplex.cpp
+  src/core/AsyncHSS_Details_EngineReal.cpp)
+asynchss_list(AsyncHSS_LIBRARY_SOURCES ""
+  src/tpetra/AsyncHSS_AsyncImport.cpp
+  src/tpetra/AsyncHSS_Details_Collective.cpp
+  src/tpetra/AsyncHSS_Details_ConsistencyCheck.cpp
+  src/tpetra/AsyncHSS_Details_Setup.cpp
   packages/belos/AsyncHSS_Details_SolverOutput.cpp
   packages/belos/AsyncHSS_Details_SolverSettings.cpp
   packages/belos/BelosHSSSolMgr.cpp
   packages/ifpack2/Ifpack2_HSS.cpp)
+list(PREPEND AsyncHSS_LIBRARY_SOURCES ${AsyncHSS_CORE_SOURCES})
 
 # nvcc cannot read their vector extensions. They include nothing of Trilinos.
 asynchss_list(AsyncHSS_HOST_SOURCES "" src/kernels/AsyncHSS_Details_SliceSweep.cpp)
@@ -74,7 +83,7 @@ asynchss_list(AsyncHSS_GALLERY_SOURCES packages/gallery/AsyncHSS_Gallery_
 
 asynchss_list(AsyncHSS_DRIVER_SOURCES packages/driver/AsyncHSS_Driver_
   CommandLine.cpp History.cpp Input.cpp Parameters.cpp ParameterText.cpp ParameterXml.cpp
-  ParameterYaml.cpp Solve.cpp Summary.cpp WatchedStream.cpp)
+  ParameterYaml.cpp SavedParameters.cpp Solve.cpp Summary.cpp WatchedStream.cpp)
 
 asynchss_list(AsyncHSS_TEST_SOURCES test/
   support/Ledger.cpp
@@ -95,9 +104,11 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   direct/DirectTests.cpp
   multigrid/CoupledTests.cpp
   multigrid/MultilevelTests.cpp
-  multigrid/PictureTests.cpp
+  multigrid/PaddingTests.cpp
   multigrid/TransportTests.cpp
-  setup/PlannerTests.cpp
+  method/MethodTests.cpp
+  method/OptionTests.cpp
+  planner/PlannerTests.cpp
   belos/SolverInterfaceTests.cpp
   belos/SolverTests.cpp
   belos/StatusTestTests.cpp
@@ -125,7 +136,7 @@ macro(asynchss_add_groups)
   asynchss_add_group(Device 1 2 3)
   asynchss_add_group(MpiLimits 2)
   asynchss_add_group(UnevenRows 1 2)
-  asynchss_add_group(Pictures 1)
+  asynchss_add_group(Padding 1)
   asynchss_add_group(Multilevel 1 2 3 5)
   asynchss_add_group(Reduction 1 2 3 6)
   asynchss_add_group(AsyncImport 1 2 3 4)
@@ -143,6 +154,8 @@ macro(asynchss_add_groups)
   asynchss_add_group(Theorem 1)
   asynchss_add_group(Acceleration 1 2 3)
   asynchss_add_group(Planner 1)
+  asynchss_add_group(Method 1 2 3)
+  asynchss_add_group(EveryOption 2)
   asynchss_add_group(Traps 1 2 3 4)
   asynchss_add_group(Ending 1 2 3 4)
   asynchss_add_group(Faults 1 2 3 4)

@@ -6,27 +6,13 @@
 #include <cstddef>
 
 /// \file
-/// Every machine timing and tuned threshold, with its reason. None can change whether an answer is
-/// right. Costs are estimated from these and not timed, so that a solve repeats bit for bit.
+/// The thresholds that were tuned on matrices, each with its reason. None can change whether an
+/// answer is right. MachineProfile has the timings.
 
 namespace AsyncHSS::Details::Tuning {
 
 // The processor.
 
-/// A sliced sweep's time for each byte moved, each byte of a product, and each gathered entry.
-inline constexpr double secondsPerByte = 3e-11;
-inline constexpr double secondsPerProductByte = 1e-11;
-inline constexpr double secondsPerGather = 4e-10;
-inline constexpr double secondsPerCsrEntry = 1e-9;
-/// A sweep by blocks, or a pass over a vector, for each byte.
-inline constexpr double secondsPerBlockByte = 8e-11;
-/// A Krylov step with factors and multigrid: for each real number in the matrix, and with no rows.
-inline constexpr double secondsPerStepEntry = 2e-9;
-inline constexpr double secondsOfEmptyStep = 1e-5;
-/// The same with several levels, or a long basis.
-inline constexpr double secondsOfEmptyCycle = 1e-4;
-/// For the two triangular solves, for each byte of the matrix's values.
-inline constexpr double secondsPerFactorByte = 2.5e-10;
 /// In entries of a gathered slice: the time of a chunk beyond its width, and of having any.
 inline constexpr int entriesOfChunk = 6;
 inline constexpr int entriesOfTail = 16;
@@ -112,7 +98,7 @@ inline constexpr int rowsShowingNodes = 4000;
 /// Rounding errors in a row this much larger than most are as large as the others' residual is to
 /// be.
 inline constexpr double hugeRow = 1e7;
-/// The same for a diagonal entry within its field.
+/// A diagonal entry this much larger than its field's gets a factor of its own.
 inline constexpr double hugeInField = 1e4;
 /// Fields whose factors differ by more are brought to one size.
 inline constexpr double unevenFields = 10;
@@ -124,14 +110,6 @@ inline constexpr int sweepsForUnits = 12;
 
 // The direct solve.
 
-/// For a real flop; a complex one takes about twice as long. That of MUMPS is on the reference
-/// BLAS.
-inline constexpr double secondsPerKluFlop = 6e-10;
-inline constexpr double secondsPerMumpsFlop = 3e-10;
-/// To store an entry of the factors, and solve with it twice.
-inline constexpr double secondsPerFactorEntry = 2.5e-8;
-/// To gather, order and factor an entry where there is next to no fill.
-inline constexpr double secondsPerAnalyzedEntry = 1.5e-7;
 /// Over the entries to the power 1.5, the flops of a plane mesh are 2 to 5, and those of a solid
 /// more.
 inline constexpr double leastFlopsOfMesh = 1;
@@ -147,7 +125,7 @@ inline constexpr double fewMissingPivots = 0.05;
 inline constexpr double roundingInSymmetry = 1e-12;
 inline constexpr double singularCondition = 1e14;
 inline constexpr double regularization = 1e-9;
-/// Of the matrix, while it is gathered and analyzed.
+/// The copies of a matrix that there are while it is gathered and analyzed.
 inline constexpr double copiesOfGathered = 4;
 /// The steps that iterating takes on waves of under 20 points a wavelength; on longer ones, or on
 /// a saddle point with more than a few constraints; and beyond that skewness.
@@ -158,7 +136,7 @@ inline constexpr double hardSkewness = 1.8;
 /// The rest of a solve is forecast after so many steps, at no more than so many times the past.
 inline constexpr int stepsBeforeForecast = 4;
 inline constexpr double farthestForecast = 4;
-/// It must exceed a direct solve by this factor, since a Krylov method speeds up.
+/// The forecast must exceed a direct solve by this factor, since a Krylov method speeds up.
 inline constexpr double marginOfForecast = 1.5;
 /// To drop an iterative plan and build a direct one, at any size.
 inline constexpr double secondsOfSwitch = 5e-4;
@@ -174,7 +152,7 @@ inline constexpr double negligibleSeconds = 1e-3;
 /// The entries that trials may sweep, about a tenth of a second's worth, and a sweep's overhead.
 inline constexpr double entriesForTrials = 1.5e8;
 inline constexpr double entriesOfOverhead = 1e4;
-/// It is given up once the residual is this many times the best so far.
+/// An alpha is given up once the residual is this many times the best so far.
 inline constexpr double alphaGrowthLimit = 1e3;
 /// An alpha just past the edge of stability needs only a nudge, so the first factors are small.
 inline constexpr std::array alphaIncreases{1.2, 1.4, 2.0, 3.0, 4.0};
@@ -197,8 +175,8 @@ inline constexpr double leastShift = 0.05;
 /// as so many triangular solves.
 inline constexpr int columnsForFactors = 3;
 inline constexpr double solvesBeforeFactors = 100;
-/// The preconditioner's half-steps on such a matrix, where the Krylov method outside costs most.
-inline constexpr int easyHalfSteps = 3;
+/// The preconditioner's sweeps on such a matrix, where the Krylov method outside costs most.
+inline constexpr int easySweeps = 3;
 /// Beyond this skewness, no ellipse holds the eigenvalues and leaves zero out.
 inline constexpr double mostSkewness = 1;
 /// A stencil's sweep is cheap below this share of the triangular solves. A gathered one is not.
@@ -274,7 +252,7 @@ inline constexpr double dominantDiagonal = 5;
 /// A level that shrinks less than this costs more than it gains.
 inline constexpr double leastCoarsening = 1.5;
 /// A few sweeps all but solve a level of this many rows, or twice that if there are several ranks.
-inline constexpr double coarsestRows = 200;
+inline constexpr int coarsestRows = 200;
 /// Below this many rows on a rank, messages take longer than sweeps and borders hem the aggregates
 /// in. The level then moves onto fewer ranks, at most so many onto one.
 inline constexpr double agglomeratedRows = 2000;
@@ -292,11 +270,11 @@ inline constexpr int coarsestSweeps = 4;
 inline constexpr double leastCohesion = 0.85;
 /// Two cycles that multiply a smooth error by more than this show that multigrid does harm.
 inline constexpr double stableGrowth = 2;
-/// With other modes than constants, a Krylov method deals with a few errors that grow.
+/// With other near-null vectors than constants, a Krylov method deals with a few errors that grow.
 inline constexpr double stableGrowthOfCoupled = 1e3;
 /// As strengthThreshold, between nodes. Their aggregates take all strong neighbours.
 inline constexpr double nodeStrengthThreshold = 0.2;
-/// A mode adds nothing to an aggregate if no more of it is new there.
+/// A near-null vector adds nothing to an aggregate if no more of it is new there.
 inline constexpr double dependentVector = 1e-10;
 /// A coarse row below this share of its fine diagonal is rounding error, with P in single
 /// precision.
@@ -307,16 +285,16 @@ inline constexpr double leastJacobiRadius = 1.2;
 
 // The asynchronous multilevel iteration.
 
-/// It pays from this latency on, in seconds for each entry of a rank. The second is for a constant
-/// stencil, where half-steps that send nothing are very cheap.
+/// The iteration pays from this latency on, in seconds for each entry of a rank. The second is for
+/// a constant stencil, where half-steps that send nothing are very cheap.
 inline constexpr double latencyOfMultilevel = 3e-10;
 inline constexpr double latencyOfMultilevelOnStencil = 2.5e-9;
 /// On more than two ranks it takes more rounds, and so needs a message that much slower.
 inline constexpr double workOfManyRanks = 2.3;
-/// Over a rank's rows, the cells that its pictures may have far from their borders, all together.
-/// Larger cells smear a flow that goes round, which doubles the rounds.
+/// Over a rank's rows, the rows that it may add to paddings far from their borders, all together.
+/// Larger aggregates smear a flow that goes round, which doubles the rounds.
 inline constexpr double farPadding = 0.1;
-/// As coarseStiffness, for each level of a picture's cells. Nothing smooths there, so it is nearer
+/// As coarseStiffness, for each level of a padding. Nothing smooths there, so it is nearer
 /// to the aggregates' true width.
 inline constexpr double paddingStiffness = 2;
 /// The most rows of the coarse problem that every rank holds. Each round sums that many numbers.
@@ -337,17 +315,17 @@ inline constexpr double divergingRounds = 1e3;
 inline constexpr double fastRound = 0.5;
 /// A rank's own steps that are kept: at first, and once two in a row have been slow.
 inline constexpr std::array localStepsKept{5, 20};
-/// The neighbours' cells alone are solved to this share, or for so many steps.
+/// The padding alone is solved to this share, or for so many steps.
 inline constexpr double paddingTolerance = 0.03;
 inline constexpr int mostPaddingSteps = 4;
-/// A rank hands in its correction once it has left this share of its residual, since the pictures
-/// are good for only a digit. It rests at the square of that.
+/// A rank hands in its correction once it has left this share of its residual, since the padding
+/// is good for only a digit. It rests at the square of that.
 inline constexpr double enoughForRound = 0.1;
 /// With a coarse problem the rounds rely on GCR, which gains little from directions that are noisy.
 inline constexpr double enoughWithCoarseProblem = 0.01;
-/// The same as a share of the tolerance. The rest is for the jumps at the borders.
+/// A rank also hands in at this share of the tolerance. The rest is for the jumps at the borders.
 inline constexpr double enoughForLastRound = 0.3;
-/// Before it hands in all the same, and again while the round is under way.
+/// A rank's steps before it hands in all the same, and again while the round is under way.
 inline constexpr int mostStepsForRound = 10;
 /// In steps, how long a message may be overdue before a rank goes back to work.
 inline constexpr double stepsOfPatience = 2;

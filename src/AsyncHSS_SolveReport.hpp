@@ -116,6 +116,10 @@ struct SolveReport {
   /// "messages", unless Tpetra was told that MPI can reach the GPU's memory; and the "coarse rows"
   /// of the multilevel iteration.
   std::vector<std::string> hostFallbacks;
+
+  /// After a solve that has not converged: which parameter has turned the automatic choice off, in
+  /// a sentence for people. Otherwise empty.
+  std::string advice;
 };
 
 }  // namespace AsyncHSS

@@ -3,6 +3,21 @@ add_executable(asynchss-tests ${AsyncHSS_TEST_SOURCES})
 target_include_directories(asynchss-tests PRIVATE support)
 target_link_libraries(asynchss-tests PRIVATE asynchss-gallery)
 
+# The core's own objects, with only those libraries of Trilinos that it may need.
+add_executable(asynchss-core-tests core/CoreTests.cpp
+  "$<FILTER:$<TARGET_OBJECTS:asynchss>,EXCLUDE,asynchss\\.dir/(src/tpetra|src/compat|packages)/>")
+target_include_directories(asynchss-core-tests PRIVATE ${AsyncHSS_FOLDERS})
+get_target_property(includes AsyncHSS::Trilinos INTERFACE_INCLUDE_DIRECTORIES)
+get_target_property(libraries AsyncHSS::Trilinos INTERFACE_LINK_LIBRARIES)
+if(TARGET Tpetra::all_libs)
+  set(libraries MPI::MPI_CXX Teuchos::all_libs Kokkos::all_libs)
+else()
+  list(FILTER libraries INCLUDE REGEX "^(MPI|OpenMP)::|teuchos(core|parser|parameterlist|comm|numerics)|kokkoscore|blas|lapack")
+  target_include_directories(asynchss-core-tests SYSTEM PRIVATE ${includes})
+endif()
+target_link_libraries(asynchss-core-tests PRIVATE ${libraries})
+asynchss_link_direct_solvers(asynchss-core-tests)
+
 add_executable(hss-benchmark performance/Benchmark.cpp)
 target_link_libraries(hss-benchmark PRIVATE asynchss-driver)
 add_executable(hss-alpha-benchmark performance/AlphaBenchmark.cpp)
@@ -67,6 +82,9 @@ function(asynchss_add_group group)
 endfunction()
 
 asynchss_add_groups()
+foreach(ranks 1 3)
+  asynchss_add_test(Core.np${ranks} ${ranks} ${mpiexec} ${ranks} $<TARGET_FILE:asynchss-core-tests>)
+endforeach()
 
 # These ask nothing of the tuned kernels, and so hold for the code for GPUs too.
 foreach(group Direct Multilevel Preconditioner Random Splitting Transpose Traps UnevenRows)

@@ -2,6 +2,7 @@
 #include "AsyncHSS_Details_SolverOutput.hpp"
 
 #include "AsyncHSS_Details_Collective.hpp"
+#include "AsyncHSS_Details_Description.hpp"
 
 #include <BelosTypes.hpp>
 #include <Teuchos_TimeMonitor.hpp>
@@ -27,6 +28,12 @@ void SolverOutput::warn(const std::string& text) const {
   }
 }
 
+void SolverOutput::tell(const std::string& text) const {
+  if (prints(Belos::IterationDetails | Belos::Debug)) {
+    write("HSS " + text + '\n');
+  }
+}
+
 void SolverOutput::progress(const Progress& progress) {
   const int every = settings_.frequency;
   if (every <= 0 || progress.iterations < nextIteration_ ||
@@ -43,6 +50,13 @@ void SolverOutput::progress(const Progress& progress) {
 }
 
 void SolverOutput::summary(const SolveReport& report) const {
+  // The other reasons are limits, at which a smoother ends by design.
+  if (const StopReason reason = report.reason;
+      !report.advice.empty() &&
+      (reason == StopReason::Diverged || reason == StopReason::Stagnated ||
+       reason == StopReason::TimeLimit)) {
+    warn(join("the solve has ended as \"", toString(reason), "\". ", report.advice));
+  }
   if (prints(Belos::FinalSummary)) {
     std::ostringstream text;
     print(text, report);
@@ -75,7 +89,7 @@ void print(std::ostream& out, const SolveReport& report) {
       << "\n  acceleration: " << (report.plan.empty() ? report.acceleration : report.plan)
       << "\n  kernel: " << report.kernel << ", " << report.precision << " precision"
       << "\n  seconds: " << report.setupSeconds << " set-up, " << report.solveSeconds << " solve"
-      << std::endl;
+      << (report.advice.empty() ? "" : "\n  ") << report.advice << std::endl;
 }
 
 }  // namespace AsyncHSS::Details

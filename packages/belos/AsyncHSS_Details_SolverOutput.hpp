@@ -19,6 +19,8 @@ class SolverOutput {
       : settings_(settings), comm_(comm) {}
 
   void warn(const std::string& text) const;
+  /// What the planner does, and what was set up.
+  void tell(const std::string& text) const;
   void progress(const Progress& progress);
   void summary(const SolveReport& report) const;
   /// Collective.

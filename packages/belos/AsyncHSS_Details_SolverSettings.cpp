@@ -6,6 +6,7 @@
 #include <BelosTypes.hpp>
 #include <Teuchos_FancyOStream.hpp>
 
+#include <algorithm>
 #include <array>
 #include <iostream>
 
@@ -111,14 +112,40 @@ void convert(ParameterList& list, const std::string& name) {
   }
 }
 
-ResidualScaling readScaling(const ParameterList& list) {
-  std::string scaling = "Norm of RHS";
-  for (const char* name : scalingNames) {
-    if (!list.getEntry(name).isDefault()) {
-      scaling = list.get<std::string>(name);
-      break;
-    }
+std::string scalingNameIn(const ParameterList& list) {
+  const auto* const given =
+      std::find_if(scalingNames.begin(), scalingNames.end(),
+                   [&](const char* name) { return !list.getEntry(name).isDefault(); });
+  return given == scalingNames.end() ? "Norm of RHS" : list.get<std::string>(*given);
+}
+
+/// The options, with those of the solver's own parameters that have no effect.
+Options optionsOf(const ParameterList& list) {
+  Options options = readOptions(list, Role::Solver);
+  const std::string scaling = scalingNameIn(list);
+  if (list.get<double>("User Defined Residual Scaling") != 1 && scaling != "User Provided") {
+    options.idle.emplace_back(
+        R"("User Defined Residual Scaling" has no effect unless the scaling is "User Provided".)");
   }
+  if (!list.get<bool>("Equilibrated Residual Test") &&
+      scaling == "Norm of Preconditioned Initial Residual") {
+    options.idle.emplace_back(
+        R"("Equilibrated Residual Test" has no effect, since this scaling is that test.)");
+  }
+  return options;
+}
+
+/// Whether this is what Teuchos makes of a stream when it writes a list and reads it again.
+bool isWrittenStream(const ParameterList& list, const char* name) {
+  if (list.isType<std::string>(name)) {
+    return list.get<std::string>(name).empty() ||
+           list.get<std::string>(name).rfind("Teuchos::RCP<", 0) == 0;
+  }
+  return list.isSublist(name) && list.sublist(name).numParams() == 0;
+}
+
+ResidualScaling readScaling(const ParameterList& list) {
+  const std::string scaling = scalingNameIn(list);
   using Kind = ResidualScaling::Kind;
   const bool testsEquilibrated = list.get<bool>("Equilibrated Residual Test");
   if (scaling == "None" || scaling == "User Provided") {
@@ -160,7 +187,7 @@ SolverSettings::SolverSettings() {
 
 SolverSettings::SolverSettings(const ParameterList& validated)
     : list(validated),
-      options(readOptions(validated, Role::Solver)),
+      options(optionsOf(validated)),
       criteria(readCriteria(validated)),
       scaling(readScaling(validated)),
       output{validated.get<int>("Verbosity"), validated.get<int>("Output Frequency"),
@@ -170,6 +197,16 @@ SolverSettings::SolverSettings(const ParameterList& validated)
       statusTestFrequency(validated.get<int>("Status Test Frequency")),
       consistency(consistencyOf(validated, scaling, output)) {}
 
+ParameterList SolverSettings::current() const {
+  ParameterList result = list;
+  // Teuchos cannot read a YAML list whose name has a colon.
+  result.setName("HSSSolMgr");
+  Teuchos::ParameterEntry& first = result.getEntry(scalingNames[0]);
+  first = Teuchos::ParameterEntry(scalingNameIn(list), first.isDefault(), false, first.docString(),
+                                  first.validator());
+  return result;
+}
+
 SolverSettings SolverSettings::with(const ParameterList& given) const {
   for (auto item = given.begin(); item != given.end(); ++item) {
     given.entry(item).getAny();  // Marks the user's entry as used.
@@ -178,6 +215,9 @@ SolverSettings SolverSettings::with(const ParameterList& given) const {
   convert<Belos::MsgType, int>(plain, "Verbosity");
   convert<Belos::OutputType, int>(plain, "Output Style");
   convert<Teuchos::RCP<Teuchos::FancyOStream>, OutputStream>(plain, "Output Stream");
+  if (isWrittenStream(plain, "Output Stream")) {
+    plain.remove("Output Stream");
+  }
   std::vector<std::string> ignored;
   for (const char* name : krylovNames) {
     if (plain.remove(name, false)) {

@@ -31,6 +31,9 @@ struct SolverSettings {
   /// These settings with the entries of `given` in their place. Throws if one is not valid.
   SolverSettings with(const Teuchos::ParameterList& given) const;
 
+  /// The list as users get it, which means the same once a file has lost which entries were set.
+  Teuchos::ParameterList current() const;
+
   Teuchos::ParameterList list;
   Options options;
   StoppingCriteria criteria;

@@ -4,7 +4,7 @@
 
 #include "AsyncHSS_Details_BelosClass.hpp"
 #include "AsyncHSS_Details_Collective.hpp"
-#include "AsyncHSS_Details_ErrorText.hpp"
+#include "AsyncHSS_Details_Faults.hpp"
 #include "AsyncHSS_Details_Residual.hpp"
 #include "AsyncHSS_Details_StoppingCriteria.hpp"
 

@@ -66,6 +66,10 @@ class HSSSolMgr : public AsyncHSS::Details::BelosClass<SolverManager, ScalarType
   Teuchos::RCP<const Teuchos::ParameterList> getValidParameters() const override;
   Teuchos::RCP<const Teuchos::ParameterList> getCurrentParameters() const override;
 
+  /// The method that the last solve ended with, with all that was chosen. As the sublist
+  /// "hss: method" it builds the same tree again, with no planning. Null before the first solve.
+  Teuchos::RCP<const Teuchos::ParameterList> getCurrentMethod() const;
+
   /// Makes these M^-1 and F^-1, and sets "hss: splitting" to "user". Each is over the matrix's row
   /// map, or over a map of this rank alone with as many entries. Only the second kind can be used
   /// asynchronously, since the first might communicate.
@@ -106,7 +110,8 @@ class HSSSolMgr : public AsyncHSS::Details::BelosClass<SolverManager, ScalarType
   Teuchos::Array<Teuchos::RCP<Teuchos::Time>> getTimers() const;
 
   /// The tree that the last solve ended with, for people to read: the solver, its precision, each
-  /// level's rows and smoother, and where ranks wait. Empty before the first solve.
+  /// level's rows and smoother, where ranks wait, the planner's rules that fired, and what was
+  /// set up anew. Empty before the first solve.
   std::string getView() const;
 
   std::string description() const override;

@@ -152,8 +152,8 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
 
   Teuchos::RCP<problem_type> problem;
   AsyncHSS::Details::SolverSettings settings;
-  AsyncHSS::Details::Inverses inverses;
-  AsyncHSS::Details::UserData userData;
+  AsyncHSS::Details::UserObjects inverses;
+  AsyncHSS::Details::UserObjects userData;
   AsyncHSS::ProgressObserver observer;
   AsyncHSS::Details::StatusTests<ScalarType, MV, OP, DM...> tests;
   std::unique_ptr<Setup> setup;
@@ -215,7 +215,13 @@ HSSSolMgr<ScalarType, MV, OP, DM...>::getValidParameters() const {
 template <class ScalarType, class MV, class OP, class... DM>
 Teuchos::RCP<const Teuchos::ParameterList>
 HSSSolMgr<ScalarType, MV, OP, DM...>::getCurrentParameters() const {
-  return Teuchos::parameterList(state_->settings.list);
+  return Teuchos::parameterList(state_->settings.current());
+}
+
+template <class ScalarType, class MV, class OP, class... DM>
+Teuchos::RCP<const Teuchos::ParameterList> HSSSolMgr<ScalarType, MV, OP, DM...>::getCurrentMethod()
+    const {
+  return state_->setup ? state_->setup->method() : Teuchos::null;
 }
 
 template <class ScalarType, class MV, class OP, class... DM>
@@ -282,8 +288,9 @@ ReturnType HSSSolMgr<ScalarType, MV, OP, DM...>::solve() {
     }
     const auto test = state.tests.start(*state.problem, state.settings.statusTestFrequency);
     report = state.setup->solve(*state.problem->getRHS(), *state.problem->getLHS(),
-                                {criteria, state.settings.scaling, test, observer},
-                                [&](const std::string& text) { output.warn(text); });
+                                {criteria, state.settings.scaling, test, observer,
+                                 [&](const std::string& text) { output.warn(text); },
+                                 [&](const std::string& text) { output.tell(text); }});
   }
   report.setupSeconds = setupSeconds;
   report.solveSeconds = totalSeconds - setupSeconds;

@@ -128,6 +128,9 @@ std::vector<Flag> flags() {
       count("sweeps", &C::sweeps, 1,
             "The preconditioner's iterations, in place of its multigrid cycle."),
       file("params", &C::parameterFile, "A parameter list in XML or YAML. Flags override it."),
+      file("save-params", &C::savedParameters,
+           "Write the parameters with the method that was chosen, for --params. As XML if the name "
+           "ends in .xml, and else as YAML."),
       file("output", &C::output, "Write the solution, as a Matrix Market array."),
       file("json", &C::json, "Write the summary, as JSON."),
       file("history", &C::history,
@@ -196,12 +199,16 @@ void CommandLine::checkCombination() const {
     throw std::invalid_argument(
         "Belos's BiCGStab does not show its residual, so there is no --history.");
   }
-  if (analyze && (!output.empty() || !history.empty())) {
+  if (analyze && (!output.empty() || !history.empty() || !savedParameters.empty())) {
     throw std::invalid_argument(
-        "--analyze does not solve, so there is nothing for --output or --history.");
+        "--analyze does not solve, so there is nothing for --output, --history or --save-params.");
+  }
+  if (usesKrylov() && preconditioner != "hss" && !savedParameters.empty()) {
+    throw std::invalid_argument("--save-params needs HSS, as the solver or the preconditioner.");
   }
   for (const std::string& input : {matrix, rhs, parameterFile, coordinates, nullSpace}) {
-    if (sameFile(output, input) || sameFile(json, input) || sameFile(history, input)) {
+    if (sameFile(output, input) || sameFile(json, input) || sameFile(history, input) ||
+        sameFile(savedParameters, input)) {
       throw std::invalid_argument(input + " is an input, and would be overwritten.");
     }
   }
@@ -210,6 +217,11 @@ void CommandLine::checkCombination() const {
   }
   if (sameFile(history, output) || sameFile(history, guess) || sameFile(history, json)) {
     throw std::invalid_argument("--history needs a file of its own.");
+  }
+  for (const std::string& other : {output, guess, json, history}) {
+    if (sameFile(savedParameters, other)) {
+      throw std::invalid_argument("--save-params needs a file of its own.");
+    }
   }
 }
 
@@ -226,14 +238,13 @@ std::vector<std::string> CommandLine::idleFlags() const {
       {"--equilibrated-test", !equilibratedTest.empty() && usesKrylov()},
       {"--overlap", overlap && !usesHss},
       {"--inner-steps", innerSteps && !usesHss},
-      {"--inner-tol",
-       innerTolerance && (!usesHss || (parameterFile.empty() && splitting != "two-stage" &&
-                                       splitting != "mhss" && splitting != "pmhss"))},
-      {"--relaxation-factor",
-       relaxationFactor && parameterFile.empty() && splitting != "gauss-seidel"},
+      {"--inner-tol", innerTolerance && !usesHss},
+      {"--relaxation-factor", relaxationFactor && !usesHss},
+      {"--acceleration", !acceleration.empty() && !usesHss},
+      {"--precision", !precision.empty() && !usesHss},
       {"--view", view && analyze},
       {"--restart", restart && method != "gmres"},
-      {"--sweeps", sweeps && preconditioner != "hss"}};
+      {"--sweeps", sweeps && !usesHss}};
   std::vector<std::string> idle;
   for (const auto& [name, isIdle] : candidates) {
     if (isIdle) {
@@ -254,7 +265,7 @@ std::string CommandLine::usage() {
          "  --analyze\n      Do not solve, but say whether convergence is guaranteed, and for "
          "which alpha.\n"
          "  --view\n      After the solve, print the tree of solvers, levels and smoothers that "
-         "ran.\n"
+         "ran, and why.\n"
          "  --version\n      Name this release, its Trilinos, and the kernel for this processor.\n"
          "\nExamples:\n"
          "  hss-solve --size=64 --splitting=diagonal --alpha=3\n"

@@ -55,6 +55,7 @@ struct CommandLine {
   std::optional<int> sweeps;
   std::string parameterFile;
 
+  std::string savedParameters;
   std::string output;
   std::string json;
   std::string history;

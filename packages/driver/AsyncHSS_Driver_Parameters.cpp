@@ -2,7 +2,7 @@
 #include "AsyncHSS_Driver_Parameters.hpp"
 
 #include "AsyncHSS_Details_Collective.hpp"
-#include "AsyncHSS_Details_ErrorText.hpp"
+#include "AsyncHSS_Details_Faults.hpp"
 #include "AsyncHSS_Details_KrylovFactory.hpp"
 #include "AsyncHSS_Details_SolverSettings.hpp"
 #include "AsyncHSS_Driver_ParameterText.hpp"

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Driver_Solve.hpp"
 
+#include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_KrylovFactory.hpp"
 #include "AsyncHSS_Details_ReadRows.hpp"
 #include "AsyncHSS_Details_Residual.hpp"
 #include "AsyncHSS_Details_ResidualMeasure.hpp"
 #include "AsyncHSS_Details_SolverSettings.hpp"
+#include "AsyncHSS_Details_UserData.hpp"
 #include "AsyncHSS_Gallery_Memory.hpp"
 #include "BelosHSSSolMgr.hpp"
 #include "Ifpack2_HSS.hpp"
@@ -116,7 +118,8 @@ void measureResiduals(const System<Scalar>& system, SolveReport& report) {
   for (const MultiVector<Scalar>* vectors : {system.B.get(), system.X.get(), &residual}) {
     parts.add(vectors->getLocalViewDevice(Tpetra::Access::ReadOnly), 0);
   }
-  const auto [all, ofMatrix] = parts.overRanks(Details::Communicator(*system.A->getComm()));
+  const auto [all, ofMatrix] =
+      parts.overRanks(Details::Communicator(Details::mpiCommOf(*system.A->getComm())));
   std::vector<Details::SystemNorms> norms;
   for (std::size_t j = 0, count = residual.getNumVectors(); j < count; ++j) {
     norms.push_back({all[j], all[count + j], all[2 * count + j], ofMatrix});
@@ -215,6 +218,7 @@ Summary solveByHss(const System<Scalar>& system, const ParameterList& parameters
   // The solver's own figures are under its scaling, which a parameter file may have changed.
   measureResiduals(system, summary.report);
   summary.view = solver.getView();
+  summary.tree = solver.getCurrentMethod();
   closeHistory(history, summary.report);
   return summary;
 }
@@ -255,6 +259,8 @@ Summary solveByKrylov(const System<Scalar>& system, const std::string& method, b
     report.hostFallbacks = inEffect.hostFallbacks;
     varies = !hss->isLinear();
     preconditionerView = hss->getView();
+    summary.tree = hss->getCurrentMethod();
+    report.advice = inEffect.advice;
   }
   if ((varies || method != "gmres") && settings.list.sublist("User Status Tests").numParams() > 0) {
     throw std::invalid_argument(
@@ -292,6 +298,7 @@ Summary solveByKrylov(const System<Scalar>& system, const std::string& method, b
   report.iterationsMin = report.iterationsMax = solver->getNumIters();
   report.solveSeconds = clock.seconds() - report.setupSeconds;
   judge(summary, settings.criteria.tolerance, iterationLimitOf(list, method), metNaN);
+  report.advice = summary.converged() ? "" : report.advice;
   closeHistory(history, report);
   return summary;
 }

@@ -74,6 +74,9 @@ void printText(std::ostream& out, const Summary& summary) {
   if (const char* advice = adviceFor(summary)) {
     out << advice << '\n';
   }
+  if (!report.advice.empty()) {
+    out << report.advice << '\n';
+  }
   out.flush();
 }
 

@@ -5,6 +5,8 @@
 #include "AsyncHSS_Certificate.hpp"
 #include "AsyncHSS_SolveReport.hpp"
 
+#include <Teuchos_ParameterList.hpp>
+
 #include <ostream>
 #include <string>
 
@@ -20,6 +22,8 @@ struct Summary {
   int ranks = 0;
   /// The tree of solvers, for --view.
   std::string view = {};
+  /// The same tree as parameters, for --save-params. Null without HSS.
+  Teuchos::RCP<const Teuchos::ParameterList> tree = Teuchos::null;
 
   bool converged() const { return report.reason == StopReason::Converged; }
 };

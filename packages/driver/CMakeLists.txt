@@ -5,7 +5,8 @@ endif()
 
 add_library(asynchss-gallery STATIC ${AsyncHSS_GALLERY_SOURCES})
 target_include_directories(asynchss-gallery PUBLIC ../gallery)
-target_link_libraries(asynchss-gallery PUBLIC AsyncHSS::AsyncHSS)
+find_package(Iconv REQUIRED)
+target_link_libraries(asynchss-gallery PUBLIC AsyncHSS::AsyncHSS PRIVATE Iconv::Iconv)
 
 function(asynchss_link_zlib target)
   find_package(ZLIB)

@@ -4,9 +4,11 @@
 #include "AsyncHSS_Details_SliceSweep.hpp"
 #include "AsyncHSS_Details_SolverSettings.hpp"
 #include "AsyncHSS_Details_SparseLu.hpp"
+#include "AsyncHSS_Details_UserData.hpp"
 #include "AsyncHSS_Details_Views.hpp"
 #include "AsyncHSS_Driver_Input.hpp"
 #include "AsyncHSS_Driver_Parameters.hpp"
+#include "AsyncHSS_Driver_SavedParameters.hpp"
 #include "AsyncHSS_Driver_Solve.hpp"
 #include "AsyncHSS_Driver_WatchedStream.hpp"
 #include "AsyncHSS_Gallery_MatrixMarketWriter.hpp"
@@ -48,7 +50,8 @@ void writeJson(const Teuchos::Comm<int>& comm, const std::string& path, const Re
 /// A file that fails does not cost the others.
 template <class Scalar>
 void writeResults(const Gallery::MultiVector<Scalar>& X, const Summary& summary,
-                  const History& history, const CommandLine& line) {
+                  const History& history, const CommandLine& line,
+                  const Teuchos::ParameterList& parameters) {
   const auto comm = X.getMap()->getComm();
   std::string faults;
   const auto attempt = [&](const std::string& path, auto write) {
@@ -66,6 +69,9 @@ void writeResults(const Gallery::MultiVector<Scalar>& X, const Summary& summary,
     attempt(line.output, [&] { Gallery::writeVectors(X, line.output); });
   }
   attempt(line.history, [&] { history.write(*comm, line.history); });
+  attempt(line.savedParameters, [&] {
+    onRankZero(*comm, [&] { saveParameters(parameters, *summary.tree, line.savedParameters); });
+  });
   attempt(line.json, [&] { writeJson(*comm, line.json, summary); });
   if (!faults.empty()) {
     throw std::invalid_argument(faults);
@@ -107,7 +113,7 @@ ExitStatus solve(const Gallery::System<Scalar>& system, const CommandLine& line,
     printText(std::cout, summary);
   });
 
-  writeResults(*system.X, summary, history, line);
+  writeResults(*system.X, summary, history, line, parameters);
   return summary.converged() ? Success : NotConverged;
 }
 
@@ -133,7 +139,7 @@ ExitStatus run(const std::vector<std::string>& arguments, const Gallery::Comm& c
   Details::SolverSettings().with(
       Details::withoutUserData<Gallery::MultiVector<double>>(parameters));
   onRankZero(*comm, [&] {
-    for (const std::string& path : {line.output, line.json, line.history}) {
+    for (const std::string& path : {line.output, line.json, line.history, line.savedParameters}) {
       if (!path.empty()) {
         Gallery::OutputFile::checkWritable(path);
       }

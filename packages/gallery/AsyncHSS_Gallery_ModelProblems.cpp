@@ -87,7 +87,7 @@ Teuchos::RCP<MultiVector<Scalar>> randomVectors(const Teuchos::RCP<const Map>& m
   for (int j = 0; j < numVectors; ++j) {
     const std::uint64_t stream = Details::scramble(Details::scramble(seed) + j);
     for (int i = 0; i < view.extent_int(0); ++i) {
-      const std::uint64_t key = stream + 2 * map->getGlobalElement(i);
+      const std::uint64_t key = stream + 2 * static_cast<std::uint64_t>(map->getGlobalElement(i));
       if constexpr (std::is_same_v<Scalar, Complex>) {
         view(i, j) = Complex(uniform(key), uniform(key + 1));
       } else {

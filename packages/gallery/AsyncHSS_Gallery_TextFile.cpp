@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Gallery_TextFile.hpp"
 
+#include <iconv.h>
+
+#include <cerrno>
+#include <cstdint>
 #include <stdexcept>
 #include <string_view>
 #include <utility>
@@ -11,95 +15,95 @@ namespace {
 using namespace std::string_view_literals;
 
 struct Encoding {
-  std::string_view mark;
-  int unitBytes;
-  bool bigEndian;
+  const char* name;
+  std::size_t unitBytes;
+  std::string_view mark = {};
 };
 
 /// UTF-32 first, since its little-endian mark begins with that of UTF-16.
-constexpr Encoding encodings[] = {{"\xFF\xFE\0\0"sv, 4, false},
-                                  {"\0\0\xFE\xFF"sv, 4, true},
-                                  {"\xFF\xFE"sv, 2, false},
-                                  {"\xFE\xFF"sv, 2, true},
-                                  {"\xEF\xBB\xBF"sv, 1, false}};
+constexpr Encoding marked[] = {{"UTF-32LE", 4, "\xFF\xFE\0\0"sv},
+                               {"UTF-32BE", 4, "\0\0\xFE\xFF"sv},
+                               {"UTF-16LE", 2, "\xFF\xFE"sv},
+                               {"UTF-16BE", 2, "\xFE\xFF"sv},
+                               {"UTF-8", 1, "\xEF\xBB\xBF"sv}};
 
-bool startsWith(std::string_view text, std::string_view prefix) {
-  return text.substr(0, prefix.size()) == prefix;
-}
-
-/// Surrogates are passed on one by one: only comments can hold them.
-void appendUtf8(std::string& text, unsigned long code) {
-  if (code < 0x80) {
-    text += static_cast<char>(code);
-    return;
+Encoding encodingOf(std::string_view head) {
+  for (const Encoding& encoding : marked) {
+    if (head.substr(0, encoding.mark.size()) == encoding.mark) {
+      return encoding;
+    }
   }
-  if (code < 0x800) {
-    text += static_cast<char>(0xC0U | code >> 6U);
-  } else {
-    text += static_cast<char>(0xE0U | (code >> 12U & 0x0FU));
-    text += static_cast<char>(0x80U | (code >> 6U & 0x3FU));
+  // Without a mark, the zero bytes around the first character give a wide encoding away.
+  if (head.size() < 4 || (head[0] != 0 && head[1] != 0)) {
+    return {"UTF-8", 1};
   }
-  text += static_cast<char>(0x80U | (code & 0x3FU));
+  const Encoding& wide = marked[(head[1] == 0 && head[2] == 0 ? 0 : 2) + (head[0] == 0 ? 1 : 0)];
+  return {wide.name, wide.unitBytes};
 }
 
 }  // namespace
 
 TextFile::TextFile(std::string path) : file_(std::move(path)) {
-  detectEncoding();
-}
-
-void TextFile::detectEncoding() {
-  const std::string_view head = file_.head();
-  for (const auto& encoding : encodings) {
-    if (startsWith(head, encoding.mark)) {
-      for (std::size_t k = 0; k < encoding.mark.size(); ++k) {
-        file_.take();
-      }
-      unitBytes_ = encoding.unitBytes;
-      bigEndian_ = encoding.bigEndian;
-      return;
+  const Encoding encoding = encodingOf(file_.head());
+  file_.skip(static_cast<long long>(encoding.mark.size()));
+  unitBytes_ = encoding.unitBytes;
+  if (unitBytes_ > 1) {
+    iconv_t decoder = iconv_open("UTF-8", encoding.name);
+    if (reinterpret_cast<std::intptr_t>(decoder) == -1) {
+      fail(std::string("this system's iconv cannot read ") + encoding.name + ". Save it as UTF-8");
     }
-  }
-  // Without a mark, the zero bytes around the first character give a wide encoding away.
-  if (head.size() >= 4 && (head[0] == 0 || head[1] == 0)) {
-    bigEndian_ = head[0] == 0;
-    unitBytes_ = head[1] == 0 && head[2] == 0 ? 4 : 2;
+    decoder_ = {decoder, [](void* open) { iconv_close(static_cast<iconv_t>(open)); }};
   }
 }
 
-long TextFile::readUnit() {
-  unsigned long unit = 0;
-  for (int k = 0; k < unitBytes_; ++k) {
-    const int byte = file_.take();
-    if (byte < 0) {
-      return -1;
-    }
-    unit |= static_cast<unsigned long>(byte) << 8U * (bigEndian_ ? unitBytes_ - 1 - k : k);
+void TextFile::decodeMore() {
+  constexpr std::size_t bytesAtOnce = 4096;
+  while (undecoded_.size() < bytesAtOnce && !file_.isAtEnd()) {
+    undecoded_ += static_cast<char>(file_.take());
   }
-  return static_cast<long>(unit);
+  decoded_.resize(2 * undecoded_.size());
+  char* from = undecoded_.data();
+  char* to = decoded_.data();
+  std::size_t numLeft = undecoded_.size();
+  std::size_t room = decoded_.size();
+  // A broken character does no harm in a comment, and no parser takes its replacement for a number.
+  while (iconv(static_cast<iconv_t>(decoder_.get()), &from, &numLeft, &to, &room) == SIZE_MAX &&
+         errno == EILSEQ) {
+    const std::size_t length = "\xEF\xBF\xBD"sv.copy(to, room);
+    to += length;
+    room -= length;
+    from += unitBytes_;
+    numLeft -= unitBytes_;
+  }
+  undecoded_.erase(0, undecoded_.size() - numLeft);
+  decoded_.resize(decoded_.size() - room);
+  numTaken_ = 0;
+}
+
+int TextFile::takeDecoded() {
+  if (numTaken_ == decoded_.size()) {
+    decodeMore();
+  }
+  return decoded_.empty() ? -1 : static_cast<unsigned char>(decoded_[numTaken_++]);
 }
 
 bool TextFile::readLine(std::string& line) {
   line.clear();
-  long unit = readUnit();
-  if (afterCarriageReturn_ && unit == '\n') {
-    unit = readUnit();
+  int byte = take();
+  if (afterCarriageReturn_ && byte == '\n') {
+    byte = take();
   }
-  if (unit < 0) {
+  if (byte < 0) {
     return false;
   }
   ++lineNumber_;
-  for (; unit >= 0 && unit != '\n' && unit != '\r'; unit = readUnit()) {
+  for (; byte >= 0 && byte != '\n' && byte != '\r'; byte = take()) {
     if (line.size() >= maxLineLength) {
       fail("the line is longer than " + std::to_string(maxLineLength) + " bytes");
     }
-    if (unitBytes_ == 1) {
-      line += static_cast<char>(unit);
-    } else {
-      appendUtf8(line, unit);
-    }
+    line += static_cast<char>(byte);
   }
-  afterCarriageReturn_ = unit == '\r';
+  afterCarriageReturn_ = byte == '\r';
   return true;
 }
 

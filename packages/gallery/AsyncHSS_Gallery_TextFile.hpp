@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Gallery_InputFile.hpp"
 
+#include <memory>
 #include <string>
 
 namespace AsyncHSS::Gallery {
@@ -31,14 +32,18 @@ class TextFile {
   [[noreturn]] void fail(const std::string& cause, long long line = 0) const;
 
  private:
-  void detectEncoding();
-
-  /// A code unit, or -1 at the end.
-  long readUnit();
+  /// A byte of UTF-8, or -1 at the end.
+  int take() { return decoder_ ? takeDecoded() : file_.take(); }
+  int takeDecoded();
+  void decodeMore();
 
   InputFile file_;
-  int unitBytes_ = 1;
-  bool bigEndian_ = false;
+  /// An iconv_t. Null for UTF-8, which is passed on as it is.
+  std::unique_ptr<void, void (*)(void*)> decoder_{nullptr, nullptr};
+  std::size_t unitBytes_ = 1;
+  std::string undecoded_;
+  std::string decoded_;
+  std::size_t numTaken_ = 0;
   bool afterCarriageReturn_ = false;
   long long lineNumber_ = 0;
 };

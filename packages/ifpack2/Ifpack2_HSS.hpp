@@ -67,6 +67,10 @@ class HSS : virtual public Preconditioner<
   Teuchos::RCP<const Teuchos::ParameterList> getValidParameters() const;
   Teuchos::RCP<const Teuchos::ParameterList> getCurrentParameters() const;
 
+  /// The method that was built, with all that was chosen. As the sublist "hss: method" it builds
+  /// the same tree again, with no planning. Null before compute().
+  Teuchos::RCP<const Teuchos::ParameterList> getCurrentMethod() const;
+
   /// Makes these M^-1 and F^-1, and sets "hss: splitting" to "user". Each is over the matrix's row
   /// map, or over a map of this rank alone with as many entries. Only the second kind can be used
   /// asynchronously, since the first might communicate.
@@ -98,7 +102,8 @@ class HSS : virtual public Preconditioner<
              scalar_type beta = Teuchos::ScalarTraits<scalar_type>::zero()) const override;
 
   /// False with overlap, inner steps, inexact block solvers other than ILU(0), a user's
-  /// operator that has none, "ilu" on old ghosts, and multigrid with another splitting.
+  /// operator that has none, "ilu" on old ghosts, inner Krylov methods, and multigrid with another
+  /// splitting.
   bool hasTransposeApply() const override;
 
   Teuchos::RCP<const map_type> getDomainMap() const override;

@@ -9,6 +9,8 @@
 #include "AsyncHSS_Details_Validators.hpp"
 #include "Ifpack2_HSS.hpp"
 
+#include <iostream>
+#include <set>
 #include <sstream>
 #include <stdexcept>
 #include <utility>
@@ -52,8 +54,7 @@ struct HSS<MatrixType>::State {
   /// An entry that is set to its default value still turns the automatic choice off.
   AsyncHSS::Details::ConsistencyCheck consistencyOf() const {
     return AsyncHSS::Details::ConsistencyCheck(parameters)
-        .add("the automatic choice of the preconditioner",
-             options.hasAutomaticSplitting ? "on" : "off");
+        .add("the automatic choice of the preconditioner", options.fixedBy.empty() ? "on" : "off");
   }
 
   const row_matrix_type& requireMatrix(const std::string& caller) const {
@@ -90,6 +91,12 @@ struct HSS<MatrixType>::State {
     hasNewOptions = true;
     setup->configure(options);
     hasNewOptions = false;
+    // Ifpack2 has no stream of its own.
+    for (const std::string& warning : setup->warnings()) {
+      if (warned.insert(warning).second && matrix->getComm()->getRank() == 0) {
+        std::cerr << "Ifpack2::HSS: warning: " + warning + '\n';
+      }
+    }
   }
 
   /// Replaces Z, which may be the guess, by the result of the sweeps.
@@ -139,10 +146,11 @@ struct HSS<MatrixType>::State {
 
   Teuchos::RCP<const row_matrix_type> matrix;
   Teuchos::ParameterList parameters = defaults();
-  AsyncHSS::Details::Inverses inverses;
+  AsyncHSS::Details::UserObjects inverses;
   AsyncHSS::Details::Options options = optionsOf(parameters);
   AsyncHSS::Details::ConsistencyCheck consistency = consistencyOf();
   std::unique_ptr<Setup> setup;
+  std::set<std::string> warned;
   bool computed = false;
   bool hasNewOptions = false;
   Calls initializes{"initialize"};
@@ -166,7 +174,7 @@ template <class MatrixType>
 void HSS<MatrixType>::setParameters(const Teuchos::ParameterList& parameters) {
   using namespace AsyncHSS::Details;
   state_->refusal.watch([&] {
-    UserData data = state_->options.userData;
+    UserObjects data = state_->options.userData;
     const auto list =
         merged(state_->parameters, withoutUserData<multivector_type>(parameters, data));
     state_->options = State::optionsOf(list).with(state_->inverses, data);
@@ -183,7 +191,23 @@ Teuchos::RCP<const Teuchos::ParameterList> HSS<MatrixType>::getValidParameters()
 
 template <class MatrixType>
 Teuchos::RCP<const Teuchos::ParameterList> HSS<MatrixType>::getCurrentParameters() const {
-  return Teuchos::parameterList(state_->parameters);
+  using namespace AsyncHSS::Details;
+  const auto list = Teuchos::parameterList(state_->parameters);
+  // Teuchos cannot read a YAML list whose name has a colon.
+  list->setName("HSS");
+  // A file does not say which entries were set, and the default mode would then ask for sweeps.
+  if (Teuchos::ParameterEntry& mode = list->getEntry("hss: mode");
+      mode.isDefault() && (state_->options.fixedBy.empty() ||
+                           state_->options.method.finest().is(SplittingKind::Direct))) {
+    mode = Teuchos::ParameterEntry(std::string(automatic), true, false, mode.docString(),
+                                   mode.validator());
+  }
+  return list;
+}
+
+template <class MatrixType>
+Teuchos::RCP<const Teuchos::ParameterList> HSS<MatrixType>::getCurrentMethod() const {
+  return isComputed() ? state_->setup->method() : Teuchos::null;
 }
 
 template <class MatrixType>
@@ -195,7 +219,7 @@ void HSS<MatrixType>::setSplittingOperators(const Teuchos::RCP<const operator_ty
 
 template <class MatrixType>
 bool HSS<MatrixType>::isLinear() const {
-  return AsyncHSS::Details::isLinear(state_->options);
+  return AsyncHSS::Details::isLinear(state_->options.method);
 }
 
 template <class MatrixType>
@@ -263,10 +287,10 @@ void HSS<MatrixType>::apply(const multivector_type& X, multivector_type& Y, Teuc
   using Traits = Teuchos::ScalarTraits<scalar_type>;
   state_->requireComputed("apply");
   state_->prepare(X, Y, mode, alpha != Traits::zero());
-  if (mode != Teuchos::NO_TRANS && !obstacleToTranspose(state_->options).empty()) {
+  if (mode != Teuchos::NO_TRANS && !obstacleToTranspose(state_->options.method).empty()) {
     throw std::invalid_argument(
         "Ifpack2::HSS::apply: Teuchos::TRANS and Teuchos::CONJ_TRANS are not supported, since " +
-        obstacleToTranspose(state_->options) + ".");
+        obstacleToTranspose(state_->options.method) + ".");
   }
   const multivector_type source = state_->localized(X);
   multivector_type target = state_->localized(Y);
@@ -294,8 +318,8 @@ bool HSS<MatrixType>::hasTransposeApply() const {
   const auto transposes = [](const Teuchos::RCP<const Teuchos::Describable>& inverse) {
     return !inverse.is_null() && dynamic_cast<const operator_type&>(*inverse).hasTransposeApply();
   };
-  return obstacleToTranspose(state_->options).empty() &&
-         (state_->options.splitting.kind != AsyncHSS::Details::SplittingKind::User ||
+  return obstacleToTranspose(state_->options.method).empty() &&
+         (!state_->options.method.finest().is(AsyncHSS::Details::SplittingKind::User) ||
           (transposes(state_->inverses[0]) && transposes(state_->inverses[1])));
 }
 
@@ -369,7 +393,8 @@ std::string HSS<MatrixType>::description() const {
     out << "Label: \"" << this->getObjectLabel() << "\", ";
   }
   out << "Initialized: " << isInitialized() << ", Computed: " << isComputed() << ", "
-      << summary(state_->options) << ", Sweeps: " << state_->options.sweeps << ", ";
+      << summary(state_->options)
+      << ", Sweeps: " << state_->parameters.template get<int>("hss: sweeps") << ", ";
   if (state_->matrix.is_null()) {
     out << "Matrix: null}";
   } else {

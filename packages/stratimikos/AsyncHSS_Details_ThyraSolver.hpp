@@ -132,8 +132,10 @@ class ThyraSolver final : public Thyra::LinearOpWithSolveBase<Scalar> {
                                                              : Thyra::SOLVE_STATUS_UNCONVERGED;
     solver_.setProblem(Teuchos::null);
     status.achievedTol = solver_.achievedTol();
+    const std::string& advice = solver_.getReport().advice;
     status.message = std::string("HSS: ") + toString(solver_.getStopReason()) + " after " +
-                     std::to_string(solver_.getNumIters()) + " iterations.";
+                     std::to_string(solver_.getNumIters()) + " iterations." +
+                     (advice.empty() ? "" : " " + advice);
     status.extraParameters = Teuchos::parameterList();
     status.extraParameters->set("Iteration Count", solver_.getNumIters());
     if (this->getVerbLevel() >= Teuchos::VERB_LOW) {

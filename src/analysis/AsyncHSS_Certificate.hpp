@@ -20,7 +20,7 @@ enum class Verdict {
   Guaranteed,
   /// No weight vector contracts both half-steps. The iteration may well converge all the same.
   NotGuaranteed,
-  /// Neither could be shown.
+  /// Neither of the other verdicts could be shown.
   Undecided
 };
 
@@ -36,7 +36,7 @@ struct Certificate {
 
   /// The spectral radius of |J|, where J = I - D^-1 A. Infinite if D has a zero.
   Interval radiusOfJ;
-  /// Whether that radius is below 1; empty if its bounds do not tell.
+  /// Whether radiusOfJ is below 1; empty if its bounds do not tell.
   std::optional<bool> isHMatrix;
 
   /// The spectral radius of the paper's |Q|; empty if there is no cheap bound for the splitting.

@@ -22,7 +22,7 @@ Point minimize(const std::function<double(double)>& costOf, Point best, double s
   constexpr int maxSteps = 12;
   const auto improves = [&](double factor) {
     const double cost = costOf(best.x * factor);
-    // Upward on a tie between two that have overflowed.
+    // Of two costs that have overflowed, the larger number wins.
     if (cost < best.cost || (!std::isfinite(best.cost) && (factor > 1 || std::isfinite(cost)))) {
       best = {best.x * factor, cost};
       return true;

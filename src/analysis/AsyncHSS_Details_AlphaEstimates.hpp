@@ -15,13 +15,13 @@ namespace AsyncHSS::Details {
 using Trial = std::function<double(double alpha, int iterations)>;
 
 /// The alpha whose trial leaves least, searched for from `start`.
-/// \param spareIterations How many are too cheap to matter, and may go into longer trials.
+/// \param spareIterations Iterations that are too cheap to matter, and may go into longer trials.
 double searchAlpha(const Trial& residualAfter, double start, double spareIterations);
 
-/// For exact HSS, from the spectrum of H and the norm of (A - A^T) / 2.
+/// The alpha of exact HSS, from the spectrum of H and the norm of (A - A^T) / 2.
 double hssAlpha(const Interval& hermitian, double convection);
 
-/// For MHSS, from the spectra of the real and the imaginary part.
+/// The alpha of MHSS, from the spectra of the real and the imaginary part.
 double mhssAlpha(const Interval& real, const Interval& imaginary);
 
 }  // namespace AsyncHSS::Details

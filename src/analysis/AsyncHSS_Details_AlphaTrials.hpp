@@ -3,7 +3,7 @@
 #define ASYNCHSS_DETAILS_ALPHATRIALS_HPP
 
 #include "AsyncHSS_Details_AlphaEstimates.hpp"
-#include "AsyncHSS_Details_Operator.hpp"
+#include "AsyncHSS_Details_SparseMatrix.hpp"
 #include "AsyncHSS_Details_StationaryIteration.hpp"
 
 #include <cmath>
@@ -13,7 +13,7 @@ namespace AsyncHSS::Details {
 
 /// Collective. A vector that depends only on the global rows, and has every error mode in it.
 template <class T, class Device>
-Vectors<T, Device> noiseAround(double mean, Operator<T, Device>& A) {
+Vectors<T, Device> noiseAround(double mean, SparseMatrix<T, Device>& A) {
   Vectors<T, Device> noise = A.vectors();
   fillRows(noise, A.partition().layout.numOwned(), [&](int row) {
     const auto index = static_cast<std::uint64_t>(A.partition().globalRow(row));
@@ -28,7 +28,7 @@ Vectors<T, Device> noiseAround(double mean, Operator<T, Device>& A) {
 /// \param size The largest modulus on the diagonal of the rows.
 /// \param spareIterations As for searchAlpha().
 template <class T, class Device>
-double alphaByTrials(Operator<T, Device>& A, const SplittingFamily<T, Device>& family,
+double alphaByTrials(SparseMatrix<T, Device>& A, const SplittingFamily<T, Device>& family,
                      std::optional<int> lag, double size, double spareIterations) {
   const Partition<Device>& partition = A.partition();
   // Asynchronous runs are tried at a lag of one, which mixes the half-steps and so hurts most.

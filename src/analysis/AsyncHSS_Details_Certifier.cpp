@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Certifier.hpp"
 
-#include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_DiagonalSplitting.hpp"
 #include "AsyncHSS_Details_ScaledDiagonalSplitting.hpp"
 
@@ -74,7 +73,7 @@ Perron::Result Certifier::bound(const std::vector<RowFormula>& factors,
                           toDevice<HostDevice>("AsyncHSS::moduli", values),
                           toDevice<HostDevice>("AsyncHSS::moduli", identity)};
     operators.push_back(
-        std::make_unique<Operator<double, HostDevice>>(partition_, [rows] { return rows; }));
+        std::make_unique<SparseMatrix<double, HostDevice>>(partition_, [rows] { return rows; }));
   }
   return perron_.bound(operators, start);
 }
@@ -169,7 +168,7 @@ Certificate Certifier::certify(const SplittingOptions& options, double alpha) {
   if (options.innerSteps > 1 || !(options.isPoint() || isGaussSeidel)) {
     return certificate;
   }
-  const double omega = isGaussSeidel ? options.relaxationFactor.value_or(1) : 1;
+  const double omega = isGaussSeidel ? options.relaxationFactor : 1;
   const Pivots pivots = [&](const Number& a) -> std::array<Number, 2> {
     if (options.kind == SplittingKind::Diagonal) {
       return {DiagonalEntry{alpha}(HalfM, a), DiagonalEntry{alpha}(HalfF, a)};

@@ -3,7 +3,7 @@
 #define ASYNCHSS_DETAILS_LANCZOS_HPP
 
 #include "AsyncHSS_Certificate.hpp"
-#include "AsyncHSS_Details_Operator.hpp"
+#include "AsyncHSS_Details_SparseMatrix.hpp"
 
 #include <Teuchos_LAPACK.hpp>
 
@@ -32,7 +32,7 @@ inline Interval tridiagonalSpectrum(std::vector<double> diagonal, std::vector<do
 /// Collective. Estimates the extreme eigenvalues of a Hermitian matrix from within, to some ten
 /// per cent, in the memory of four vectors. Overwrites `start`.
 template <class T, class Device>
-Interval lanczos(Operator<T, Device>& A, Vectors<T, Device> start, NullSpace nullSpace) {
+Interval lanczos(SparseMatrix<T, Device>& A, Vectors<T, Device> start, NullSpace nullSpace) {
   constexpr int stepsBetweenChecks = 10;
   constexpr int maxSteps = 500;
   constexpr double settled = 0.1;

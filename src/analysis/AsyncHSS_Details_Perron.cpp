@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Perron.hpp"
 
-#include "AsyncHSS_Details_Collective.hpp"
-
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -44,7 +42,7 @@ void Perron::multiply(const Factors& factors, const Vector& w, const Vector& to,
                       const Array<const double, HostDevice>& shifts) {
   for (const auto& factor : factors) {
     const Vector& from = factor == factors.front() ? w : between_;
-    factor->residual(zero_, from, factor == factors.back() ? to : between_, shifts);
+    factor->relax(zero_, from, factor == factors.back() ? to : between_, shifts);
   }
 }
 

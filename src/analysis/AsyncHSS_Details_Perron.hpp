@@ -3,7 +3,7 @@
 #define ASYNCHSS_DETAILS_PERRON_HPP
 
 #include "AsyncHSS_Certificate.hpp"
-#include "AsyncHSS_Details_Operator.hpp"
+#include "AsyncHSS_Details_SparseMatrix.hpp"
 
 #include <memory>
 #include <vector>
@@ -22,7 +22,7 @@ class Perron {
   using Vector = Vectors<double, HostDevice>;
   /// B is the product of these, the first applied first. Each holds the negative of its entries,
   /// so that its residual for b = 0 is the product, and no sum ever cancels.
-  using Factors = std::vector<std::unique_ptr<Operator<double, HostDevice>>>;
+  using Factors = std::vector<std::unique_ptr<SparseMatrix<double, HostDevice>>>;
 
   struct Result {
     Interval radius;

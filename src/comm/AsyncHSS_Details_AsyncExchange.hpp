@@ -66,10 +66,9 @@ class Inbox {
 
   bool isClosed() const { return request_ == MPI_REQUEST_NULL; }
 
-  /// Takes in what has arrived, and returns whether there was any.
+  /// Takes in the messages that have arrived, and returns whether there were any.
   bool collect() {
-    // One may have landed and one be waiting. To look for more would let a fast sender keep us
-    // here.
+    // One message may have landed and one wait. With no limit, a fast sender could keep us here.
     constexpr int mostQueued = 2;
     ++age_;
     bool isEmpty = false;
@@ -87,7 +86,7 @@ class Inbox {
     return age_ == 0;
   }
 
-  /// Follows each collect().
+  /// Writes the newest values into the ghosts of x. Call after each collect().
   void deliver(const Vectors<T, Device>& x, long long numTargets) const {
     if (age_ == 0) {
       newest_.upload();

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Communicator.hpp"
 
-#include <Tpetra_Details_extractMpiCommFromTeuchos.hpp>
-
 #include <array>
 #include <limits>
 #include <optional>
@@ -102,8 +100,7 @@ struct Communicator::Duplicate {
   std::optional<Network> network;
 };
 
-Communicator::Communicator(const Teuchos::Comm<int>& comm) {
-  MPI_Comm original = Tpetra::Details::extractMpiCommFromTeuchos(comm);
+Communicator::Communicator(MPI_Comm original) {
   std::shared_ptr<Duplicate>& cached = Duplicate::cachedOn(original);
   if (!cached || cached->nextTag + tagsOfObject > largestTag) {
     const auto network = cached ? cached->network : std::nullopt;
@@ -182,6 +179,28 @@ bool Communicator::test(std::vector<MPI_Request>& requests) {
   checkMpi(
       MPI_Testall(static_cast<int>(requests.size()), requests.data(), &done, MPI_STATUSES_IGNORE));
   return done != 0;
+}
+
+std::map<int, std::vector<int>> Communicator::deliver(
+    const std::map<int, std::vector<int>>& lists) const {
+  std::vector<int> lengths(size_);
+  for (const auto& [rank, list] : lists) {
+    lengths[rank] = static_cast<int>(list.size());
+  }
+  checkMpi(MPI_Alltoall(MPI_IN_PLACE, 1, MPI_INT, lengths.data(), 1, MPI_INT, comm_));
+  std::map<int, std::vector<int>> received;
+  std::vector<MPI_Request> requests;
+  for (int rank = 0; rank < size_; ++rank) {
+    if (lengths[rank] > 0) {
+      std::vector<int>& list = received[rank] = std::vector<int>(lengths[rank]);
+      requests.push_back(receive(list.data(), list.size() * sizeof(int), rank, {Stream::Parcels}));
+    }
+  }
+  for (const auto& [rank, list] : lists) {
+    requests.push_back(send(list.data(), list.size() * sizeof(int), rank, {Stream::Parcels}));
+  }
+  wait(requests);
+  return received;
 }
 
 void Communicator::offerCore() const {

@@ -4,18 +4,17 @@
 
 #include "AsyncHSS_Details_Network.hpp"
 
-#include <Teuchos_Comm.hpp>
-
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <vector>
 
 namespace AsyncHSS::Details {
 
 enum class Stream {
-  /// Those of the loop.
+  /// The ghosts of the loop.
   Ghosts,
-  /// The snapshot that stops it.
+  /// The snapshot that stops the loop.
   Snapshot,
   /// All other copies of owners' values.
   Copies,
@@ -39,9 +38,9 @@ class Communicator {
   /// For this rank alone, which has nobody to send to.
   Communicator() = default;
 
-  /// Collective. Objects share a duplicate that is cached on `comm`, and each has its own tags on
-  /// it. So only the first communicates here.
-  explicit Communicator(const Teuchos::Comm<int>& comm);
+  /// Collective. Objects share a duplicate that is cached on `original`, and each has its own tags
+  /// on it. So only the first communicates here.
+  explicit Communicator(MPI_Comm original);
 
   /// On a communicator that nothing else uses, and that outlives this.
   Communicator(MPI_Comm comm, const Network& network);
@@ -61,7 +60,7 @@ class Communicator {
 
   /// Whether the request is complete. A null request is.
   static bool test(MPI_Request& request);
-  /// The same for a receive; `isEmpty` is set once it is complete.
+  /// Whether a receive is complete; `isEmpty` is set once it is complete.
   static bool test(MPI_Request& request, bool& isEmpty);
   static bool test(std::vector<MPI_Request>& requests);
 
@@ -71,6 +70,10 @@ class Communicator {
       offerCore();
     }
   }
+
+  /// Collective, and waits. Sends each list to its rank, and returns those that others have sent
+  /// here. No rank needs to know who will.
+  std::map<int, std::vector<int>> deliver(const std::map<int, std::vector<int>>& lists) const;
 
   /// Lets another process run, if this node may have more of our ranks than cores for them.
   void offerCore() const;

@@ -41,7 +41,7 @@ class Consensus {
     return true;
   }
 
-  /// For a rank with nothing to do but ask isComplete() again.
+  /// Offers the core, for a rank with nothing to do but ask isComplete() again.
   void idle() { comm_.offerCore(); }
 
   void wait() {

@@ -22,12 +22,12 @@ class Exchange {
   /// \param numSteps How many times receive() will be called, if that is known.
   virtual void start(long long numSteps) = 0;
 
-  /// Brings the ghosts in `x` up to date. Those for which nothing has arrived yet stay as they are.
+  /// Brings the ghosts in `x` up to date. A ghost for which nothing has arrived stays as it is.
   virtual void receive(const Vectors<T, Device>& x) = 0;
 
   virtual void send(const Vectors<const T, Device>& x) = 0;
 
-  /// If not, it is enough to send the last of several steps that follow each other closely.
+  /// Whether send() must follow every step, and not only the last of several in quick succession.
   virtual bool needsEveryStep() const { return true; }
 
   /// Collective. Leaves no request open and no message on its way.

@@ -2,7 +2,6 @@
 #ifndef ASYNCHSS_DETAILS_MESSAGE_HPP
 #define ASYNCHSS_DETAILS_MESSAGE_HPP
 
-#include "AsyncHSS_Details_DeviceMpi.hpp"
 #include "AsyncHSS_Details_Views.hpp"
 
 #include <string>
@@ -43,6 +42,12 @@ Neighbors<Device> onDevice(const Neighbors<Other>& neighbors) {
 template <class Device>
 Neighbors<HostDevice> onHost(const Neighbors<Device>& neighbors) {
   return onDevice<HostDevice>(neighbors);
+}
+
+/// Whether MPI reads and writes a GPU's memory. Only the host program can know that.
+inline bool& mpiTakesDeviceBuffers() {
+  static bool flag = false;
+  return flag;
 }
 
 /// Whether a device's messages go through the host's memory.

@@ -20,7 +20,7 @@ int countCores([[maybe_unused]] MPI_Comm node) {
 #ifdef __linux__
   cpu_set_t cores;
   CPU_ZERO(&cores);
-  // On a machine too large for cpu_set_t this fails, and leaves the set empty.
+  // On a machine too large for cpu_set_t the call fails, and leaves the set empty.
   sched_getaffinity(0, sizeof(cores), &cores);
   checkMpi(MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof(cores), MPI_BYTE, MPI_BOR, node));
   if (CPU_COUNT(&cores) > 0) {
@@ -62,8 +62,8 @@ Network surveyNetwork(const Communicator& messages, MPI_Comm comm) {
   }
   const bool isTimed = namesOfNodesDiffer(messages);
   const double latency = isTimed ? measureLatency(messages) : 0;
-  // Finding the ranks of a node takes some ten messages in a row. Where those are slow, so is every
-  // wait, and offering the core costs nothing.
+  // Finding the ranks of a node takes some ten messages in a row. Where messages are slow, so is
+  // every wait, and offering the core costs nothing.
   if (latency > Tuning::longLatency) {
     return {latency, true};
   }

@@ -8,14 +8,13 @@ namespace AsyncHSS::Details {
 
 /// What is known of the machine under a communicator.
 struct Network {
-  /// The seconds of a reduction, the same on every rank. Zero if the ranks share one node, or that
-  /// is too short to matter.
+  /// The seconds of a reduction, the same on every rank. Zero on one node, or if negligible.
   double latency = 0;
   /// Whether a rank that waits should let others have its core.
   bool sharesCores = false;
 };
 
-/// Throws std::runtime_error with MPI's own words, unless that is MPI_SUCCESS.
+/// Throws std::runtime_error with MPI's own words, unless `status` is MPI_SUCCESS.
 void checkMpi(int status);
 
 /// False once MPI_Finalize has run, after which destructors must leave MPI alone.
@@ -23,7 +22,7 @@ bool mpiIsRunning();
 
 class Communicator;
 
-/// Collective, and waits. \param comm The one that `messages` sends on.
+/// Collective, and waits. \param comm The communicator that `messages` sends on.
 Network surveyNetwork(const Communicator& messages, MPI_Comm comm);
 
 }  // namespace AsyncHSS::Details

@@ -27,13 +27,13 @@ class Parcel {
     return *this;
   }
 
-  /// A vector, a string or a contiguous view on the host.
+  /// Puts a vector, a string or a contiguous view on the host.
   template <class Array>
   Parcel& put(const Array& values) {
     return put(values.data(), values.size());
   }
 
-  /// Each goes as its difference from the one before, in as few bytes as that needs.
+  /// Each index goes as its difference from the one before, in as few bytes as that needs.
   Parcel& putIndices(const std::vector<int>& indices);
   std::vector<int> takeIndices();
 
@@ -46,7 +46,7 @@ class Parcel {
     return values;
   }
 
-  /// Waits until this rank has sent those, each to its rank, and has one from each source.
+  /// Sends each outgoing parcel to its rank, and waits for one parcel from each source.
   friend std::map<int, Parcel> exchangeParcels(const Communicator& messages,
                                                std::map<int, Parcel>&& outgoing,
                                                const std::vector<int>& sources);
@@ -62,7 +62,7 @@ class Parcel {
     next_ += count;
   }
 
-  /// The first few hold the size of all, on the way.
+  /// The first eight bytes carry the parcel's size to the receiver.
   std::vector<char> bytes_ = std::vector<char>(sizeof(std::uint64_t));
   std::size_t next_ = sizeof(std::uint64_t);
 };
@@ -75,7 +75,7 @@ std::map<int, Parcel> exchangeParcels(const Communicator& messages,
 Parcel mergeOverRanks(const Communicator& messages, Parcel mine,
                       const std::function<Parcel(Parcel& first, Parcel& second)>& merge);
 
-/// If any rank has a `fault`, throws std::invalid_argument with the lowest such rank's on all.
+/// If any rank has a `fault`, all throw std::invalid_argument with the lowest such rank's fault.
 void throwOnAllRanks(const Communicator& messages, const std::string& fault);
 
 }  // namespace AsyncHSS::Details

@@ -121,9 +121,8 @@ std::vector<double> maxOverRanks(const Communicator& messages, std::vector<doubl
   return reduceOverRanks(messages, std::move(values), count);
 }
 
-/// Each reduction shares the time of the one before. A rank that comes early waits longer and one
-/// that comes late less, so the mean counts. Of those the least, since a rank may have lost its
-/// core.
+/// Each reduction sums the times of the one before. An early rank waits longer and a late one less,
+/// so the mean counts. The least mean is taken, since a rank may have lost its core.
 double measureLatency(const Communicator& messages, const std::function<void()>& before) {
   constexpr int numReductions = 3;
   double seconds = 0;

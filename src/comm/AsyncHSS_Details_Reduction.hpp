@@ -23,14 +23,14 @@ std::vector<DoublingStep> doublingSteps(const Communicator& messages);
 /// Sums and maxima over all ranks that give every rank the same bits, which MPI's own do not
 /// promise. Both partners of a step merge the same two numbers in the same order.
 ///
-/// One is open at a time on a Communicator, and it advances only while it is polled.
+/// One Reduction is open at a time on a Communicator, and it advances only while it is polled.
 class Reduction {
  public:
   /// \param count Up to so many values need no allocation.
   explicit Reduction(const Communicator& messages, std::size_t count = 0);
 
-  /// In place: sums, but for the maxima of the last values. A NaN is the largest of all. The values
-  /// must be left alone until isComplete().
+  /// Sums `values` in place, but the last `numMaxima` get their maximum. A NaN is the largest of
+  /// all. The values must be left alone until isComplete().
   void start(std::vector<double>& values, std::size_t numMaxima = 0);
 
   bool isComplete();
@@ -49,7 +49,7 @@ class Reduction {
   std::vector<MPI_Request> requests_;
 };
 
-/// These are collective, and wait.
+/// The reductions below are collective, and wait.
 std::vector<double> reduceOverRanks(const Communicator& messages, std::vector<double> values,
                                     std::size_t numMaxima);
 std::vector<double> sumOverRanks(const Communicator& messages, std::vector<double> values);
@@ -59,8 +59,8 @@ inline double maxOverRanks(const Communicator& messages, double value) {
   return maxOverRanks(messages, std::vector{value}).front();
 }
 
-/// The seconds that `before` and a reduction take, the same on every rank; or zero if that is too
-/// short to matter. It should follow another reduction, so that the ranks start together.
+/// The seconds that `before` and a reduction take, the same on every rank; or zero if negligible.
+/// Call after another reduction, so that the ranks start together.
 double measureLatency(
     const Communicator& messages, const std::function<void()>& before = [] {});
 

@@ -29,7 +29,7 @@ class Transfer {
     forEachPart(incoming_, [&](auto... /*part*/) { receives_.push_back(MPI_REQUEST_NULL); });
   }
 
-  /// The round before must be complete.
+  /// Starts a round. The round before must be complete.
   void post(const Vectors<const T, Device>& x) {
     for (const auto& message : outgoing_) {
       message.pack(x);
@@ -71,8 +71,8 @@ class Transfer {
   }
 
  private:
-  /// Calls visit(data, bytes, rank), at least once for each message. One that is not eager would
-  /// cost three trips over a slow link.
+  /// Calls visit(data, bytes, rank), at least once for each message. A part too long to go eagerly
+  /// would cost three trips over a slow link.
   template <class Visit>
   void forEachPart(const std::vector<Message<T, Device>>& messages, Visit visit) const {
     for (const auto& message : messages) {

@@ -17,7 +17,7 @@ inline constexpr bool
 
 /// Whether MPI reads and writes a GPU's memory, as Tpetra was told. Trilinos 13 asks of CUDA only.
 template <class Behavior = Tpetra::Details::Behavior>
-bool mpiTakesDeviceBuffers() {
+bool tpetraSendsFromDevice() {
   if constexpr (asksOfAnyGpu<Behavior>) {
     return Behavior::assumeMpiIsGPUAware();
   } else {

@@ -2,7 +2,6 @@
 #include "AsyncHSS_Details_LuLibrary.hpp"
 
 #ifdef ASYNCHSS_HAVE_KLU
-#include "AsyncHSS_Details_Tuning.hpp"
 
 #include <klu.h>
 #endif
@@ -29,15 +28,15 @@ class Klu final : public LuLibrary<T> {
   Klu(const Klu&) = delete;
   Klu& operator=(const Klu&) = delete;
 
-  LuCost analyze(const SquareMatrix<T>& A) override {
+  LuCost analyze(const SquareMatrix<T>& A, const MachineProfile& machine) override {
     symbolic_ =
         klu_analyze(A.size(), writable(A.starts.data()), writable(A.columns.data()), &common_);
     if (symbolic_ == nullptr) {
       return {};
     }
     const double numEntries = symbolic_->lnz + symbolic_->unz;
-    return {Tuning::secondsPerKluFlop * partsOf<T> * symbolic_->est_flops +
-                Tuning::secondsPerFactorEntry * numEntries,
+    return {machine.secondsPerKluFlop * partsOf<T> * symbolic_->est_flops +
+                machine.secondsPerFactorEntry * numEntries,
             common_.initmem_amd * numEntries * (sizeof(T) + sizeof(int))};
   }
 

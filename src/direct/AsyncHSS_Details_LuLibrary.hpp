@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_LULIBRARY_HPP
 #define ASYNCHSS_DETAILS_LULIBRARY_HPP
 
+#include "AsyncHSS_Details_MachineProfile.hpp"
 #include "AsyncHSS_Details_Precision.hpp"
 
 #include <memory>
@@ -38,7 +39,7 @@ class LuLibrary {
   virtual ~LuLibrary() = default;
 
   /// The symbolic phase. Call it once.
-  virtual LuCost analyze(const SquareMatrix<T>& A) = 0;
+  virtual LuCost analyze(const SquareMatrix<T>& A, const MachineProfile& machine) = 0;
 
   /// For the pattern that was analyzed.
   virtual LuStatus factorize(const SquareMatrix<T>& A, double mostBytes) = 0;

@@ -36,7 +36,7 @@ class Mumps final : public LuLibrary<T> {
   Mumps(const Mumps&) = delete;
   Mumps& operator=(const Mumps&) = delete;
 
-  LuCost analyze(const SquareMatrix<T>& A) override {
+  LuCost analyze(const SquareMatrix<T>& A, const MachineProfile& machine) override {
     constexpr int symmetricIndefinite = 2;
     state_.par = 1;
     state_.sym = A.isSymmetric ? symmetricIndefinite : 0;
@@ -59,8 +59,8 @@ class Mumps final : public LuLibrary<T> {
     // Negative counts are in millions.
     const double numEntries = state_.infog[19] < 0 ? -1e6 * state_.infog[19] : state_.infog[19];
     firstSlack_ = control(Slack);
-    return {Tuning::secondsPerMumpsFlop * partsOf<T> * state_.rinfog[0] +
-                Tuning::secondsPerFactorEntry * numEntries,
+    return {machine.secondsPerMumpsFlop * partsOf<T> * state_.rinfog[0] +
+                machine.secondsPerFactorEntry * numEntries,
             bytes_ = std::max(1e6 * state_.infog[16], numEntries * sizeof(T))};
   }
 

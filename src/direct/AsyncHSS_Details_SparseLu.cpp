@@ -61,7 +61,7 @@ template <class T>
 void SparseLu<T>::chooseLibrary() {
   const auto analyzed = [&](std::unique_ptr<LuLibrary<T>> library) {
     library_ = std::move(library);
-    cost_ = library_ ? library_->analyze(matrix_) : LuCost();
+    cost_ = library_ ? library_->analyze(matrix_, machine_) : LuCost();
   };
   library_.reset();
   auto mumps = numLiveMumps() < Tuning::mostLiveMumps ? makeMumps<T>() : nullptr;
@@ -72,7 +72,7 @@ void SparseLu<T>::chooseLibrary() {
   if (mumps && cost_.seconds > Tuning::mostKluSecondsPerEntry * numEntries) {
     analyzed(std::move(mumps));
   }
-  if (cost_.bytes > mostBytes_) {
+  if (cost_.bytes > machine_.directBytes) {
     library_.reset();
   }
 }
@@ -83,7 +83,7 @@ bool SparseLu<T>::factorize() try {
     return matrix_.size() == 0;
   }
 
-  const LuStatus status = library_->factorize(matrix_, mostBytes_);
+  const LuStatus status = library_->factorize(matrix_, machine_.directBytes);
   isSingular_ =
       status == LuStatus::Singular || (status == LuStatus::Done && amplifiesWithoutBound());
   const bool isUsable = status == LuStatus::Done && !(isSingular_ && regularizes_);
@@ -97,7 +97,7 @@ template <class T>
 bool SparseLu<T>::factorizeRegularized() {
   matrix_ = withRaisedDiagonal(matrix_);
   chooseLibrary();
-  return library_ && library_->factorize(matrix_, mostBytes_) == LuStatus::Done;
+  return library_ && library_->factorize(matrix_, machine_.directBytes) == LuStatus::Done;
 }
 
 /// Whether the solution for a random right-hand side is so large that this drowns in the rounding

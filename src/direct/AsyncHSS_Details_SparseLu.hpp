@@ -23,7 +23,8 @@ class SparseLu {
  public:
   /// \param regularizes Whether a matrix that is singular to working precision is moved off that.
   ///   Otherwise only one with a zero pivot is, and the solves may amplify rounding errors.
-  SparseLu(double mostBytes, bool regularizes) : mostBytes_(mostBytes), regularizes_(regularizes) {}
+  SparseLu(const MachineProfile& machine, bool regularizes)
+      : machine_(machine), regularizes_(regularizes) {}
 
   /// Takes in the values, and analyzes them if their nonzeros lie elsewhere than before. Returns
   /// the seconds that factorize() is predicted to take: infinite if the factors would not fit.
@@ -43,7 +44,7 @@ class SparseLu {
   bool amplifiesWithoutBound();
   bool factorizeRegularized();
 
-  double mostBytes_;
+  MachineProfile machine_;
   bool regularizes_;
   /// The block, with its rows and columns multiplied by these.
   SquareMatrix<T> matrix_;

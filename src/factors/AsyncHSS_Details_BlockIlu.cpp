@@ -73,7 +73,7 @@ class BlockElimination {
     }
   }
 
-  /// If elimination has left too little of it, takes the block as it was, or else its diagonal.
+  /// Inverts the pivot, or if elimination has left too little the original block or its diagonal.
   void invertPivot(T* pivot, const Block& original) {
     bool isSafe = true;
     for (int k = 0; k < size_ * size_; k += size_ + 1) {
@@ -95,7 +95,7 @@ class BlockElimination {
   BlockRows<T>& matrix_;
   Size size_;
   std::size_t dense_ = denseRowLength(matrix_.starts.back(), matrix_.numRows());
-  /// In the row at hand.
+  /// For each column, its block in the row at hand, or null.
   std::vector<T*> blockOf_;
   std::vector<std::size_t> pivots_;
   Block product_;
@@ -121,7 +121,8 @@ void BlockIlu<T>::factorize(const HostRows<Double<T>>& rows, double factor, cons
           BlockElimination(matrix, fixed, onDiagonal * RealOf<T>(raise)).numReplacedPivots();
     });
     store(matrix);
-    if (numReplaced <= Tuning::replacedPivots * matrix.numRows() + 1 && isStable()) {
+    if (numReplaced <= Tuning::replacedPivots * matrix.numRows() + 1 &&
+        isStableSolve(work_, work_.size(), [&] { substitute(); })) {
       return;
     }
   }
@@ -172,16 +173,6 @@ void BlockIlu<T>::store(const BlockRows<T>& factors) {
 }
 
 template <class T>
-bool BlockIlu<T>::isStable() {
-  for (std::size_t slot = 0; slot < work_.size(); ++slot) {
-    work_[slot] = static_cast<RealOf<T>>(2 * unitFraction(scramble(slot + 1)) - 1);
-  }
-  substitute();
-  return std::all_of(work_.begin(), work_.end(),
-                     [](const T& entry) { return magnitude(entry) <= Tuning::unstableSolve; });
-}
-
-template <class T>
 void BlockIlu<T>::substitute() {
   withNodeSize(layout_.nodes.size, [&](auto size) {
     T* const x = work_.data();
@@ -204,7 +195,7 @@ void BlockIlu<T>::substitute() {
   });
 }
 
-/// It scatters, and is not tuned.
+/// The transposed substitution scatters, and is not tuned.
 template <class T>
 void BlockIlu<T>::substituteTransposed() {
   const int size = layout_.nodes.size;

@@ -17,29 +17,28 @@ class BlockIlu {
   /// \param order The nodes to take, which may be only some.
   explicit BlockIlu(std::vector<int> order) : order_(std::move(order)) {}
 
-  /// Of the rows times `factor`, with the diagonal times `onDiagonal`. Where the factors would be
-  /// unstable, the diagonal is raised further.
+  /// Factorizes the rows times `factor`, with the diagonal times `onDiagonal`. Where the factors
+  /// would be unstable, the diagonal is raised further.
   void factorize(const HostRows<Double<T>>& rows, double factor, const T& onDiagonal);
 
   void solve(const Operands& operands);
 
-  /// With M^T, without conjugation.
+  /// Solves with M^T, without conjugation.
   void solveTransposed(const Operands& operands);
 
   void appendTo(FactorEntries<T>& entries) const;
 
  private:
-  /// Its rows come in the order of its solve.
+  /// L or U, with its rows in the order of its solve.
   struct Triangle {
     std::vector<int> lengths;
-    /// Where the block's part of the work vector starts.
+    /// For each block, where its part of the work vector starts.
     HostBuffer<int> columns;
     HostBuffer<Single<T>> values;
     std::size_t numBlocks = 0;
   };
 
   void store(const BlockRows<T>& factors);
-  bool isStable();
   void substitute();
   void substituteTransposed();
   template <class Visit>

@@ -27,7 +27,7 @@ class DeviceFactors {
     transposed_.reset();
   }
 
-  /// out = factor M^-1 r. The two may be one.
+  /// out = factor M^-1 r, where out may be r.
   void solve(const Vectors<const T, Device>& r, const Vectors<T, Device>& out, RealOf<T> factor) {
     multiply(plain_.inversePivots, factor, r, shapedLike(out, work_), Result::Stored);
     plain_.lower.solve(work_);
@@ -35,7 +35,7 @@ class DeviceFactors {
     copyVectors<T, Device>(work_, Layout::firstRow, out, Layout::firstRow, layout_.numRows);
   }
 
-  /// With M^T, without conjugation.
+  /// Solves with M^T, without conjugation.
   void solveTransposed(const Vectors<const T, Device>& r, const Vectors<T, Device>& out,
                        RealOf<T> factor) {
     if (!transposed_) {

@@ -12,7 +12,7 @@ namespace AsyncHSS::Details {
 /// the order of their solves.
 template <class T>
 struct FactorEntries {
-  /// Those of D^-1, in every row and every column.
+  /// The entries of D^-1, which has some in every row and every column.
   std::vector<MatrixEntry<T>> inversePivots;
   std::vector<MatrixEntry<Single<T>>> lower;
   std::vector<MatrixEntry<Single<T>>> upper;

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_LduMatrix.hpp"
-#include "AsyncHSS_Details_Ordering.hpp"
 
 #include <algorithm>
 #include <functional>

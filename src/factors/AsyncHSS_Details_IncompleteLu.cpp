@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_IncompleteLu.hpp"
 
-#include "AsyncHSS_Details_Ordering.hpp"
+#include "AsyncHSS_Details_RowAssembler.hpp"
 #include "AsyncHSS_Details_UnderflowToZero.hpp"
 
 #include <algorithm>
 #include <limits>
 #include <numeric>
-#include <utility>
 
 namespace AsyncHSS::Details {
 namespace {
@@ -52,8 +51,8 @@ bool needsHeavyUpwinding(const LduMatrix<T>& matrix, const std::vector<T>& phase
 }
 
 /// Where a_ij and a_ji have opposite signs, as with central differences of a strong convection, the
-/// triangular solves grow exponentially. This adds the diffusion that cancels the one whose sign is
-/// wrong, or at most doubles the other. It leaves M-matrices and Hermitian ones as they are.
+/// triangular solves grow exponentially. Upwinding adds the diffusion that cancels the entry of the
+/// wrong sign, or at most doubles the other. M-matrices and Hermitian ones stay as they are.
 template <class T>
 void upwind(LduMatrix<T>& matrix, const std::vector<T>& phases) {
   for (int i = 0; i < matrix.size(); ++i) {
@@ -160,7 +159,7 @@ void allocate(SlicedTriangle<T, Offset>& triangle) {
   triangle.values = HostBuffer<T>(count);
 }
 
-/// Fills a slice with padding. Done just before its entries come, it brings it into the cache.
+/// Fills a slice with padding. Just before its entries come, that brings the slice into the cache.
 template <class T, class Offset>
 void clear(SlicedTriangle<T, Offset>& triangle,
            const typename SlicedTriangle<T, Offset>::Slice& slice) {
@@ -228,7 +227,7 @@ void IncompleteLu<T>::factorize(LduMatrix<T> matrix) {
       edges.insert(edges.end(), matrix.rows(i).begin(), matrix.rows(i).end());
     }
     finish();
-    if (isStable()) {
+    if (isStableSolve(work_, rowOfSlot_.size(), [&] { solveInPlace(work_); })) {
       return;
     }
     const auto* next = edges.data();
@@ -239,16 +238,6 @@ void IncompleteLu<T>::factorize(LduMatrix<T> matrix) {
   }
   upwind(matrix, phases);
   finish();
-}
-
-template <class T>
-bool IncompleteLu<T>::isStable() {
-  for (std::size_t slot = 0; slot < rowOfSlot_.size(); ++slot) {
-    work_[slot] = static_cast<RealOf<T>>(2 * unitFraction(scramble(slot + 1)) - 1);
-  }
-  solveInPlace(work_);
-  return std::all_of(work_.begin(), work_.end(),
-                     [](const T& entry) { return magnitude(entry) <= Tuning::unstableSolve; });
 }
 
 template <class T>
@@ -266,8 +255,7 @@ void IncompleteLu<T>::schedule(const LduMatrix<T>& matrix) {
   for (const Shape& shape : shapes) {
     numLevels = std::max(numLevels, shape.level + 1);
   }
-  indexOfSlot_.resize(numRows);
-  std::iota(indexOfSlot_.begin(), indexOfSlot_.end(), 0);
+  indexOfSlot_ = consecutive(0, numRows);
   indexOfSlot_ = sortedBy(indexOfSlot_, longest + 1,
                           [&](int i) { return std::min(shapes[i].lower, longest); });
   indexOfSlot_ = sortedBy(indexOfSlot_, numLevels, [&](int i) { return shapes[i].level; });
@@ -299,8 +287,8 @@ template <class Offset>
 void IncompleteLu<T>::store(const LduMatrix<T>& factors, Triangles<Offset>& triangles) {
   auto& L = triangles.lower;
   auto& U = triangles.upper;
-  /// Where a row's next entry of U goes. They are filled from the last, so that the solve meets
-  /// the newest unknowns last.
+  /// Where a row's next entry of U goes. A row is filled from its end, so that the solve meets the
+  /// newest unknowns last.
   struct Cursor {
     std::size_t entry;
     int slot;

@@ -12,6 +12,17 @@
 
 namespace AsyncHSS::Details {
 
+/// Whether solve(), which works in place, keeps `count` random numbers in `work` within bounds.
+template <class T, class Solve>
+bool isStableSolve(std::vector<T>& work, std::size_t count, Solve solve) {
+  for (std::size_t slot = 0; slot < count; ++slot) {
+    work[slot] = static_cast<RealOf<T>>(2 * unitFraction(scramble(slot + 1)) - 1);
+  }
+  solve();
+  return std::all_of(work.begin(), work.end(),
+                     [](const T& entry) { return magnitude(entry) <= Tuning::unstableSolve; });
+}
+
 /// The incomplete factors of a diagonal block on its own pattern, as M = D L U. The block is
 /// upwinded where its factors would be unstable. L and U have unit diagonals, so the units of the
 /// rows are in D alone, and they can be stored in single precision whatever T is. The solves
@@ -19,8 +30,8 @@ namespace AsyncHSS::Details {
 template <class T>
 class IncompleteLu {
  public:
-  /// For out = factor M^-1 r, in several columns. Both point at their first row, and may be the
-  /// same. Only the block's rows are touched.
+  /// The operands of out = factor M^-1 r, in several columns. r and out point at their first row,
+  /// and may be the same. Only the block's rows are touched.
   struct Operands {
     const T* r;
     std::size_t rStride;
@@ -30,11 +41,11 @@ class IncompleteLu {
     RealOf<T> factor;
   };
 
-  /// Uses the matrix up. Later ones must have the same pattern and order.
+  /// Uses the matrix up. Later matrices must have the same pattern and order.
   void factorize(LduMatrix<T> matrix);
 
   void solve(const Operands& operands);
-  /// With M^T, without conjugation.
+  /// Solves with M^T, without conjugation.
   void solveTransposed(const Operands& operands);
 
   void appendTo(FactorEntries<T>& entries) const;
@@ -49,16 +60,15 @@ class IncompleteLu {
   void schedule(const LduMatrix<T>& matrix);
   template <class Offset>
   void store(const LduMatrix<T>& factors, Triangles<Offset>& triangles);
-  bool isStable();
   template <class V>
   void solveInPlace(std::vector<V>& work) const;
 
-  /// The solves take the rows level by level. For each of those slots its row in the order, and
+  /// A slot is a place in the solves' order of levels. For each slot: its row in the LduMatrix, and
   /// its row in the vectors.
   std::vector<int> indexOfSlot_;
   std::vector<int> rowOfSlot_;
   std::vector<T> inversePivots_;
-  /// Narrow where no row reads one that is far from it in the order of the solves.
+  /// L and U, with narrow offsets where no row reads one that is far from it in the solves' order.
   std::variant<Triangles<std::uint16_t>, Triangles<std::uint32_t>> triangles_;
   std::vector<T> work_;
   std::vector<Batch<T>> batches_;

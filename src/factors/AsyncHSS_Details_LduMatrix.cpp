@@ -76,7 +76,7 @@ class LduBuilder {
     }
   }
 
-  /// The order jumps about in the source. GCC drops the call unless it is inlined.
+  /// Prefetches, as the order jumps about in the source. GCC drops the call unless it is inlined.
   [[gnu::always_inline]] void prefetch(int i) const {
     constexpr int ahead = 6;
     if (i + 2 * ahead < matrix_.size()) {
@@ -90,7 +90,7 @@ class LduBuilder {
     }
   }
 
-  /// Returns how many entries lie on or below the diagonal.
+  /// Hands row i's upper entries to later rows. Returns how many lie on or below the diagonal.
   int handOut(int i) {
     std::size_t* const ends = ends_.data() + 1;
     Entry* const latest = latest_.data() + 1;
@@ -120,7 +120,7 @@ class LduBuilder {
     return numLower;
   }
 
-  /// Fails if the pattern is not symmetric here, or an entry is repeated.
+  /// Pairs row i's lower entries with its edges. Fails on an unsymmetric pattern or a repeat.
   bool pairUp(int i, int numLower) {
     const Entry* const latest = latest_.data() + 1;
     Row& row = matrix_.rows(i);
@@ -172,7 +172,7 @@ class LduBuilder {
   /// The new index for each position, and for each of the source's columns.
   std::vector<int> indexAt_;
   std::vector<int> indexOf_;
-  /// These two start with an entry for `none`.
+  /// ends_ and latest_ start with an entry for `none`.
   std::vector<std::size_t> ends_;
   std::vector<Entry> latest_;
   Edge* spare_ = nullptr;
@@ -189,7 +189,7 @@ LduMatrix<T>::LduMatrix(const HostRows<Double<T>>& source, std::vector<int> orde
   const LduBuilder<T> builder(source, factor, *this);
 }
 
-/// The rows so far stay as they are, since each holds only its edges to earlier ones.
+/// The earlier rows stay as they are, since each holds only its edges to rows before it.
 template <class T>
 void LduMatrix<T>::append(LduMatrix seam, int count) {
   const int before = size();

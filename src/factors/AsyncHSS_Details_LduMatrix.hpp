@@ -6,7 +6,6 @@
 #include "AsyncHSS_Details_LocalRows.hpp"
 #include "AsyncHSS_Details_RowEntries.hpp"
 
-#include <cmath>
 #include <vector>
 
 namespace AsyncHSS::Details {
@@ -16,7 +15,7 @@ namespace AsyncHSS::Details {
 /// complex.
 template <class T>
 struct LduMatrix {
-  /// Of row i, to a column j < i. An entry that A lacks is zero.
+  /// The entries between row i and a column j < i. An entry that A lacks is zero.
   struct Edge {
     int column;
     /// a_ij
@@ -41,31 +40,31 @@ struct LduMatrix {
 
   int size() const { return static_cast<int>(order.size()); }
 
-  /// Puts so many more rows behind these, once.
-  /// \param seam Has first some of these rows, in their order here, and then the new ones. Edges
-  ///   between a new row and any other are lost.
+  /// Appends `count` rows. Call at most once.
+  /// \param seam Has first some of this matrix's rows, in their order here, and then the new ones.
+  ///   Edges between a new row and a row outside the seam are lost.
   void append(LduMatrix seam, int count);
 
   /// Adds zeros where ILU of that level has entries.
   void addFill(int mostLevel);
 
-  /// Adds those of level 1 that join two constraints: the pattern of the Schur complement.
+  /// Adds the fill of level 1 between two constraints: the pattern of the Schur complement.
   void addSchurFill();
 
-  /// For each row, the source's.
+  /// For each row, its number in the source.
   std::vector<int> order;
   HostBuffer<Row> rows;
   HostBuffer<T> diagonal;
-  /// Of the magnitudes in the source's whole row, so also of those outside the block.
+  /// The sum of the magnitudes in each row of the source, entries outside the block included.
   HostBuffer<RealOf<T>> rowSums;
-  /// What the rows point into.
+  /// The edges that `rows` point into.
   HostBuffer<Edge> edges;
-  /// The rows from append().
+  /// The edges of the rows from append().
   HostBuffer<Edge> laterEdges;
-  /// The rows of the constraints, once they have their fill.
+  /// The edges of the constraints' rows, once they have their fill.
   std::vector<Edge> schurEdges;
   std::size_t numEdges = 0;
-  /// Empty if there are none.
+  /// For each row, whether it is a constraint. Empty if none is.
   std::vector<bool> isConstraint;
   /// Each row's aggregate, and how many there are. Empty until they have been found.
   std::vector<int> groups;

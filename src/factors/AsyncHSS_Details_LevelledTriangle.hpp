@@ -18,8 +18,8 @@ class LevelledTriangle {
  public:
   LevelledTriangle() = default;
 
-  /// \param entries Off the diagonal. Those of a row come before any that reads it.
-  /// \param extent Of the vectors.
+  /// \param entries The entries off the diagonal. A row's come before any that reads the row.
+  /// \param extent The length of the vectors.
   LevelledTriangle(const std::vector<MatrixEntry<V>>& entries, int extent) {
     std::vector<int> levelOf(extent);
     for (const MatrixEntry<V>& entry : entries) {
@@ -37,7 +37,7 @@ class LevelledTriangle {
     startsOnDevice_ = toDevice<Device>("AsyncHSS::levels", starts_);
   }
 
-  /// In place, with the entries times `weight`.
+  /// Solves in place, with the entries times `weight`.
   template <class T>
   void solve(const Vectors<T, Device>& x, RealOf<T> weight = 1) const {
     static const std::string label = "AsyncHSS::substitute";
@@ -90,7 +90,7 @@ class LevelledTriangle {
 
  private:
   ListedRows<V, Device> rows_;
-  /// Of each level among those.
+  /// Where each level starts among the listed rows.
   std::vector<int> starts_{0};
   Array<const int, Device> startsOnDevice_;
 };

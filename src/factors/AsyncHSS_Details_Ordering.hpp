@@ -25,7 +25,7 @@ std::vector<int> reverseCuthillMcKee(const HostRows<T>& rows) {
 
   // The search writes one beyond its queue: there is no branch, since it could not be foreseen.
   std::vector<int> order(numRows + 1);
-  // Not of char, whose stores would alias everything.
+  // The flags are not chars, whose stores would alias everything.
   std::vector<std::uint16_t> isNew(rows.layout.extent());
   int* tail = order.data();
   for (int row = 0; row < numRows; ++row) {
@@ -59,13 +59,12 @@ std::vector<int> reverseCuthillMcKee(const HostRows<T>& rows) {
   return order;
 }
 
-/// The diagonal blocks that the host's threads share so many rows in.
+/// The number of diagonal blocks in which the host's threads share so many rows.
 inline int numBlocksFor(int numRows) {
   return std::clamp(numRows / Tuning::leastRowsOfBlock, 1, numHostThreads());
 }
 
-/// Cuts an order into equal parts. Those of a breadth-first one hang together, whatever the rows'
-/// own order is.
+/// Cuts an order into equal parts. The parts of a breadth-first order hang together.
 inline std::vector<std::vector<int>> cutInto(int count, const std::vector<int>& order) {
   const int size = static_cast<int>(order.size());
   std::vector<std::vector<int>> parts(count);
@@ -77,7 +76,7 @@ inline std::vector<std::vector<int>> cutInto(int count, const std::vector<int>& 
 }
 
 /// Moves each constraint to just after the last other row that it reads, whose elimination gives it
-/// a pivot. One that reads none goes last.
+/// a pivot. A constraint that reads no such row goes last.
 template <class T>
 void postponeConstraints(std::vector<int>& order, const HostRows<T>& rows,
                          const std::vector<bool>& isConstraint) {

@@ -35,11 +35,11 @@ void subtractProduct(Batch<V>& sum, const T& a, const Batch<V>& x) {
 template <class T, class Offset>
 struct SlicedTriangle {
   static constexpr int height = 8;
-  /// In entries. The arrays are that much longer.
+  /// How many entries ahead a solve prefetches. The arrays are that much longer.
   static constexpr int prefetchDistance = 256;
 
-  /// Stored column by column, and padded with zeros. Lanes beyond its own rows are all padding, so
-  /// they leave the next slice's rows as they are.
+  /// A slice is stored column by column, and padded with zeros. Lanes beyond its own rows are all
+  /// padding, so they leave the next slice's rows as they are.
   struct Slice {
     std::size_t firstEntry;
     int firstRow;
@@ -49,8 +49,7 @@ struct SlicedTriangle {
     int numLanes;
   };
 
-  /// Overwrites x, which is `height` longer than the matrix. V may be more precise than T, or a
-  /// Batch.
+  /// Solves in place. x is `height` longer than the matrix. V may be more precise than T, or Batch.
   template <class V>
   void solve(V* x) const {
     for (const Slice& slice : slices) {
@@ -62,7 +61,7 @@ struct SlicedTriangle {
     }
   }
 
-  /// The same with the transpose. It scatters, and is slower.
+  /// Solves with the transpose, which scatters and is slower.
   template <class V>
   void solveTransposed(V* x) const {
     for (auto slice = slices.rbegin(); slice != slices.rend(); ++slice) {
@@ -75,7 +74,7 @@ struct SlicedTriangle {
     }
   }
 
-  /// In the order of the solve.
+  /// The slices, in the order of the solve.
   std::vector<Slice> slices;
   HostBuffer<Offset> columns;
   HostBuffer<T> values;

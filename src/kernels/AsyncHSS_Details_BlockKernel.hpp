@@ -47,9 +47,9 @@ class BlockKernel final : public Kernel<T, Device> {
     weighRows(operands, matrix_.layout.numRows);
   }
 
-  double secondsPerSweep() const override {
+  double secondsPerSweep(const MachineProfile& machine) const override {
     const std::size_t size = matrix_.blocks.size;
-    return Tuning::secondsPerBlockByte *
+    return machine.secondsPerBlockByte *
            static_cast<double>(matrix_.blocks.starts.back() * size * size * sizeof(T));
   }
 

@@ -46,7 +46,7 @@ BlockRows<T>::BlockRows(const HostRows<Double<T>>& rows, const std::vector<int>&
       blockOf[columns(k)] = block(k);
     }
     const auto [first, end] = nodes.rowsOf(order[i], numRows);
-    for (int row = first, field = nodes.fieldOf(first); row < end; ++row, ++field) {
+    for (int row = first, field = nodes.placeOf(first); row < end; ++row, ++field) {
       for (std::size_t entry = rows.rowStart(row), last = rows.rowStart(row + 1); entry < last;
            ++entry) {
         const BlockPlace place = placeOf[source[entry]];

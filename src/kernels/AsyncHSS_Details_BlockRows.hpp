@@ -37,7 +37,7 @@ inline constexpr int roomFor<std::integral_constant<int, size>> = size;
 
 /// Where a column of the matrix lies in the blocks.
 struct BlockPlace {
-  /// For a column that is left out.
+  /// The block column of a column that is left out.
   static constexpr int none = -1;
   int blockColumn = none;
   int field = 0;
@@ -52,7 +52,7 @@ struct BlockRows {
 
   /// Stores `factor` times the rows.
   /// \param order The node of each block row.
-  /// \param places For each position in a vector.
+  /// \param places The place of each position in a vector.
   BlockRows(const HostRows<Double<T>>& rows, const std::vector<int>& order,
             const std::vector<BlockPlace>& places, double factor);
 

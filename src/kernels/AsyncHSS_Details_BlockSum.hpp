@@ -15,7 +15,7 @@ class BlockSum {
  public:
   explicit BlockSum(Size size) : size_(size) {}
 
-  /// The block may be less precise. A few numbers beyond each column are read, and not used.
+  /// Adds block * x. The block may be less precise. A few unused numbers beyond a column are read.
   template <class Stored>
   [[gnu::always_inline]] void add(const Stored* block, const T* x) {
     using StoredPack = typename PackOf<RealOf<Stored>>::Type;
@@ -61,7 +61,7 @@ class BlockSum {
   Real lane(int part, int index) const { return sums_[part][index / numLanes][index % numLanes]; }
 
   Size size_;
-  /// Of the blocks times the real parts of x, and times the imaginary ones.
+  /// The sums of the blocks times the real parts of x, and times the imaginary ones.
   Pack sums_[parts][(roomFor<Size> * parts + numLanes - 1) / numLanes] = {};
 };
 

@@ -14,8 +14,8 @@ std::vector<BlockPlace> placesInVector(const Layout& layout) {
   const Nodes& nodes = layout.nodes;
   std::vector<BlockPlace> places(layout.extent());
   for (int row = 0; row < layout.numRows; ++row) {
-    places[Layout::firstRow + row] = {Layout::firstRow + row - nodes.fieldOf(row),
-                                      nodes.fieldOf(row)};
+    places[Layout::firstRow + row] = {Layout::firstRow + row - nodes.placeOf(row),
+                                      nodes.placeOf(row)};
   }
   for (int ghost = 0; ghost < layout.numGhosts; ++ghost) {
     const int field = ghost % nodes.size;
@@ -53,7 +53,7 @@ BlockedMatrix<T>::BlockedMatrix(const HostRows<Double<T>>& rows, double factor)
         blocks.block(std::lower_bound(first, end, Layout::firstRow + nodes.firstRowOf(node)) -
                      blocks.columns.data());
     for (auto [row, last] = nodes.rowsOf(node, layout.numRows); row < last; ++row) {
-      diagonal(row) = own[nodes.fieldOf(row) * (nodes.size + 1L)];
+      diagonal(row) = own[nodes.placeOf(row) * (nodes.size + 1L)];
     }
   }
 }

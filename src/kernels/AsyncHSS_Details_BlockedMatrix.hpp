@@ -20,14 +20,14 @@ struct BlockedMatrix {
     double scale;
   };
 
-  /// Stores the rows times `factor`. None may be replicated.
+  /// Stores the rows times `factor`. No row may be replicated.
   BlockedMatrix(const HostRows<Double<T>>& rows, double factor);
 
   /// Sweeps the listed nodes, and returns the sum of |scale * r|^2.
   double sweep(const int* first, const int* end, const Operands& operands) const;
 
   Layout layout;
-  /// Their columns are the positions of the nodes' first fields.
+  /// The blocks, whose columns are the positions of the nodes' first fields.
   BlockRows<T> blocks;
   Array<T, Kokkos::HostSpace> diagonal;
   std::vector<int> interior;

@@ -12,13 +12,13 @@ namespace AsyncHSS::Details {
 
 /// The order in which temporal blocking takes the slices.
 ///
-/// They are cut into chunks so long that each reads only its neighbours. A step can then follow one
-/// chunk behind the step before it, while that chunk is still in the cache. A chunk that is d
-/// chunks from a ghost or a row that is sent can take d steps ahead of the exchange, and the rest
+/// The slices are cut into chunks so long that each reads only its neighbours. A step can then
+/// follow one chunk behind the step before, while that chunk is still in the cache. A chunk that is
+/// d chunks from a ghost or a row that is sent can take d steps ahead of the exchange, and the rest
 /// in turn with it. The borders between threads count likewise.
 class BlockingSchedule {
  public:
-  /// \param sentSlices Those with a row that another rank reads.
+  /// \param sentSlices The slices with a row that another rank reads.
   template <class T>
   BlockingSchedule(const SlicedMatrix<T>& matrix, const std::vector<int>& sentSlices, int depth)
       : numSlices_(static_cast<int>(matrix.patternOfSlice.size())),

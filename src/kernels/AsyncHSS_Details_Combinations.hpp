@@ -17,7 +17,7 @@ namespace AsyncHSS::Details {
 using Coefficients = std::vector<std::complex<double>>;
 
 /// The real and the imaginary part of v^H w over the first rows, for each of `count` vectors v.
-/// \param weights If given, w is multiplied by these first: one for each real number of its rows.
+/// \param weights If given, one for each real number of w's rows, which it multiplies first.
 template <class T, class Device>
 std::vector<double> innerProducts(const Vectors<T, Device>* vectors, int count,
                                   const Vectors<T, Device>& w, int numRows,
@@ -32,8 +32,7 @@ std::vector<double> innerProducts(const Vectors<T, Device>* vectors, int count,
 }
 
 /// Calls take(k, sum) with each real number of the sum of coefficients[i] * vectors[i], where k
-/// counts the real numbers from the start of a vector. AsyncHSS_Details_Sinks.hpp has the usual
-/// ones.
+/// counts the real numbers from the start of a vector. Sinks.hpp has the usual `take`s.
 template <class T, class Device, class Take>
 void combine(const Vectors<T, Device>* vectors, const Coefficients& coefficients, int numRows,
              Take take) {
@@ -46,7 +45,7 @@ void combine(const Vectors<T, Device>* vectors, const Coefficients& coefficients
   combineOnDevice(vectors, coefficients, numRows, take);
 }
 
-/// Calls take(k, value) likewise with each real number of rows that start at `rows`.
+/// Calls take(k, value) with each real number of the rows at `rows`, with k as in combine().
 template <class Device, class T, class Take>
 void forEachReal(const T* rows, int numRows, Take take) {
   if constexpr (runsOnHost<Device>) {

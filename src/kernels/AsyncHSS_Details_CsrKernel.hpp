@@ -112,8 +112,8 @@ class CsrKernel final : public Kernel<T, Device> {
     weighRows(operands, layout_.numRows);
   }
 
-  double secondsPerSweep() const override {
-    return Tuning::secondsPerCsrEntry * static_cast<double>(values_.size());
+  double secondsPerSweep(const MachineProfile& machine) const override {
+    return machine.secondsPerCsrEntry * static_cast<double>(values_.size());
   }
   Array<const T, Device> diagonal() const override { return diagonal_; }
   int rowOfDiagonal(int index) const override { return index; }

@@ -19,12 +19,12 @@ namespace AsyncHSS::Details {
 template <class T>
 struct ProductsKernel {
   using value_type = double[];
-  /// A GPU keeps that many sums for each thread.
+  /// Few vectors at a time, since a GPU keeps all the sums for each thread.
   static constexpr int mostVectors = 16 / partsOf<T>;
 
   unsigned value_count;
   const T* w;
-  /// May be null.
+  /// Null for an inner product without weights.
   const RealOf<T>* weights;
   const T* vectors[mostVectors] = {};
 

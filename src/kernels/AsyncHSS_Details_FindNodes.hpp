@@ -10,7 +10,7 @@
 
 namespace AsyncHSS::Details {
 
-/// The value that this share of them does not exceed, or `ifNone`.
+/// The value that this share of the values does not exceed, or `ifNone`.
 inline double quantile(std::vector<double> values, double share, double ifNone) {
   if (values.empty()) {
     return ifNone;
@@ -50,10 +50,10 @@ class NodeTest {
   }
 
  private:
-  /// Other nodes, hashed.
+  /// The other nodes that a row reads, hashed.
   using Reach = std::bitset<256>;
 
-  /// Leaves out those of the identity. Negative if they are not all alike.
+  /// Counts a node's rows, but for identity rows. Negative if they do not all reach the same nodes.
   int countAlikeRows(int node) {
     Reach first;
     int count = 0;
@@ -83,7 +83,7 @@ class NodeTest {
         ++numEntries_;
       }
       diagonal += column == row ? value : T(0);
-      ofField += nodes_.fieldOf(column) == nodes_.fieldOf(row) ? value : T(0);
+      ofField += nodes_.placeOf(column) == nodes_.placeOf(row) ? value : T(0);
       sum += value;
     });
     ++numRows_;

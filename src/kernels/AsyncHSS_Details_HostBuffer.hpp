@@ -10,8 +10,7 @@
 
 namespace AsyncHSS::Details {
 
-/// Uninitialized numbers that a thread may allocate inside a parallel region, unlike a
-/// Kokkos::View.
+/// Uninitialized numbers that, unlike a Kokkos::View, a thread may allocate in a parallel region.
 template <class T>
 class HostBuffer {
  public:

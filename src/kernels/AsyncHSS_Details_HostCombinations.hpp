@@ -13,12 +13,11 @@
 #include <vector>
 
 /// \file
-/// The kernels of AsyncHSS_Details_Combinations.hpp for processors. Each vector is read once, a
-/// strip at a time.
+/// The kernels of Combinations.hpp for processors. Each vector is read once, a strip at a time.
 
 namespace AsyncHSS::Details {
 
-/// In real numbers. A few strips fit in the first-level cache.
+/// The real numbers in a strip. A few strips fit in the first-level cache.
 inline constexpr int stripLength = 1024;
 
 /// Calls work(thread, first, length) for each strip of the real numbers in so many rows of T.
@@ -58,7 +57,7 @@ std::vector<double> innerProductsOnHost(const Vectors<T, Device>* vectors, int c
                                         const Vectors<T, Device>& w, int numRows,
                                         const RealOf<T>* weights) {
   using Real = RealOf<T>;
-  // Spaced, so that no two threads write to one cache line.
+  // The sums are spaced, so that no two threads write to one cache line.
   std::vector<std::vector<double>> sums(numHostThreads(), std::vector<double>(2 * count + 16));
   forEachStrip<T>("AsyncHSS::innerProducts", numRows, [&](int thread, auto first, int length) {
     const Real* strip = asReals(w.data()) + first;
@@ -90,8 +89,8 @@ std::vector<double> innerProductsOnHost(const Vectors<T, Device>* vectors, int c
   return totals;
 }
 
-/// Adds the multiples of `count` strips to `sum`, and for complex T those by the coefficients'
-/// imaginary parts to `crossed`. Memory serves several strips at once faster than one by one.
+/// Adds multiples of `count` strips to `sum`, and for complex T the multiples by the imaginary
+/// parts to `crossed`. Memory serves several strips at once faster than one by one.
 template <int count, class T, class Device>
 void addStrips(const Vectors<T, Device>* vectors, const std::complex<double>* coefficients,
                std::ptrdiff_t first, int length, RealOf<T>* __restrict__ sum,

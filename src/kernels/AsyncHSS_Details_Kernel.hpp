@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_KERNEL_HPP
 
 #include "AsyncHSS_Details_LocalRows.hpp"
+#include "AsyncHSS_Details_MachineProfile.hpp"
 #include "AsyncHSS_Details_ResidualSums.hpp"
 
 #include <algorithm>
@@ -90,7 +91,7 @@ class Kernel {
   }
 
   /// An estimate from the sizes alone, for weighing one plan against another.
-  virtual double secondsPerSweep() const = 0;
+  virtual double secondsPerSweep(const MachineProfile& machine) const = 0;
 
   /// The diagonal of A as it is stored, where many rows may share one entry.
   virtual Array<const T, Device> diagonal() const = 0;

@@ -7,18 +7,18 @@
 
 namespace AsyncHSS::Details {
 
-/// Groups of consecutive rows, which hold the fields on one node of a mesh. A rank's first and last
-/// node may be cut short.
+/// Groups of consecutive rows, which are stored as dense blocks: the unknowns on a node of a mesh.
+/// A rank's first and last node may be cut short.
 struct Nodes {
   static constexpr int largest = 16;
 
   int size = 1;
-  /// The field of the rank's first row.
+  /// The place in its node of the rank's first row.
   int offset = 0;
 
   constexpr int of(int row) const { return (row + offset) / size; }
-  constexpr int fieldOf(int row) const { return (row + offset) % size; }
-  /// That of its first field, which may be negative.
+  constexpr int placeOf(int row) const { return (row + offset) % size; }
+  /// Negative if the node begins on another rank.
   constexpr int firstRowOf(int node) const { return node * size - offset; }
 
   /// The first, and one past the last.

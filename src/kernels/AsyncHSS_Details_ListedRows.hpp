@@ -19,7 +19,7 @@ struct MatrixEntry {
   V value;
 };
 
-/// Also reverses their order, which keeps that of a triangular solve.
+/// The transpose's entries in reverse order, which is the order of its triangular solve.
 template <class V>
 std::vector<MatrixEntry<V>> transposed(std::vector<MatrixEntry<V>> entries) {
   std::reverse(entries.begin(), entries.end());
@@ -29,7 +29,7 @@ std::vector<MatrixEntry<V>> transposed(std::vector<MatrixEntry<V>> entries) {
   return entries;
 }
 
-/// Those that have entries, ascending.
+/// The rows that have entries, ascending.
 template <class V>
 std::vector<int> rowsAmong(const std::vector<MatrixEntry<V>>& entries) {
   std::vector<bool> hasEntries;
@@ -77,7 +77,7 @@ struct ListedRows {
     values = toDevice<Device>("AsyncHSS::rows", sortedValues);
   }
 
-  /// Of the k-th listed row with a column of x.
+  /// The product of the k-th listed row with column j of x.
   template <class View>
   KOKKOS_INLINE_FUNCTION auto product(int k, const View& x, int j) const {
     using T = typename View::non_const_value_type;
@@ -97,7 +97,7 @@ struct ListedRows {
 
 enum class Result { Stored, Added };
 
-/// out = factor A x, or out += that, in the listed rows.
+/// out = factor A x, or out += factor A x, in the listed rows.
 template <class T, class V, class Device>
 void multiply(const ListedRows<V, Device>& A, RealOf<T> factor, const ReadOnlyVectors<T, Device>& x,
               const Vectors<T, Device>& out, Result result) {

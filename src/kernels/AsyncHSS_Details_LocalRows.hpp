@@ -13,12 +13,11 @@
 
 namespace AsyncHSS::Details {
 
-/// For a matrix of T: whether there are the accelerations, the automatic choices, and single
-/// precision inside.
+/// Whether matrices of T have the accelerations, the automatic choices and inner single precision.
 template <class T>
 inline constexpr bool hasAllMethods = std::is_same_v<RealOf<T>, double>;
 
-/// The same for the kernels that are tuned for processors.
+/// Whether matrices of T have the kernels that are tuned for processors.
 template <class T, class Device>
 inline constexpr bool hasSlicedKernel = runsOnHost<Device>&& hasAllMethods<T>;
 
@@ -52,7 +51,7 @@ LocalRows<T, Device> onDevice(const HostRows<T>& rows) {
           inSpace<Space>(rows.values), inSpace<Space>(rows.positions)};
 }
 
-/// A copy only where T is not in double precision.
+/// The rows in double precision; a copy only where T is not.
 template <class T>
 HostRows<Double<T>> inDouble(const HostRows<T>& rows) {
   if constexpr (std::is_same_v<T, Double<T>>) {
@@ -77,7 +76,7 @@ KOKKOS_INLINE_FUNCTION double unitFraction(std::uint64_t bits) {
   return static_cast<double>(bits >> 11U) * 0x1p-53;
 }
 
-/// Takes a number into a hash. For a given one of the two, the result is one-to-one in the other.
+/// Takes a number into a hash. With either argument fixed, the result is one-to-one in the other.
 template <class T>
 KOKKOS_INLINE_FUNCTION std::uint64_t hashValue(std::uint64_t hash, const T& value) {
   constexpr std::size_t numWords = (sizeof(T) + sizeof(std::uint64_t) - 1) / sizeof(std::uint64_t);

@@ -26,12 +26,12 @@ struct MatrixTraits {
   double largestDiagonal = 0;
   /// The largest sum of a row. Infinite if there is a NaN.
   double largestSum = 0;
-  /// The largest such sum over its diagonal entry. It bounds the eigenvalues of D^-1 A.
+  /// The largest sum of a row over its diagonal entry. It bounds the eigenvalues of D^-1 A.
   double gershgorin = 0;
   /// The skew-Hermitian part of a row over its diagonal entry: about how far the eigenvalues of
   /// D^-1 A stray from the real axis.
   double skewness = 0;
-  /// The same for D^-1 A itself.
+  /// The skewness of D^-1 A itself.
   double equilibratedSkewness = 0;
   /// The sum of a row's entries in its own field, over its diagonal entry, where that does not
   /// dominate. A time step's mass matrix makes it positive, and keeps the eigenvalues of D^-1 A
@@ -50,10 +50,10 @@ struct MatrixTraits {
   double typicalSum = std::numeric_limits<double>::infinity();
   /// The share of rows that are far larger than the units of their columns would have them.
   double imbalance = 0;
-  /// Their offset is this rank's own.
+  /// The offset of the nodes is this rank's own.
   Nodes nodes = {};
   Zeros zeros = Zeros::None;
-  /// Of the whole matrix.
+  /// The rows and the constraints of the whole matrix.
   double numRows = 0;
   double numConstraints = 0;
   /// Whether the user has said which errors smoothing leaves.
@@ -84,32 +84,17 @@ struct MatrixTraits {
   /// Whether the shift makes many eigenvalues negative.
   bool hasWaves() const { return waveShift * numRows > Tuning::manyWaves && isSymmetric(); }
 
-  /// Too short for a coarser level to carry.
+  /// Whether the waves are too short for a coarser level to carry.
   bool hasShortWaves() const { return hasWaves() && waveShift > Tuning::resolvedWaves; }
 
-  /// That which the automatic choice starts with.
-  int firstFillLevel() const {
-    return hasShortWaves() ? Tuning::mostFillLevel : zeros != Zeros::None ? 1 : 0;
-  }
-
-  double firstDamping() const { return hasShortWaves() ? dampingFor(waveShift) : 0; }
-
   bool mayCoarsen() const { return zeros != Zeros::Scattered && !hasShortWaves(); }
-
-  /// Rounding A to single precision would swamp the soft modes of a structure, or its resonances.
-  bool needsDouble() const { return !isPlain() && isSymmetric() && isSteady(); }
-
-  /// For the factors of a level with that wave shift: in the sense in which the matrix absorbs.
-  double dampingFor(double shiftOfLevel) const {
-    return (absorption >= emission ? 1 : -1) * Tuning::waveDamping * shiftOfLevel;
-  }
 
   /// Whether it has one field, whose smooth errors are nearly constant.
   bool isPlain() const {
     return nodes.size == 1 && zeros == Zeros::None && !hasWaves() && !hasNullSpace;
   }
 
-  /// For a method that treats all matrices so.
+  /// The traits for a method that treats every matrix as plain.
   MatrixTraits asPlain() const {
     MatrixTraits plain = *this;
     plain.nodes = {};
@@ -146,7 +131,7 @@ struct MatrixTraits {
 
   bool hasScaledColumns() const { return imbalance > Tuning::imbalancedShare; }
 
-  /// Those of D^-1 A.
+  /// The traits of D^-1 A.
   MatrixTraits equilibrated() const {
     MatrixTraits divided = *this;
     divided.smallestDiagonal = divided.largestDiagonal = divided.typicalSum = 1;
@@ -159,7 +144,8 @@ struct MatrixTraits {
   /// A power of two that brings the largest row near 1.
   double factorForSingle() const { return std::ldexp(1.0, -std::ilogb(largestSum)); }
 
-  /// Whether that leaves the inverse of the diagonal, and its squares, in single precision's range.
+  /// Whether factorForSingle() leaves the inverse of the diagonal, and its squares, in single
+  /// precision's range.
   bool fitsSingle() const {
     const double smallest = zeros == Zeros::Constraints ? typicalSum : smallestDiagonal;
     return std::isnormal(largestSum) && smallest >= 0x1p-50 * largestSum;

@@ -57,7 +57,7 @@ std::optional<T> sumInField(const HostRows<T>& rows, const Nodes& nodes, int row
   bool readsGhosts = false;
   forEachInRow(rows, row, [&](int column, const T& value) {
     readsGhosts |= column >= rows.layout.numRows;
-    sum += nodes.size == 1 || nodes.fieldOf(column) == nodes.fieldOf(row) ? value : T(0);
+    sum += nodes.size == 1 || nodes.placeOf(column) == nodes.placeOf(row) ? value : T(0);
   });
   return readsGhosts && nodes.size > 1 ? std::nullopt : std::optional(sum);
 }

@@ -24,7 +24,7 @@ template <std::size_t count, class Offset>
   for (std::size_t k = 0; k + 1 < count; k += 2) {
     Pair pair = 0;
     std::memcpy(&pair, from + k, sizeof(pair));
-    // Or the compiler makes two loads of it again.
+    // The empty asm keeps the compiler from splitting the load in two again.
     asm("" : "+r"(pair));
     offsets[isLittleEndian ? k : k + 1] = pair & ((Pair{1} << bits) - 1);
     offsets[isLittleEndian ? k + 1 : k] = pair >> bits;

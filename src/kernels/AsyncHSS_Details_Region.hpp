@@ -6,7 +6,7 @@
 
 namespace AsyncHSS::Details {
 
-/// Names a scope for Kokkos's profiling tools. Without one it costs nothing.
+/// Names a scope for Kokkos's profiling tools. Without a tool it costs nothing.
 class Region {
  public:
   explicit Region(const char* name) : isSeen_(Kokkos::Profiling::profileLibraryLoaded()) {

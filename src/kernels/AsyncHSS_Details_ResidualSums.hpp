@@ -20,7 +20,7 @@ class ResidualSums {
  public:
   explicit ResidualSums(int numVectors) : scales(numVectors), squares_(numVectors) {}
 
-  /// For sums that are never formed.
+  /// Only for sums that are never formed, since the device's slots keep their size.
   void resize(int numVectors) {
     scales.resize(numVectors);
     squares_.resize(numVectors);
@@ -37,7 +37,7 @@ class ResidualSums {
 
   void add(int column, double squares) { squares_[column] += squares; }
 
-  /// In the device's memory: where a sweep of these rows is to leave the sum of each column.
+  /// Where in the device's memory a sweep of these rows is to leave the sum of each column.
   template <class Device>
   double* slotsFor(Rows rows) {
     if (!download_) {
@@ -71,13 +71,13 @@ class ResidualSums {
     return squares_;
   }
 
-  /// All zero if the sums are not wanted.
+  /// The scale of each column; all zero if the sums are not wanted.
   std::vector<double> scales;
 
  private:
   mutable std::vector<double> squares_;
   double* slots_ = nullptr;
-  /// Owns the slots.
+  /// Copies the slots to the host, and owns them.
   std::function<void(double*)> download_;
   mutable std::vector<double> downloaded_;
   mutable std::array<bool, 2> isPending_ = {};

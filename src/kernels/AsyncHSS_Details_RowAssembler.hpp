@@ -15,7 +15,7 @@ inline std::vector<int> consecutive(int first, int count) {
   return numbers;
 }
 
-/// For LocalRows whose columns are their positions.
+/// The identity map, for LocalRows whose columns are their positions.
 inline Array<int, Kokkos::HostSpace> positionsOfAll(const Layout& layout) {
   auto positions =
       uninitializedArray<int, Kokkos::HostSpace>("AsyncHSS::positions", layout.extent());

@@ -25,7 +25,7 @@ KOKKOS_INLINE_FUNCTION double modulus(const Kokkos::complex<Real>& value) {
              : hypot(static_cast<double>(value.real()), static_cast<double>(value.imag()));
 }
 
-/// Within a factor of sqrt(2) of the modulus, and with no square to overflow.
+/// A size within a factor of sqrt(2) of the modulus, with no square to overflow.
 template <class Real>
 Real magnitude(Real value) {
   return std::abs(value);
@@ -36,7 +36,7 @@ Real magnitude(const Kokkos::complex<Real>& value) {
   return std::abs(value.real()) + std::abs(value.imag());
 }
 
-/// Of modulus 1, even for zero.
+/// The sign or the complex phase, which has modulus 1 even for zero.
 template <class Real>
 Real phaseOf(Real value) {
   return std::copysign(Real(1), value);
@@ -54,7 +54,7 @@ double imaginaryPart(const T& value) {
 }
 
 /// Whether smoothing alone solves a row, as it does identity and penalty rows.
-/// \param sum Of the moduli in the whole row.
+/// \param sum The sum of the moduli in the whole row.
 inline bool isDominant(double diagonal, double sum) {
   return diagonal >= Tuning::dominantDiagonal * (sum - diagonal);
 }
@@ -83,7 +83,7 @@ void forEachInRow(const HostRows<T>& rows, int row, Visit visit) {
   }
 }
 
-/// \param visit Is given each value of the row on the way.
+/// The entry in that row and column. \param visit Is given each value of the row on the way.
 template <class T, class Visit>
 T entryAt(const HostRows<T>& rows, int row, int column, Visit visit) {
   const std::size_t first = rows.rowStart(row);

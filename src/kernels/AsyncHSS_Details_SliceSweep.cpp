@@ -8,7 +8,6 @@
 #include "AsyncHSS_Details_UnderflowToZero.hpp"
 
 #include <cstring>
-#include <type_traits>
 #include <utility>
 
 namespace AsyncHSS::Details {
@@ -27,8 +26,8 @@ struct Simd<Real, parts, bytes, std::index_sequence<lane...>> {
     std::memcpy(&pack, from, bytes);
   }
 
-  /// Loads one by one, which beats the gather instructions on most processors. By halves, or GCC
-  /// makes it one long chain of masked loads.
+  /// Gathers entry by entry, which beats the gather instructions on most processors. It goes by
+  /// halves, or GCC makes one long chain of masked loads.
   template <class Offset>
   [[gnu::always_inline]] static void gather(Pack& pack, const Real* x, const Offset* offsets) {
     if constexpr (bytes == 16) {
@@ -141,8 +140,8 @@ class Sweeper {
   using Difference = typename S::Difference;
   using Residuals = Difference[numPacks];
 
-  /// For as long as the slices share their offsets, those of a short stencil stay in registers.
-  /// Returns the first slice that has others.
+  /// Sweeps slices for as long as they share a short stencil's offsets, which stay in registers.
+  /// Returns the first slice with other offsets.
   template <int width>
   [[gnu::always_inline]] int sweepStencil(std::size_t firstOffset, int slice, int end) {
     const Real* x[width];
@@ -166,7 +165,7 @@ class Sweeper {
     return slice;
   }
 
-  /// For as long as a uniform slice repeats, its values and its weight stay in registers too.
+  /// Sweeps the repeats of a uniform slice, with its values and its weight in registers too.
   template <int width>
   [[gnu::always_inline]] int sweepUniform(const Real* const* x, int id, int slice, int end) {
     Pack a[width];
@@ -233,8 +232,8 @@ class Sweeper {
     finishSlice(id, slice);
   }
 
-  /// Starts the residuals from b, and returns the values. Those are the longest stream, and the
-  /// hardware's own prefetching stops at the end of each page.
+  /// Starts the residuals from b, and returns the values. It prefetches them, since they are the
+  /// longest stream and the hardware's own prefetching stops at the end of each page.
   [[gnu::always_inline]] const Real* start(int id, int slice, int width) {
     constexpr std::ptrdiff_t cacheLine = 64 / sizeof(Real);
     const Real* values = in_.values + in_.patterns[id].firstValue * parts;
@@ -270,7 +269,7 @@ class Sweeper {
     }
   }
 
-  /// Negated, for a Difference.
+  /// Loads the weight times the step's length, negated for a Difference.
   [[gnu::always_inline]] void loadWeight(Pack& weight, int id, int p) const {
     if constexpr (output != Output::Residual) {
       S::load(weight, in_.weights + id * height + p * lanes);
@@ -278,7 +277,7 @@ class Sweeper {
     }
   }
 
-  /// From one pack of the residual to the sum and the output.
+  /// Adds one pack of the residual to the sum, and writes its output.
   [[gnu::always_inline]] void finish(const Difference& residual, const Pack& weight,
                                      std::ptrdiff_t at) {
     Pack r;
@@ -303,7 +302,7 @@ class Sweeper {
     }
   }
 
-  /// A copy, which stores to `out` cannot alias.
+  /// A copy of the operands, which stores to `out` cannot alias.
   const SliceOperands<Real> in_;
   const bool wantsSum_ = in_.scale != 0;
   Residuals residuals_{};

@@ -23,12 +23,12 @@ enum class SliceKind : std::uint8_t {
   Wide
 };
 
-/// They lie in room that was made for ints, and is never read as such.
+/// The offsets of gathered slices. They lie in room that was made for ints, but never read as such.
 using NarrowOffset = std::uint16_t;
 using WideOffset = std::uint32_t;
 
-/// What long rows have beyond the width of a gathered slice follows it, in chunks of so many
-/// entries of one row. After all the offsets comes the row of each chunk.
+/// The entries of a chunk. What a long row has beyond the width of a gathered slice follows the
+/// slice, in chunks. After all the offsets comes the row of each chunk.
 inline constexpr int chunkLength = 4;
 
 /// The entries of a slice, shared by all the slices that equal it. Values are stored column by
@@ -40,7 +40,7 @@ struct SlicePattern {
   int numChunks = 0;
   int base = 0;
   SliceKind kind = SliceKind::Regular;
-  /// Whether it is regular, and all its rows have the same values.
+  /// Whether the slice is regular, and all its rows have the same values.
   bool isUniform = false;
 };
 
@@ -73,7 +73,7 @@ using SliceSweep = double (*)(const SliceOperands<Real>& operands, int first, in
 
 enum class InstructionSet { Portable, Avx2, Avx512 };
 
-/// The widest that this processor runs. It runs the narrower ones too.
+/// The widest instruction set that this processor runs. It runs the narrower ones too.
 InstructionSet widestInstructionSet();
 
 const char* nameOf(InstructionSet instructions);

@@ -78,10 +78,10 @@ class SlicedKernel final : public Kernel<T, Device> {
     return std::make_unique<SlicedBlocking>(*this, BlockingSchedule(matrix_, sent, depth), depth);
   }
 
-  double secondsPerSweep() const override {
-    return Tuning::secondsPerByte * bytes() +
-           Tuning::secondsPerProductByte * static_cast<double>(numEntries_ * sizeof(T)) +
-           Tuning::secondsPerGather * static_cast<double>(matrix_.numGathered);
+  double secondsPerSweep(const MachineProfile& machine) const override {
+    return machine.secondsPerByte * bytes() +
+           machine.secondsPerProductByte * static_cast<double>(numEntries_ * sizeof(T)) +
+           machine.secondsPerGather * static_cast<double>(matrix_.numGathered);
   }
 
   Array<const T, Device> diagonal() const override { return matrix_.diagonal; }

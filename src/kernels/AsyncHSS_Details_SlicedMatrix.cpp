@@ -32,7 +32,7 @@ class SourceSlice {
       starts_[row] = static_cast<int>(starts[std::min(row, numRows_)] - starts[0]);
     }
     values_ = rows_.values.data() + starts[0];
-    // It only grows, since resizing would write zeros.
+    // offsets_ only grows, since resizing would write zeros.
     offsets_.resize(std::max(offsets_.size(), numEntries()));
     const int* positions = rows_.positions.data();
     const int origin = Layout::firstRow + firstRow;
@@ -48,7 +48,7 @@ class SourceSlice {
   const int* offsets(int row) const { return offsets_.data() + starts_[row]; }
   const Source* values(int row) const { return values_ + starts_[row]; }
 
-  /// The least and the greatest offset, with that of the first row, which padding reads.
+  /// The least and the greatest offset, counting the first row's, which padding reads.
   std::pair<int, int> span() const {
     int least = 0;
     int greatest = 0;
@@ -68,7 +68,7 @@ class SourceSlice {
     return greatest;
   }
 
-  /// Of the shape and one entry a row. It only has to find candidates for equals().
+  /// Hashes the shape and one entry a row, which is enough to find candidates for equals().
   std::uint64_t hash() const {
     std::uint64_t sum = 0;
     for (int row = 0; row < numRows_; ++row) {
@@ -112,7 +112,7 @@ class SourceSlice {
 struct SlicePlan {
   int slice = 0;
   SlicePattern pattern;
-  /// Of a regular slice.
+  /// The offsets of a regular slice.
   std::vector<int> diagonals;
 };
 
@@ -154,12 +154,12 @@ class SliceEncoder {
     }
   }
 
-  /// Whole columns, so that every pattern starts aligned.
+  /// The values that a pattern takes, in whole columns so that every pattern starts aligned.
   static std::size_t numValues(const SlicePattern& pattern) {
     return place(0, pattern.width + slicesFor(pattern.numChunks * chunkLength, height));
   }
 
-  /// In ints. Never none, so that the first offset tells patterns apart.
+  /// The ints that a pattern's offsets take. Never none, so the first offset tells patterns apart.
   static std::size_t numOffsets(const SlicePattern& pattern) {
     if (pattern.kind == SliceKind::Regular) {
       return std::max(pattern.width, 1);
@@ -321,7 +321,7 @@ struct Survey {
 
 }  // namespace
 
-/// Sizes first and entries second, so that the values are never held twice.
+/// Finds the sizes first and the entries second, so that the values are never held twice.
 template <class T>
 SlicedMatrix<T>::SlicedMatrix(const HostRows<Double<T>>& rows, double factor)
     : patternOfSlice(slicesFor(rows.layout.numRows, sliceHeight<T>)) {

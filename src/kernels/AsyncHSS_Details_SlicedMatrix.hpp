@@ -15,7 +15,7 @@ inline constexpr int sliceHeight = sliceHeightOf<RealOf<T>, partsOf<T>>;
 
 /// Consecutive slices, which one thread sweeps in one go.
 struct SliceRange {
-  /// Short enough to share out among threads, long enough to hide the call.
+  /// A range is short enough to share out among threads, and long enough to hide the call.
   static constexpr int maxLength = 256;
 
   int first;
@@ -29,14 +29,14 @@ struct SlicedMatrix {
   /// Stores the rows times `factor`.
   explicit SlicedMatrix(const HostRows<Double<T>>& rows, double factor = 1);
 
-  /// For new values in the same pattern. Returns false if slices that were equal no longer are.
+  /// Takes new values in the same pattern. Returns false if slices that were equal no longer are.
   bool update(const HostRows<Double<T>>& rows, double factor);
 
   std::vector<int> patternOfSlice;
   std::vector<SlicePattern> patterns;
   Array<int, Kokkos::HostSpace> offsets;
   Array<T, Kokkos::HostSpace> values;
-  /// A slice's height of entries for each pattern. Those past the last row repeat its first.
+  /// Each pattern's diagonal entries. Lanes past the last row repeat the pattern's first entry.
   Array<T, Kokkos::HostSpace> diagonal;
   std::vector<SliceRange> interior;
   std::vector<SliceRange> boundary;

@@ -19,8 +19,8 @@ template <class Device>
 inline constexpr bool runsOnHost =
     Kokkos::SpaceAccessibility<typename Device::execution_space, Kokkos::HostSpace>::accessible;
 
-/// While one lives, the host's execution spaces run the code for GPUs, with all its copies and
-/// fences. That is how it is tested. Objects made meanwhile must not outlive it.
+/// While a DeviceEmulation lives, the host's execution spaces run the code for GPUs, with all its
+/// copies and fences, so that it can be tested. Objects made meanwhile must not outlive it.
 class DeviceEmulation {
  public:
   DeviceEmulation() : wasOn_(std::exchange(isOn(), true)) {}
@@ -37,13 +37,13 @@ class DeviceEmulation {
   bool wasOn_;
 };
 
-/// Whether only kernels may touch its vectors, and run on their own once they are launched.
+/// Whether only kernels may touch Device's vectors, and run on their own once they are launched.
 template <class Device>
 bool isDevice() {
   return !runsOnHost<Device> || DeviceEmulation::isOn();
 }
 
-/// For the kernels and copies that have been launched.
+/// Waits for the kernels and copies that have been launched.
 template <class Device>
 void waitForDevice() {
   if (isDevice<Device>()) {
@@ -60,7 +60,7 @@ void waitForDevice() {
   }
 }
 
-/// In order with the device's kernels. Like them, it may end after the call has returned.
+/// Copies in order with the device's kernels. The copy may end after the call has returned.
 template <class Device, class ToSpace, class FromSpace>
 void startCopy(void* to, const void* from, std::size_t bytes) {
   using Unmanaged = Kokkos::MemoryTraits<Kokkos::Unmanaged>;

@@ -10,8 +10,8 @@
 
 namespace AsyncHSS::Details {
 
-/// The front of a correction that spreads from a point underflows, and many processors are a
-/// hundred times slower on such numbers. In single precision they are far below what matters.
+/// Flushes floats that underflow to zero, for a scope. The front of a spreading correction has such
+/// numbers, which do not matter and make many processors a hundred times slower.
 template <class Real>
 class UnderflowToZero {
 #ifdef __x86_64__

@@ -20,7 +20,7 @@ namespace AsyncHSS::Details {
 template <class T, class Device>
 using Vectors = Kokkos::View<T**, Kokkos::LayoutLeft, Device>;
 
-/// The same as a parameter that takes writable ones too, since nothing is deduced from it.
+/// Read-only Vectors. As a parameter it takes writable ones too, since nothing is deduced from it.
 template <class T, class Device>
 using ReadOnlyVectors = typename Vectors<T, Device>::const_type;
 
@@ -49,7 +49,7 @@ void forEachPiece(const std::string& label, int count, Work work) {
   });
 }
 
-/// For a contiguous view. Like copyVectors, it allocates nothing.
+/// Zeroes a contiguous view. Like copyVectors, it allocates nothing.
 template <class View>
 void setToZero(const View& view) {
   static const std::string label = "AsyncHSS::setToZero";
@@ -65,8 +65,7 @@ inline std::size_t bytesToHugePage(const void* address) {
   return -reinterpret_cast<std::uintptr_t>(address) % hugePage;
 }
 
-/// For memory that is yet to be written. Touching small pages for the first time takes as long as
-/// ten half-steps.
+/// Call before the memory is written. Touching small pages for the first time costs ten sweeps.
 inline void askForHugePages([[maybe_unused]] void* memory, [[maybe_unused]] std::size_t bytes) {
 #ifdef MADV_HUGEPAGE
   if (const std::size_t skipped = bytesToHugePage(memory); bytes >= skipped + hugePage) {
@@ -106,13 +105,13 @@ const View& shapedLike(const Other& x, View& work) {
   return work;
 }
 
-/// The part of so many bytes that is worth whole huge pages. One that stayed mostly empty would
+/// The part of so many bytes that is worth whole huge pages. A page that stayed mostly empty would
 /// waste more memory than it saves time.
 constexpr std::size_t inHugePages(std::size_t bytes) {
   return (bytes + hugePage / 4) / hugePage * hugePage;
 }
 
-/// A long one on the host starts on a huge page. What is around it is never touched.
+/// A long array on the host starts on a huge page. The margins around it are never touched.
 template <class T, class Device>
 Array<T, Device> uninitializedArray(const std::string& label, std::size_t size) {
   const std::size_t bytes = inHugePages(size * sizeof(T));
@@ -138,7 +137,7 @@ Vectors<T, Device> columnsOf(const Vectors<T, Device>& vectors, int first, int c
   return Kokkos::subview(vectors, Kokkos::ALL, std::pair{first, first + count});
 }
 
-/// Also for a column without rows.
+/// Where a column starts, even if it has no rows.
 template <class View>
 auto* columnData(const View& vectors, int column) {
   return vectors.data() + column * vectors.stride(1);
@@ -148,6 +147,13 @@ auto* columnData(const View& vectors, int column) {
 template <class View>
 auto* rowData(const View& vectors, int column = 0) {
   return columnData(vectors, column) + Layout::firstRow;
+}
+
+/// So many rows of vectors with a Layout, counted from 0.
+template <class T, class Device>
+Vectors<T, Device> ownRowsOf(const Vectors<T, Device>& vectors, int count) {
+  return Kokkos::subview(vectors, std::pair{Layout::firstRow, Layout::firstRow + count},
+                         Kokkos::ALL);
 }
 
 /// Room to cut several vectors from, in whole huge pages like a long array.
@@ -168,15 +174,10 @@ Vectors<T, Device> uninitializedSlab(const std::string& label, int numRows, int 
   return columnsOf(room, static_cast<int>(skipped / bytes), numColumns);
 }
 
-template <class T>
-Array<const T, HostDevice> viewOf(const std::vector<T>& values) {
-  return Array<const T, HostDevice>(values.data(), values.size());
-}
-
 template <class Device, class T>
 Array<T, Device> toDevice(const std::string& label, const std::vector<T>& values) {
   auto array = uninitializedArray<T, Device>(label, values.size());
-  Kokkos::deep_copy(array, viewOf(values));
+  Kokkos::deep_copy(array, Array<const T, HostDevice>(values.data(), values.size()));
   return array;
 }
 

@@ -6,25 +6,25 @@ namespace AsyncHSS::Details {
 template <class T>
 DirectSolver<T>::DirectSolver(const Partition<HostDevice>& partition,
                               std::function<HostRows<T>()> rows, double numEntries,
-                              double mostBytes, bool regularizes)
+                              const MachineProfile& machine, bool regularizes)
     : partition_(partition),
       rows_(std::move(rows)),
       numEntries_(numEntries),
-      mostBytes_(mostBytes),
-      lu_(mostBytes, regularizes) {}
+      machine_(machine),
+      lu_(machine, regularizes) {}
 
 /// The gathered matrix and its copies count too.
 template <class T>
 bool DirectSolver<T>::mayFit() const {
   static const bool hasLibrary = !directLibraries().empty();
   return hasLibrary &&
-         Tuning::copiesOfGathered * numEntries_ * (sizeof(T) + sizeof(int)) < mostBytes_;
+         Tuning::copiesOfGathered * numEntries_ * (sizeof(T) + sizeof(int)) < machine_.directBytes;
 }
 
 template <class T>
 bool DirectSolver<T>::takesLessThan(double seconds) {
-  const double least = Tuning::secondsPerAnalyzedEntry * numEntries_ +
-                       Tuning::leastFlopsOfMesh * Tuning::secondsPerMumpsFlop * partsOf<T> *
+  const double least = machine_.secondsPerAnalyzedEntry * numEntries_ +
+                       Tuning::leastFlopsOfMesh * machine_.secondsPerMumpsFlop * partsOf<T> *
                            std::pow(numEntries_, 1.5);
   if (state_ == State::New && least < seconds && mayFit()) {
     analyze();
@@ -55,7 +55,7 @@ bool DirectSolver<T>::factorize() {
       state_ = State::Factorized;
     } else {
       seconds_ = HUGE_VAL;
-      lu_ = SparseLu<T>(0, false);
+      lu_ = SparseLu<T>({}, false);
     }
   }
   return state_ == State::Factorized;

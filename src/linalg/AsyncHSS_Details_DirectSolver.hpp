@@ -18,7 +18,7 @@ class DirectSolver {
   /// \param numEntries On all ranks.
   /// \param regularizes As for SparseLu.
   DirectSolver(const Partition<HostDevice>& partition, std::function<HostRows<T>()> rows,
-               double numEntries, double mostBytes, bool regularizes);
+               double numEntries, const MachineProfile& machine, bool regularizes);
 
   /// Whether the factors fit, and are predicted to take less than that. The matrix is gathered and
   /// analyzed only if even the sparsest factors of its size would.
@@ -34,7 +34,6 @@ class DirectSolver {
   void solve(const Vectors<T, HostDevice>& x, bool isTransposed);
 
   bool isSingular() const { return state_ == State::Factorized && isSingular_; }
-  double mostBytes() const { return mostBytes_; }
 
   /// Known on the first rank only.
   std::string library() const { return lu_.library(); }
@@ -48,7 +47,7 @@ class DirectSolver {
   Partition<HostDevice> partition_;
   std::function<HostRows<T>()> rows_;
   double numEntries_;
-  double mostBytes_;
+  MachineProfile machine_;
   SparseLu<T> lu_;
   State state_ = State::New;
   double seconds_ = 0;

@@ -3,7 +3,7 @@
 #define ASYNCHSS_DETAILS_DRIFT_HPP
 
 #include "AsyncHSS_Details_MatrixTraits.hpp"
-#include "AsyncHSS_Details_Operator.hpp"
+#include "AsyncHSS_Details_SparseMatrix.hpp"
 
 #include <vector>
 
@@ -14,7 +14,7 @@ namespace AsyncHSS::Details {
 template <class T, class Device>
 class Drift {
  public:
-  explicit Drift(Operator<T, Device>& A) : A_(A), before_(probe()) {}
+  explicit Drift(SparseMatrix<T, Device>& A) : A_(A), before_(probe()) {}
 
   /// The largest change of a row over its diagonal entry. Infinite if that is not finite.
   double largest() {
@@ -43,7 +43,7 @@ class Drift {
     return onHost(product);
   }
 
-  Operator<T, Device>& A_;
+  SparseMatrix<T, Device>& A_;
   Vectors<T, Kokkos::HostSpace> before_;
   std::vector<RealOf<T>> diagonal_;
 };

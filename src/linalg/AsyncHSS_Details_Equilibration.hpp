@@ -12,7 +12,6 @@
 namespace AsyncHSS::Details {
 
 enum class Scaling {
-  None,
   /// Each row is divided by its diagonal entry.
   Rows,
   /// The same, after each column has been given its own factor.
@@ -48,7 +47,7 @@ class Equilibration {
   using Vector = Vectors<T, Device>;
 
   Equilibration(const Partition<Device>& partition, std::function<LocalRows<T, Device>()> source,
-                Scaling kind)
+                Scaling kind, const Fields& fields)
       : source_(std::move(source)),
         kind_(kind),
         rowFactors_(
@@ -58,7 +57,7 @@ class Equilibration {
     if (kind == Scaling::RowsAndColumns) {
       columnFactors_ = columnUnitsOf(onHost(partition), onHost(source_()));
     } else if (kind == Scaling::Fields) {
-      scaleFields(onHost(partition), onHost(source_()));
+      scaleFields(onHost(partition), onHost(source_()), fields);
     }
     onDevice_.columnFactors = inSpace<Space>(hostColumnFactors());
     update();
@@ -96,7 +95,7 @@ class Equilibration {
     return scaled;
   }
 
-  /// With R, into the rows of `to`.
+  /// Multiplies or divides by R, into the rows of `to`.
   void withRowFactors(const Vectors<const T, Device>& from, const Vector& to, By operation) const {
     scaleRows(from, Layout::firstRow, onDevice_.rowFactors, operation, to, Layout::firstRow);
   }
@@ -107,7 +106,7 @@ class Equilibration {
     scaleRows(residual, 0, ofOwned, By::Multiplying, to, Layout::firstRow);
   }
 
-  /// With C, in the ghosts too.
+  /// Multiplies or divides by C, in the ghosts too.
   void withColumnFactors(const Vector& x, By operation) const {
     if (scalesColumns()) {
       scaleRows(x, 0, onDevice_.columnFactors, operation, x, 0);
@@ -138,17 +137,18 @@ class Equilibration {
     return Array<const double, HostDevice>(columnFactors_.data(), columnFactors_.size());
   }
 
-  void scaleFields(const Partition<HostDevice>& partition, const HostRows<T>& rows) {
-    const FieldUnits units = fieldUnitsOf(partition, rows);
-    const std::vector<int> fields = fieldsOf(rows);
+  void scaleFields(const Partition<HostDevice>& partition, const HostRows<T>& rows,
+                   const Fields& fields) {
+    const FieldUnits units = fieldUnitsOf(partition, rows, fields);
     columnFactors_ = partition.vectors<double>(1);
     for (int row = 0; row < rows.layout.numRows; ++row) {
-      const double column = columnFactors_(Layout::firstRow + row, 0) = units.columns[fields[row]];
+      const double column = columnFactors_(Layout::firstRow + row, 0) =
+          units.columns[fields.labels[row]];
       const RowSize size(rows, row);
-      const double diagonal = units.rows[fields[row]] * size.diagonal * column;
+      const double diagonal = units.rows[fields.labels[row]] * size.diagonal * column;
       // An identity row has no unit of its own.
       const bool isApart = size.isDominant() || diagonal > Tuning::hugeInField;
-      rowFactors_(row) = units.rows[fields[row]] / (isApart && diagonal > 0 ? diagonal : 1);
+      rowFactors_(row) = units.rows[fields.labels[row]] / (isApart && diagonal > 0 ? diagonal : 1);
     }
     GhostImport<double, HostDevice>(partition).update(columnFactors_);
   }
@@ -159,7 +159,7 @@ class Equilibration {
   /// Empty if C is the identity.
   Vectors<double, HostDevice> columnFactors_;
   Array<T, HostDevice> values_;
-  /// The same three.
+  /// The factors and the values, in the device's memory.
   struct {
     Array<const T, Device> rowFactors;
     Array<const double, Device> columnFactors;

@@ -3,8 +3,8 @@
 #define ASYNCHSS_DETAILS_PARTITION_HPP
 
 #include "AsyncHSS_Details_AsyncExchange.hpp"
-#include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Combinations.hpp"
+#include "AsyncHSS_Details_Faults.hpp"
 #include "AsyncHSS_Details_LaggedExchange.hpp"
 #include "AsyncHSS_Details_LocalRows.hpp"
 #include "AsyncHSS_Details_MatrixTraits.hpp"
@@ -49,7 +49,8 @@ struct Partition {
   /// The index by which the user knows a row. On a coarse level, the local one.
   std::function<long long(int)> globalRow = [](int row) { return row; };
 
-  /// Collective. As Details::runOnAllRanks, and names the global row of a zero pivot.
+  /// Collective. If the work throws on any rank, all throw the same. A zero pivot gets its global
+  /// row.
   template <class Work>
   void runOnAllRanks(Work work) const {
     throwOnAllRanks(messages, faultOf([&] {
@@ -92,12 +93,12 @@ struct Partition {
     return sumOverRanks(messages, std::move(values));
   }
 
-  /// Collective. The same for the largest.
+  /// Collective. Waits for the maxima over all ranks.
   std::vector<double> largest(std::vector<double> values) const {
     return maxOverRanks(messages, std::move(values));
   }
 
-  /// Collective. Of the first column.
+  /// Collective. The norm of the first column.
   template <class T>
   double norm(const Vectors<T, Device>& x) const {
     return std::sqrt(sum(innerProducts(&x, 1, x, layout.numOwned()))[0]);

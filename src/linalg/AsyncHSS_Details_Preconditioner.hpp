@@ -24,12 +24,12 @@ class Preconditioner {
   /// Collective. x += M^-1 (b - Ax) in each column. The ghosts of x are then out of date.
   virtual void apply(const Vectors<T, Device>& b, const Vectors<T, Device>& x, Guess guess) = 0;
 
-  /// The same with A^T and M^T, without conjugation. Only for incomplete factors on current ghosts.
-  /// The first call after a set-up reads the matrix's rows again.
+  /// As apply(), with A^T and M^T, without conjugation. Only for incomplete factors on current
+  /// ghosts. The first call after a set-up reads the matrix's rows again.
   virtual void applyTransposed(const Vectors<T, Device>& b, const Vectors<T, Device>& x,
                                Guess guess) = 0;
 
-  /// Collective. Follows Operator::update(). Returns false if the new values need a new set-up.
+  /// Collective. Follows Level::update(). Returns false if the new values need a new set-up.
   virtual bool update() = 0;
 
   /// The iterations of HSS that one apply() takes on the finest level.

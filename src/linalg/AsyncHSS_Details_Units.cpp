@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Units.hpp"
 
-#include "AsyncHSS_Details_Constraints.hpp"
 #include "AsyncHSS_Details_GhostImport.hpp"
 
 namespace AsyncHSS::Details {
@@ -18,10 +17,10 @@ struct FieldSums {
   double& coupling(int field, int other) { return numbers[size * (field + 2) + other]; }
 };
 
-template <class T, class FieldOf>
-void addRow(FieldSums& sums, const HostRows<T>& rows, int row, FieldOf fieldOf) {
+template <class T>
+void addRow(FieldSums& sums, const HostRows<T>& rows, int row, const std::vector<int>& labels) {
   const RowSize size(rows, row);
-  const int field = fieldOf(row);
+  const int field = labels[row];
   if (isDenseRow(rows, row) || size.diagonal == 0 || size.isDominant() ||
       (rows.layout.hasConstraints && field == 1)) {
     return;
@@ -30,9 +29,9 @@ void addRow(FieldSums& sums, const HostRows<T>& rows, int row, FieldOf fieldOf) 
   sums.logDiagonal(field) += std::log(size.diagonal);
   // Both entries of a pair count, so that a symmetry in the matrix is one in the sums.
   forEachInRow(rows, row, [&](int column, const T& value) {
-    if (column < rows.layout.numRows && fieldOf(column) != field && !isDenseRow(rows, column)) {
-      sums.coupling(field, fieldOf(column)) += modulus(value);
-      sums.coupling(fieldOf(column), field) += modulus(entryAt(rows, column, row));
+    if (column < rows.layout.numRows && labels[column] != field && !isDenseRow(rows, column)) {
+      sums.coupling(field, labels[column]) += modulus(value);
+      sums.coupling(labels[column], field) += modulus(entryAt(rows, column, row));
     }
   });
 }
@@ -88,25 +87,13 @@ bool FieldUnits::areUneven() const {
 }
 
 template <class T>
-std::vector<int> fieldsOf(const HostRows<T>& rows) {
-  if (rows.layout.hasConstraints) {
-    const std::vector<bool> isConstraint = constraintsOf(rows);
-    return {isConstraint.begin(), isConstraint.end()};
-  }
-  std::vector<int> fields(rows.layout.numRows);
-  std::generate(fields.begin(), fields.end(),
-                [&, row = 0]() mutable { return rows.layout.nodes.fieldOf(row++); });
-  return fields;
-}
-
-template <class T>
-FieldUnits fieldUnitsOf(const Partition<HostDevice>& partition, const HostRows<T>& rows) {
+FieldUnits fieldUnitsOf(const Partition<HostDevice>& partition, const HostRows<T>& rows,
+                        const Fields& fields) {
   constexpr int numSamples = 200;
   const Layout& layout = rows.layout;
-  FieldSums sums{layout.hasConstraints ? 2 : layout.nodes.size};
-  const std::vector<int> fields = fieldsOf(rows);
+  FieldSums sums{fields.count};
   for (int k = 0; k < std::min(numSamples, layout.numRows); ++k) {
-    addRow(sums, rows, sampled(k, layout.numRows), [&](int row) { return fields[row]; });
+    addRow(sums, rows, sampled(k, layout.numRows), fields.labels);
   }
   sums.numbers = partition.sum(sums.numbers);
 
@@ -169,10 +156,10 @@ Vectors<double, HostDevice> columnUnitsOf(const Partition<HostDevice>& partition
   return x;
 }
 
-#define ASYNCHSS_INSTANTIATE(T)                                                       \
-  template std::vector<int> fieldsOf(const HostRows<T>&);                             \
-  template FieldUnits fieldUnitsOf(const Partition<HostDevice>&, const HostRows<T>&); \
-  template Vectors<double, HostDevice> columnUnitsOf(const Partition<HostDevice>&,    \
+#define ASYNCHSS_INSTANTIATE(T)                                                      \
+  template FieldUnits fieldUnitsOf(const Partition<HostDevice>&, const HostRows<T>&, \
+                                   const Fields&);                                   \
+  template Vectors<double, HostDevice> columnUnitsOf(const Partition<HostDevice>&,   \
                                                      const HostRows<T>&);
 ASYNCHSS_INSTANTIATE(double)
 ASYNCHSS_INSTANTIATE(Kokkos::complex<double>)

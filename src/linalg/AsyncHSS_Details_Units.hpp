@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_UNITS_HPP
 #define ASYNCHSS_DETAILS_UNITS_HPP
 
+#include "AsyncHSS_Details_Fields.hpp"
 #include "AsyncHSS_Details_FindNodes.hpp"
 #include "AsyncHSS_Details_Partition.hpp"
 
@@ -10,8 +11,7 @@
 
 namespace AsyncHSS::Details {
 
-/// Factors that bring the typical diagonal entry of each field to 1. A saddle point has two fields:
-/// its constraints, and the rest.
+/// Factors that bring the typical diagonal entry of each field to 1.
 struct FieldUnits {
   std::vector<double> rows;
   std::vector<double> columns;
@@ -20,13 +20,10 @@ struct FieldUnits {
   bool areUneven() const;
 };
 
-/// For each row.
-template <class T>
-std::vector<int> fieldsOf(const HostRows<T>& rows);
-
 /// Collective. From a sample of rows. If the matrix is symmetric in some units, it is so in these.
 template <class T>
-FieldUnits fieldUnitsOf(const Partition<HostDevice>& partition, const HostRows<T>& rows);
+FieldUnits fieldUnitsOf(const Partition<HostDevice>& partition, const HostRows<T>& rows,
+                        const Fields& fields);
 
 /// Collective. For one field whose unknowns each have their own unit: positive factors on the
 /// columns, ghosts included, that make constants nearly a null vector again.

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Aggregation.hpp"
 
-#include "AsyncHSS_Details_DiagonalBlocks.hpp"
+#include "AsyncHSS_Details_Analysis.hpp"
 #include "AsyncHSS_Details_MatrixTraits.hpp"
 #include "AsyncHSS_Details_RowAssembler.hpp"
 
@@ -24,10 +24,10 @@ bool isDominantRow(const LduMatrix<T>& matrix, int i) {
 template <class T>
 class StrongGraph {
  public:
-  explicit StrongGraph(const LduMatrix<T>& matrix)
+  StrongGraph(const LduMatrix<T>& matrix, double threshold)
       : matrix_(matrix), vertices_(matrix.size()), starts_(matrix.size() + 2) {
     measure();
-    connect();
+    connect(static_cast<Real>(threshold));
   }
 
   const int* begin(int i) const { return neighbors_.data() + starts_[i]; }
@@ -77,8 +77,7 @@ class StrongGraph {
     }
   }
 
-  void connect() {
-    const Real threshold = Tuning::strengthThreshold;
+  void connect(Real threshold) {
     const auto strong = HostBuffer<std::pair<int, int>>(matrix_.numEdges + 1);
     auto* last = strong.data();
     for (int i = 0; i < matrix_.size(); ++i) {
@@ -111,8 +110,8 @@ class StrongGraph {
 /// Grows each aggregate breadth first from the first free row, so it is a ball where all
 /// connections are strong and a line where two are. Returns how many there are.
 template <class T>
-int growAggregates(const LduMatrix<T>& matrix, std::vector<int>& groupOf) {
-  const StrongGraph<T> graph(matrix);
+int growAggregates(const LduMatrix<T>& matrix, std::vector<int>& groupOf, double threshold) {
+  const StrongGraph<T> graph(matrix, threshold);
   const int enough = Tuning::aggregateSize;
   constexpr int most = 16;
   const int numRows = static_cast<int>(groupOf.size());
@@ -212,13 +211,13 @@ Aggregates aggregatesFrom(const std::vector<int>& groupOf, int count, const Layo
 }
 
 template <class T>
-Aggregates aggregate(std::vector<LduMatrix<T>>& blocks, const Layout& layout) {
+Aggregates aggregate(std::vector<LduMatrix<T>>& blocks, const Layout& layout, double threshold) {
   std::vector<int> firstGroup(blocks.size() + 1);
   forEachBlock("AsyncHSS::aggregate", blocks.size(), [&](int k) {
     LduMatrix<T>& block = blocks[k];
     if (block.groups.empty()) {
       block.groups.assign(block.size(), noGroup);
-      block.numGroups = growAggregates(block, block.groups);
+      block.numGroups = growAggregates(block, block.groups, threshold);
     }
     firstGroup[k + 1] = block.numGroups;
   });
@@ -238,7 +237,8 @@ Aggregates aggregate(std::vector<LduMatrix<T>>& blocks, const Layout& layout) {
 
 template <class T>
 void extendAggregated(LduMatrix<T>& block, const HostRows<Double<T>>& rows, double factor,
-                      const std::vector<int>& more, const std::vector<bool>& isBorder) {
+                      const std::vector<int>& more, const std::vector<bool>& isBorder,
+                      double threshold) {
   std::vector<int>& groups = block.groups;
   // Each group's new number, after one for noGroup. Those at the border are dissolved.
   std::vector<int> renumbered(block.numGroups + 1);
@@ -268,7 +268,7 @@ void extendAggregated(LduMatrix<T>& block, const HostRows<Double<T>>& rows, doub
   }
   LduMatrix<T> seam(rows, std::move(order), factor);
   std::vector<int> groupsOfSeam(seam.size(), noGroup);
-  block.numGroups = numKept + growAggregates(seam, groupsOfSeam);
+  block.numGroups = numKept + growAggregates(seam, groupsOfSeam, threshold);
   for (int k = 0; k < seam.size(); ++k) {
     groups[indices[k]] = groupsOfSeam[k] == noGroup ? noGroup : numKept + groupsOfSeam[k];
   }
@@ -408,12 +408,12 @@ void correctDiffusion(const HostRows<T>& product, const std::vector<double>& sti
 }
 
 #define ASYNCHSS_INSTANTIATE(T)                                                               \
-  template Aggregates aggregate(std::vector<LduMatrix<T>>&, const Layout&);                   \
-  template Aggregates aggregate(std::vector<LduMatrix<Single<T>>>&, const Layout&);           \
+  template Aggregates aggregate(std::vector<LduMatrix<T>>&, const Layout&, double);           \
+  template Aggregates aggregate(std::vector<LduMatrix<Single<T>>>&, const Layout&, double);   \
   template void extendAggregated(LduMatrix<T>&, const HostRows<T>&, double,                   \
-                                 const std::vector<int>&, const std::vector<bool>&);          \
+                                 const std::vector<int>&, const std::vector<bool>&, double);  \
   template void extendAggregated(LduMatrix<Single<T>>&, const HostRows<T>&, double,           \
-                                 const std::vector<int>&, const std::vector<bool>&);          \
+                                 const std::vector<int>&, const std::vector<bool>&, double);  \
   template double cohesionOf(const HostRows<T>&, const Aggregates&);                          \
   template HostRows<T> galerkinProduct(const HostRows<T>&, const Aggregates&, const Layout&); \
   template void correctDiffusion(const HostRows<T>&, const std::vector<double>&);

@@ -33,7 +33,8 @@ Aggregates aggregatesFrom(const std::vector<int>& groupOf, int count, const Layo
 /// Groups strongly connected rows within each block. Leaves out the rows that their diagonal
 /// decides alone, and the ghosts. A block keeps its groups, for another call.
 template <class T>
-Aggregates aggregate(std::vector<LduMatrix<T>>& blocks, const Layout& layout);
+Aggregates aggregate(std::vector<LduMatrix<T>>& blocks, const Layout& layout,
+                     double threshold = Tuning::strengthThreshold);
 
 /// Makes an aggregated block one of a larger matrix. Only the aggregates at the border are formed
 /// anew, together with those of the new rows.
@@ -41,7 +42,8 @@ Aggregates aggregate(std::vector<LduMatrix<T>>& blocks, const Layout& layout);
 /// \param isBorder For each row, whether it reads a new one or is read by one.
 template <class T>
 void extendAggregated(LduMatrix<T>& block, const HostRows<Double<T>>& rows, double factor,
-                      const std::vector<int>& more, const std::vector<bool>& isBorder);
+                      const std::vector<int>& more, const std::vector<bool>& isBorder,
+                      double threshold = Tuning::strengthThreshold);
 
 /// How well the aggregates suit the values: over a sample of rows, the sum of the shares of their
 /// connections that stay within their aggregate. A row that needs none counts as 1.
@@ -58,7 +60,7 @@ HostRows<T> galerkinProduct(const HostRows<T>& rows, const Aggregates& aggregate
 template <class T>
 void correctDiffusion(const HostRows<T>& product, const std::vector<double>& stiffness);
 
-/// The same for aggregates of the usual size.
+/// correctDiffusion() for aggregates of the usual size.
 template <class T>
 HostRows<T> corrected(HostRows<T> product) {
   correctDiffusion(product, std::vector<double>(product.layout.numRows, Tuning::coarseStiffness));

@@ -10,8 +10,8 @@
 
 namespace AsyncHSS::Details {
 
-/// Collective. The coarse messages that the fine ones imply. Gives the ghosts their coarse
-/// positions too.
+/// Collective. The coarse partition that the fine one implies. Also gives the ghosts their coarse
+/// positions in `aggregates`.
 ///
 /// Both ends of a message see the same aggregates in the same order, so each drops the repeats on
 /// its own.

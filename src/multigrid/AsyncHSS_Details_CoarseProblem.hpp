@@ -3,7 +3,7 @@
 #define ASYNCHSS_DETAILS_COARSEPROBLEM_HPP
 
 #include "AsyncHSS_Details_GhostImport.hpp"
-#include "AsyncHSS_Details_GradedCells.hpp"
+#include "AsyncHSS_Details_GradedAggregates.hpp"
 #include "AsyncHSS_Details_Parcel.hpp"
 #include "AsyncHSS_Details_Partition.hpp"
 #include "AsyncHSS_Details_RowAssembler.hpp"
@@ -20,19 +20,18 @@ namespace AsyncHSS::Details {
 template <class T>
 class CoarseProblem {
  public:
-  /// The most groups that a rank may bring.
+  /// The most aggregates that a rank may contribute.
   static int rowsOfRank(const Communicator& messages) {
-    return std::clamp(Tuning::sharedCoarseRows / messages.size(), 1,
-                      static_cast<int>(Tuning::coarsestRows));
+    return std::clamp(Tuning::sharedCoarseRows / messages.size(), 1, Tuning::coarsestRows);
   }
 
-  /// Collective, and waits. \param top The rank's coarsest groups of its `base` cells.
+  /// Collective, and waits. \param top The rank's coarsest unions of its `base` aggregates.
   CoarseProblem(const Partition<HostDevice>& partition, const Aggregates& base,
-                const typename GradedCells<T>::Picture& top)
+                const typename GradedAggregates<T>::Coarsening& top)
       : numRows(std::min(rowsOfRank(partition.messages) * partition.messages.size(),
                          Tuning::sharedCoarseRows)),
         firstRow(shareOf(numRows, partition.messages.rank(), partition.messages.size())),
-        positionsOfGhosts(importPositions(partition, base, top.cells)),
+        positionsOfGhosts(importPositions(partition, base, top.aggregates)),
         rows(assemble(partition.messages, top.rows)) {
     const double numLevels =
         std::log(1.0 * partition.numGlobalRows / numRows) / std::log(Tuning::aggregateSize + 1);
@@ -41,9 +40,9 @@ class CoarseProblem {
   }
 
   const int numRows;
-  /// Of this rank's groups.
+  /// The row of this rank's first aggregate.
   const int firstRow;
-  /// For each of the rank's ghosts, its position here or 0.
+  /// For each of the rank's ghosts, its position in the coarse problem or 0.
   const std::vector<int> positionsOfGhosts;
   const HostRows<T> rows;
 
@@ -92,7 +91,7 @@ class CoarseProblem {
         all.add(entry->column, entry->value);
         diagonal += entry->column == Layout::firstRow + row ? entry->value : T(0);
       }
-      // A rank may have fewer groups than rows here.
+      // A rank may have fewer aggregates than its share of the rows.
       all.add(Layout::firstRow + row, diagonal == T(0) ? unusedDiagonal(entries) : T(0));
     }
     return all.rows();
@@ -114,7 +113,7 @@ class CoarseProblem {
     return sums;
   }
 
-  /// Any will do that is in the range of the others.
+  /// The diagonal entry of an empty row. Any will do that is in the range of the other rows'.
   static T unusedDiagonal(const std::vector<Entry>& entries) {
     const auto found = std::find_if(entries.begin(), entries.end(), [](const Entry& entry) {
       return entry.column == Layout::firstRow + entry.row && entry.value != T(0);

@@ -3,8 +3,8 @@
 #define ASYNCHSS_DETAILS_COARSESPACE_HPP
 
 #include "AsyncHSS_Details_CoarsePartition.hpp"
+#include "AsyncHSS_Details_Level.hpp"
 #include "AsyncHSS_Details_NullSpaceCoarsening.hpp"
-#include "AsyncHSS_Details_Operator.hpp"
 
 namespace AsyncHSS::Details {
 
@@ -72,9 +72,10 @@ class ConstantSpace final : public CoarseSpace<T, Device> {
   using typename CoarseSpace<T, Device>::Rows;
 
   /// Collective. Null if the rows do not coarsen.
-  static std::unique_ptr<CoarseSpace<T, Device>> of(Operator<T, Device>& fine) {
+  static std::unique_ptr<CoarseSpace<T, Device>> of(Level<T, Device>& level, double threshold) {
+    const auto& fine = level.A;
     const auto rows = fine.rows();
-    Aggregates aggregates = aggregate(fine.blocks().get(rows, fine.factor()), rows.layout);
+    Aggregates aggregates = aggregate(level.analysis.template blocks<T>(), rows.layout, threshold);
     const double size = fine.partition().sum({1.0 * aggregates.size()})[0];
     if (size == 0 || size > fine.partition().numGlobalRows / Tuning::leastCoarsening) {
       return nullptr;
@@ -112,7 +113,7 @@ class ConstantSpace final : public CoarseSpace<T, Device> {
   int numFineRows_;
 };
 
-/// A few modes on each aggregate of nodes.
+/// A few near-null vectors on each aggregate of nodes.
 template <class T, class Device>
 class NearNullCoarseSpace final : public CoarseSpace<T, Device> {
  public:
@@ -120,10 +121,12 @@ class NearNullCoarseSpace final : public CoarseSpace<T, Device> {
   using typename CoarseSpace<T, Device>::Rows;
 
   /// Collective. Null if the rows do not coarsen.
-  static std::unique_ptr<CoarseSpace<T, Device>> of(const Operator<T, Device>& fine,
+  static std::unique_ptr<CoarseSpace<T, Device>> of(Level<T, Device>& level,
                                                     const Agglomeration* agglomeration,
                                                     NullSpaceCoarsening<Double<T>>& coarsening) {
-    auto coarse = coarsening.coarsen(onHost(fine.partition()), fine.rows(), agglomeration);
+    const auto& fine = level.A;
+    auto coarse =
+        coarsening.coarsen(onHost(fine.partition()), fine.rows(), level.analysis, agglomeration);
     if (!coarse) {
       return nullptr;
     }
@@ -149,8 +152,8 @@ class NearNullCoarseSpace final : public CoarseSpace<T, Device> {
 
   std::string name() const override {
     const int width = P_.coarseLayout().nodes.size;
-    return join(isSmoothed_ ? ", smoothed" : "", ", with ", width, width == 1 ? " mode" : " modes",
-                " on each aggregate");
+    return join(isSmoothed_ ? ", smoothed" : "", ", with ", width, " near-null vector",
+                width == 1 ? "" : "s", " on each aggregate");
   }
 
  private:

@@ -10,14 +10,14 @@
 
 namespace AsyncHSS::Details {
 
-/// Of two ranks, each is sure to have a picture of all that it reads.
+/// Two ranks need no coarse problem, since each has padding for all that it reads.
 inline bool hasCoarseProblem(const Communicator& messages) {
   return messages.size() > 2;
 }
 
-/// One rank's view of the whole system: its own rows, then the picture that each neighbour has
-/// drawn of itself, and beyond those a coarse problem that all ranks share. docs/multilevel.md
-/// explains it. A *view vector* has the composite matrix's rows, and then the coarse ones.
+/// One rank's view of the whole system: its own rows, then the padding, which is each neighbour's
+/// rows coarsened, and beyond that a coarse problem that all ranks share. See docs/multilevel.md. A
+/// *view vector* has the composite matrix's rows, and then the coarse ones.
 template <class T>
 struct CompositeGrid {
   /// Collective, and waits. Compiled for real and complex.
@@ -25,29 +25,29 @@ struct CompositeGrid {
   CompositeGrid(const Partition<HostDevice>& partition, const HostRows<T>& own,
                 const Aggregates& first);
 
-  /// The composite matrix, which has no ghosts. Each ghost of the rank is a cell of its own there.
+  /// The composite matrix, which has no ghosts. Each ghost of the rank is a row of its padding.
   HostRows<T> rows;
-  /// Its diagonal block for the neighbours' cells, and the entries of the own rows that read those.
+  /// The padding's diagonal block, and the entries of the own rows that read the padding.
   HostRows<T> paddingRows;
   std::vector<MatrixEntry<T>> toPadding;
-  /// Unless hasCoarseProblem(): those entries and the cells' that read own rows, exactly, by their
-  /// positions in the composite matrix.
+  /// Without a coarse problem: the exact entries between the own rows and the padding, both ways,
+  /// by their positions in the composite matrix.
   std::vector<MatrixEntry<T>> acrossBorder;
-  /// It has no rows unless hasCoarseProblem().
+  /// The coarse problem's matrix, which has no rows unless hasCoarseProblem().
   HostRows<T> coarseRows;
-  /// From positions of the composite matrix to those of the coarse one.
+  /// The entries by which the padding reads the coarse problem, by the positions in each.
   std::vector<MatrixEntry<T>> beyond;
 
-  /// The sums that the rank hands out: from its rows to the base cells, and from those to the cells
-  /// of each destination, and last to its share of the coarse rows.
+  /// The restrictions that the rank hands out: from its rows to the base aggregates, and from the
+  /// base to the padding of each destination, and last to the rank's share of the coarse rows.
   Aggregates base;
-  std::vector<Aggregates> pictures;
+  std::vector<Aggregates> restrictions;
   int firstCoarseRow = 0;
 
-  /// From a view vector to the ghosts in the others'.
+  /// The messages from a view vector to the ghosts in the neighbours' view vectors.
   Neighbors<HostDevice> ghosts;
-  /// From a vector with the rank's pictures one after the other, to the cells in view vectors.
-  Neighbors<HostDevice> cells;
+  /// The messages from the restrictions, one after the other, to the padding of view vectors.
+  Neighbors<HostDevice> padding;
 };
 
 }  // namespace AsyncHSS::Details

@@ -7,7 +7,7 @@ namespace AsyncHSS::Details {
 
 namespace {
 
-/// A row's real part, once it is turned to a positive diagonal.
+/// Calls visit(column, value) for a row's real part, once it is turned to a positive diagonal.
 template <class T, class Visit>
 void forEachRealEntry(const HostRows<T>& rows, int row, Visit visit) {
   const T turn = conjugateOf(phaseOf(entryAt(rows, row, row)));
@@ -47,8 +47,8 @@ double jacobiRadiusOf(const HostRows<T>& rows, const std::vector<int>& order) {
   return std::fmax(Tuning::leastJacobiRadius, std::sqrt(squares[1] / squares[0]));
 }
 
-/// Smooths node by node. A neighbour that is weak, or another rank's, counts as if it were in the
-/// node's own aggregate. So the modes stay in the range of P, and P stays sparse and local.
+/// Smooths P node by node. A neighbour that is weak, or another rank's, counts as in the node's own
+/// aggregate. So the near-null space stays in the range of P, and P stays sparse and local.
 template <class T>
 class ProlongatorSmoother {
  public:
@@ -82,7 +82,7 @@ class ProlongatorSmoother {
     return &products_[(std::size_t{1} * slot * size_ + field) * width_];
   }
 
-  bool hasModes(int row) const {
+  bool hasNullVectors(int row) const {
     return std::any_of(fitted_.rowOfQ(row), fitted_.rowOfQ(row) + width_,
                        [](double q) { return q != 0; });
   }
@@ -102,7 +102,7 @@ class ProlongatorSmoother {
     const int origin = rows_.layout.nodes.firstRowOf(node);
     for (int field = 0; field < size_; ++field) {
       const int row = origin + field;
-      if (row >= 0 && row < rows_.layout.numRows && hasModes(row)) {
+      if (row >= 0 && row < rows_.layout.numRows && hasNullVectors(row)) {
         multiplyRow(origin, field);
       } else {
         pivot_[field * (size_ + 1UL)] = 1;
@@ -146,7 +146,7 @@ class ProlongatorSmoother {
   }
 
   void appendRow(int row, int field) {
-    const int count = hasModes(row) ? static_cast<int>(groups_.size()) : 0;
+    const int count = hasNullVectors(row) ? static_cast<int>(groups_.size()) : 0;
     for (int slot = 0; slot < count; ++slot) {
       std::array<double, Nodes::largest> entries{};
       addMultiple(slot == 0 ? 1 : 0, fitted_.rowOfQ(row), entries.data());
@@ -167,7 +167,7 @@ class ProlongatorSmoother {
   int width_;
   double omega_;
   std::vector<int> groupOfRow_;
-  /// Of the node at hand: the aggregates that it reaches, its own first; its rows of A Q in each;
+  /// For the node at hand: the aggregates that it reaches, its own first; its rows of A Q in each;
   /// and its diagonal block.
   std::vector<int> slots_;
   std::vector<int> groups_;
@@ -185,8 +185,8 @@ FittedNullSpace::FittedNullSpace(const Layout& layout, const NearNullSpace& null
   std::vector<int> groupOfRow(layout.numRows);
   for (int row = 0; row < layout.numRows; ++row) {
     groupOfRow[row] = aggregates.groupOf[layout.nodes.of(row)];
-    for (int mode = 0; mode < width; ++mode) {
-      q_[std::size_t{1} * row * width + mode] = nullSpace(Layout::firstRow + row, mode);
+    for (int vector = 0; vector < width; ++vector) {
+      q_[std::size_t{1} * row * width + vector] = nullSpace(Layout::firstRow + row, vector);
     }
   }
   const Aggregates lists = aggregatesFrom(groupOfRow, aggregates.count, layout);
@@ -198,33 +198,33 @@ FittedNullSpace::FittedNullSpace(const Layout& layout, const NearNullSpace& null
 
 /// Modified Gram-Schmidt.
 void FittedNullSpace::orthonormalize(int aggregate, const int* first, const int* end) {
-  const auto q = [&](int position, int mode) -> double& {
-    return q_[std::size_t{1} * (position - Layout::firstRow) * width_ + mode];
+  const auto q = [&](int position, int vector) -> double& {
+    return q_[std::size_t{1} * (position - Layout::firstRow) * width_ + vector];
   };
   const auto dot = [&](int one, int other) {
     return std::accumulate(first, end, 0.0,
                            [&](double sum, int i) { return sum + q(i, one) * q(i, other); });
   };
-  for (int mode = 0; mode < width_; ++mode) {
-    const double whole = std::sqrt(dot(mode, mode));
-    for (int earlier = 0; earlier < mode; ++earlier) {
-      const double part = r_[indexInR(aggregate, earlier, mode)] = dot(earlier, mode);
-      std::for_each(first, end, [&](int i) { q(i, mode) -= part * q(i, earlier); });
+  for (int vector = 0; vector < width_; ++vector) {
+    const double whole = std::sqrt(dot(vector, vector));
+    for (int earlier = 0; earlier < vector; ++earlier) {
+      const double part = r_[indexInR(aggregate, earlier, vector)] = dot(earlier, vector);
+      std::for_each(first, end, [&](int i) { q(i, vector) -= part * q(i, earlier); });
     }
-    const double rest = std::sqrt(dot(mode, mode));
+    const double rest = std::sqrt(dot(vector, vector));
     const bool isNew = rest > Tuning::dependentVector * whole;
-    r_[indexInR(aggregate, mode, mode)] = isNew ? rest : 0;
-    std::for_each(first, end, [&](int i) { q(i, mode) = isNew ? q(i, mode) / rest : 0; });
+    r_[indexInR(aggregate, vector, vector)] = isNew ? rest : 0;
+    std::for_each(first, end, [&](int i) { q(i, vector) = isNew ? q(i, vector) / rest : 0; });
   }
 }
 
 void FittedNullSpace::express(int aggregate, double* values) const {
-  for (int mode = 0; mode < width_; ++mode) {
-    for (int earlier = 0; earlier < mode; ++earlier) {
-      values[mode] -= values[earlier] * coarseMode(aggregate, earlier, mode);
+  for (int vector = 0; vector < width_; ++vector) {
+    for (int earlier = 0; earlier < vector; ++earlier) {
+      values[vector] -= values[earlier] * coarseVector(aggregate, earlier, vector);
     }
-    const double pivot = coarseMode(aggregate, mode, mode);
-    values[mode] = pivot > 0 ? values[mode] / pivot : 0;
+    const double pivot = coarseVector(aggregate, vector, vector);
+    values[vector] = pivot > 0 ? values[vector] / pivot : 0;
   }
 }
 

@@ -7,34 +7,34 @@
 #include "AsyncHSS_Details_Prolongator.hpp"
 
 /// \file
-/// The prolongator of smoothed aggregation. Its columns span the modes on each aggregate.
+/// The prolongator of smoothed aggregation. It spans the near-null space on each aggregate.
 
 namespace AsyncHSS::Details {
 
-/// The modes of each aggregate as Q R, with orthonormal columns in Q.
+/// The near-null vectors on each aggregate as Q R, with orthonormal columns in Q.
 class FittedNullSpace {
  public:
-  /// \param modes Zero in the rows that need no coarse correction. The first `width` count.
+  /// \param nullSpace Zero in the rows that need no coarse correction. Its first `width` count.
   FittedNullSpace(const Layout& layout, const NearNullSpace& nullSpace, int width,
                   const NodeAggregates& aggregates);
 
   /// A row's entries in its own aggregate's columns.
   const double* rowOfQ(int row) const { return &q_[std::size_t{1} * row * width_]; }
 
-  /// R, which holds the modes of the coarse level. A mode that adds nothing to those before it has
-  /// a zero row.
-  double coarseMode(int aggregate, int row, int mode) const {
-    return r_[indexInR(aggregate, row, mode)];
+  /// An entry of R, which is the near-null space of the coarse level. A vector that adds nothing to
+  /// those before it has a zero row.
+  double coarseVector(int aggregate, int row, int vector) const {
+    return r_[indexInR(aggregate, row, vector)];
   }
 
-  /// Turns values of the modes into the entries that their row would have in that aggregate.
+  /// Turns a row of the near-null space into the row of Q that it would have in the aggregate.
   void express(int aggregate, double* values) const;
 
   int width() const { return width_; }
 
  private:
-  std::size_t indexInR(int aggregate, int row, int mode) const {
-    return (std::size_t{1} * aggregate * width_ + row) * width_ + mode;
+  std::size_t indexInR(int aggregate, int row, int vector) const {
+    return (std::size_t{1} * aggregate * width_ + row) * width_ + vector;
   }
 
   void orthonormalize(int aggregate, const int* first, const int* end);
@@ -44,13 +44,13 @@ class FittedNullSpace {
   std::vector<double> r_;
 };
 
-/// Q as it is, which suits convection and constraints.
+/// The prolongator Q without smoothing, which suits convection and constraints.
 ProlongatorRows tentativeProlongator(const Layout& layout, const FittedNullSpace& fitted,
                                      const NodeAggregates& aggregates);
 
-/// After one step of block Jacobi with the real part of A, for matrices that are nearly symmetric.
+/// Q after one step of block Jacobi with the real part of A, for nearly symmetric matrices.
 /// Compiled for real and complex.
-/// \param modes Those that were fitted, with their ghosts.
+/// \param nullSpace The near-null vectors that were fitted, with their ghosts.
 template <class T>
 ProlongatorRows smoothedProlongator(const HostRows<T>& rows, const NearNullSpace& nullSpace,
                                     const FittedNullSpace& fitted,

@@ -4,7 +4,6 @@
 
 #include "AsyncHSS_Details_Agglomeration.hpp"
 #include "AsyncHSS_Details_CoarseSpace.hpp"
-#include "AsyncHSS_Details_Operator.hpp"
 #include "AsyncHSS_Details_Preconditioner.hpp"
 #include "AsyncHSS_Details_Tuning.hpp"
 
@@ -13,48 +12,46 @@
 
 namespace AsyncHSS::Details {
 
+/// How often a cycle visits each coarse level for each visit to the one above: once, twice, or
+/// twice only where that is cheap.
+enum class CycleKind { V, W, Mixed };
+
 /// Aggregation multigrid: on each level a correction from a CoarseSpace, and then a smoother. No
-/// aggregate spans two ranks, so small levels are gathered onto fewer. All is collective.
+/// aggregate spans two ranks, so small levels are agglomerated onto fewer. All is collective.
 template <class T, class Device>
 class Multigrid final : public Preconditioner<T, Device> {
  public:
   using Vector = Vectors<T, Device>;
-  using Matrix = std::shared_ptr<Operator<T, Device>>;
+  using SharedLevel = std::shared_ptr<Level<T, Device>>;
   using Smoother = std::shared_ptr<Preconditioner<T, Device>>;
   using Space = CoarseSpace<T, Device>;
   /// Returns null for the coarsest level. The agglomeration is that which has brought it to its
   /// ranks.
   using Coarsen =
-      std::function<std::unique_ptr<Space>(Operator<T, Device>&, int level, const Agglomeration*)>;
-  using MakeSmoother = std::function<Smoother(const Matrix&, int level, bool isCoarsest)>;
-
-  /// Whether a matrix is so small that a coarse level would not pay.
-  static bool isSmall(const Partition<Device>& partition) {
-    return partition.numGlobalRows <= Tuning::coarsestRows * std::min(partition.messages.size(), 2);
-  }
+      std::function<std::unique_ptr<Space>(Level<T, Device>&, int index, const Agglomeration*)>;
+  using MakeSmoother = std::function<Smoother(const SharedLevel&, int index, bool isCoarsest)>;
 
   /// \param smoothsFirst Whether the finest level smooths before the correction too. That pays
   ///   where each step of the Krylov method outside is dear.
-  Multigrid(const Matrix& A, const Coarsen& coarsen, const MakeSmoother& makeSmoother,
-            bool smoothsFirst)
-      : levels_{{A}}, smoothsFirst_(smoothsFirst) {
+  Multigrid(const SharedLevel& finest, const Coarsen& coarsen, const MakeSmoother& makeSmoother,
+            CycleKind kind, bool smoothsFirst)
+      : levels_{{finest, &finest->A}}, smoothsFirst_(smoothsFirst) {
     for (std::size_t k = 0; k < levels_.size(); ++k) {
-      if (k == 0 || !isSmall(levels_[k].A->partition())) {
-        addLevel(coarsen(*levels_[k].A, static_cast<int>(k), levels_[k].agglomeration.get()));
-      }
+      addLevel(coarsen(*levels_[k].data, static_cast<int>(k), levels_[k].agglomeration.get()));
       levels_[k].smoother =
-          makeSmoother(levels_[k].A, static_cast<int>(k), k + 1 == levels_.size());
+          makeSmoother(levels_[k].data, static_cast<int>(k), k + 1 == levels_.size());
       release(levels_[k]);
     }
     std::vector<double> seconds;
-    for (const Level& level : levels_) {
-      seconds.push_back(level.A->kernel().secondsPerSweep());
+    for (const Grid& level : levels_) {
+      seconds.push_back(level.A->kernel().secondsPerSweep(finest->machine));
     }
     seconds.push_back(cohesion());
-    seconds = A->partition().sum(seconds);
+    seconds = finest->A.partition().sum(seconds);
     cohesion_ = seconds.back();
     for (std::size_t k = 1; k + 1 < levels_.size(); ++k) {
-      levels_[k].numCycles = Tuning::cheapLevel * seconds[k] < seconds[k - 1] ? 2 : 1;
+      const bool isCheap = Tuning::cheapLevel * seconds[k] < seconds[k - 1];
+      levels_[k].numCycles = kind == CycleKind::W || (kind == CycleKind::Mixed && isCheap) ? 2 : 1;
     }
   }
 
@@ -64,7 +61,7 @@ class Multigrid final : public Preconditioner<T, Device> {
   /// Whether two cycles on the first coarse level multiply a smooth error by at most that. Where
   /// the matrix is indefinite they may amplify it, and the correction then does harm.
   bool isStable(double mostGrowth) {
-    Operator<T, Device>& A = *levels_[1].A;
+    SparseMatrix<T, Device>& A = *levels_[1].A;
     const Vector zero = A.vectors();
     const Vector x = A.vectors();
     fillRows(x, A.partition().layout.numRows, [](int /*row*/) { return 1; });
@@ -82,7 +79,7 @@ class Multigrid final : public Preconditioner<T, Device> {
 
   void applyTransposed(const Vector& b, const Vector& x, Guess guess) override {
     if (!std::exchange(hasTransposes_, true)) {
-      forEachLevelAnew([](Level& level) { level.A->transpose(); });
+      forEachLevelAnew([](Grid& level) { level.A->transpose(); });
     }
     transposedCycle(0, b, x, guess);
   }
@@ -95,9 +92,9 @@ class Multigrid final : public Preconditioner<T, Device> {
     }
     hasTransposes_ = false;
     bool isUpdated = true;
-    forEachLevelAnew([&](Level& level) {
+    forEachLevelAnew([&](Grid& level) {
       if (level.rows) {
-        level.A->update();
+        level.data->update();
       }
       isUpdated &= level.smoother->update();
     });
@@ -109,7 +106,7 @@ class Multigrid final : public Preconditioner<T, Device> {
   Description describe() const override {
     Description whole{join("aggregation multigrid: ", numLevels(), " levels",
                            numLevels() > 1 ? levels_.front().space->name() : "")};
-    for (const Level& level : levels_) {
+    for (const Grid& level : levels_) {
       whole.parts.push_back(
           {join("level ", whole.parts.size(), ": ", level.A->partition().numGlobalRows, " rows",
                 level.stride > 1 ? join(" on ", numHolders(level.stride),
@@ -122,9 +119,11 @@ class Multigrid final : public Preconditioner<T, Device> {
   }
 
  private:
-  struct Level {
-    Matrix A;
-    /// Of a coarse A. They take more room than its kernel, and so are there only during a set-up.
+  struct Grid {
+    SharedLevel data;
+    SparseMatrix<T, Device>* A;
+    /// The rows of a coarse level take more room than its kernel, and so are there only during a
+    /// set-up.
     std::shared_ptr<HostRows<Double<T>>> rows = nullptr;
     /// The ranks that hold it are the multiples of this.
     int stride = 1;
@@ -142,7 +141,7 @@ class Multigrid final : public Preconditioner<T, Device> {
   };
 
   void cycle(std::size_t index, const Vector& b, const Vector& x, Guess guess) {
-    Level& level = levels_[index];
+    Grid& level = levels_[index];
     if (index + 1 == levels_.size()) {
       level.smoother->apply(b, x, guess);
       return;
@@ -162,7 +161,7 @@ class Multigrid final : public Preconditioner<T, Device> {
 
   /// The transposes of the same steps, in reverse.
   void transposedCycle(std::size_t index, const Vector& b, const Vector& x, Guess guess) {
-    Level& level = levels_[index];
+    Grid& level = levels_[index];
     level.smoother->applyTransposed(b, x, guess);
     if (index + 1 < levels_.size()) {
       level.A->transpose().residual(b, x, like(x, level, level.residual));
@@ -176,8 +175,8 @@ class Multigrid final : public Preconditioner<T, Device> {
   /// Adds the next level's correction for that residual to x.
   template <class Cycle>
   void correct(std::size_t index, const Vector& residual, const Vector& x, Cycle coarseCycle) {
-    const Level& level = levels_[index];
-    Level& coarse = levels_[index + 1];
+    const Grid& level = levels_[index];
+    Grid& coarse = levels_[index + 1];
     const auto solve = [&] {
       for (int k = 0; k < coarse.numCycles; ++k) {
         (this->*coarseCycle)(index + 1, coarse.b, coarse.x, k == 0 ? Guess::Zero : Guess::Given);
@@ -204,29 +203,30 @@ class Multigrid final : public Preconditioner<T, Device> {
   }
 
   /// A level's work vector, with as many columns as x.
-  static const Vector& like(const Vector& x, const Level& level, Vector& work) {
+  static const Vector& like(const Vector& x, const Grid& level, Vector& work) {
     if (work.size() == 0 || work.extent(1) != x.extent(1)) {
       work = level.A->vectors(x.extent_int(1));
     }
     return work;
   }
 
-  /// Below the last one, unless the space is null.
+  /// Adds a level below the last, unless the space is null.
   void addLevel(std::unique_ptr<Space> space) {
     if (!space) {
       return;
     }
-    const Operator<T, Device>& fine = *levels_.back().A;
+    const SparseMatrix<T, Device>& fine = *levels_.back().A;
     const Partition<Device>& spread = space->partition();
-    Level coarse{nullptr, nullptr, strideFor(static_cast<double>(spread.numGlobalRows))};
+    Grid coarse{nullptr, nullptr, nullptr, strideFor(static_cast<double>(spread.numGlobalRows))};
     if (const int before = levels_.back().stride; coarse.stride > before) {
       coarse.agglomeration = std::make_shared<Agglomeration>(onHost(spread), before, coarse.stride);
     }
     levels_.back().space = std::move(space);
     coarse.rows = std::make_shared<HostRows<Double<T>>>(rowsOf(coarse, levels_.back()));
-    coarse.A = std::make_shared<Operator<T, Device>>(
+    coarse.data = std::make_shared<Level<T, Device>>(
         coarse.agglomeration ? coarse.agglomeration->template partition<Device>() : spread,
-        [rows = coarse.rows] { return *rows; }, fine.factor());
+        [rows = coarse.rows] { return *rows; }, fine.factor(), levels_.back().data->machine);
+    coarse.A = &coarse.data->A;
     levels_.push_back(std::move(coarse));
   }
 
@@ -234,7 +234,7 @@ class Multigrid final : public Preconditioner<T, Device> {
     return (levels_.front().A->partition().messages.size() - 1) / stride + 1;
   }
 
-  /// For a new level of that size.
+  /// The stride for a new level of that size.
   int strideFor(double numRows) const {
     const int before = levels_.back().stride;
     int stride = before;
@@ -245,7 +245,7 @@ class Multigrid final : public Preconditioner<T, Device> {
     return stride;
   }
 
-  static HostRows<Double<T>> rowsOf(const Level& coarse, const Level& fine) {
+  static HostRows<Double<T>> rowsOf(const Grid& coarse, const Grid& fine) {
     return fine.space->coarseRows(fine.A->rows(), coarse.agglomeration.get());
   }
 
@@ -261,20 +261,20 @@ class Multigrid final : public Preconditioner<T, Device> {
     }
   }
 
-  static void release(Level& level) {
-    level.A->blocks().release();
+  static void release(Grid& level) {
+    level.data->analysis.forgetValues();
     if (level.rows) {
       *level.rows = {};
     }
   }
 
-  /// On this rank.
+  /// The cohesion of the finest aggregates, on this rank.
   double cohesion() const {
-    const Level& finest = levels_.front();
+    const Grid& finest = levels_.front();
     return numLevels() > 1 ? finest.space->cohesion(finest.A->rows()) : 0;
   }
 
-  std::vector<Level> levels_;
+  std::vector<Grid> levels_;
   bool smoothsFirst_;
   double cohesion_ = 0;
   bool hasTransposes_ = false;

@@ -2,8 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_NEARNULLSPACE_HPP
 #define ASYNCHSS_DETAILS_NEARNULLSPACE_HPP
 
-#include "AsyncHSS_Details_Layout.hpp"
-#include "AsyncHSS_Details_Views.hpp"
+#include "AsyncHSS_Details_Fields.hpp"
 
 #include <algorithm>
 
@@ -29,19 +28,21 @@ struct Geometry {
 
 /// The errors that smoothing leaves: the user's, or else a constant for each field.
 /// \param rotates Adds the rotations of a rigid body.
-inline NearNullSpace nearNullSpaceOf(const Layout& layout, const Geometry& geometry, bool rotates) {
+inline NearNullSpace nearNullSpaceOf(const Layout& layout, const Fields& fields,
+                                     const Geometry& geometry, bool rotates) {
   if (geometry.nullSpace.extent(1) > 0) {
     NearNullSpace copy("AsyncHSS::nullSpace", layout.extent(), geometry.nullSpace.extent(1));
     Kokkos::deep_copy(copy, geometry.nullSpace);
     return copy;
   }
-  const int size = layout.nodes.size;
+  // The aggregates of a saddle point lie within its fields, so one constant serves them all.
+  const int size = layout.hasConstraints ? 1 : fields.count;
   const int numAxes = rotates ? geometry.coordinates.extent_int(1) : 0;
   NearNullSpace nullSpace("AsyncHSS::nullSpace", layout.extent(),
                           size + numAxes * (numAxes - 1) / 2);
   for (int row = 0; row < layout.numRows; ++row) {
     const int i = Layout::firstRow + row;
-    const int field = layout.nodes.fieldOf(row);
+    const int field = layout.hasConstraints ? 0 : fields.labels[row];
     nullSpace(i, field) = 1;
     // The rotation in the plane of two axes moves each along the other.
     for (int axis = 0; axis < numAxes && field < numAxes; ++axis) {

@@ -1,16 +1,15 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_NodeAggregation.hpp"
 
-#include "AsyncHSS_Details_Constraints.hpp"
 #include "AsyncHSS_Details_FindNodes.hpp"
 #include "AsyncHSS_Details_NodeGraph.hpp"
-#include "AsyncHSS_Details_Ordering.hpp"
 #include "AsyncHSS_Details_RowAssembler.hpp"
 
 namespace AsyncHSS::Details {
 
-StrongLinks::StrongLinks(HostRows<double> graph, const std::vector<bool>& isActive)
-    : graph_(std::move(graph)), roots_(graph_.layout.numRows, HUGE_VAL) {
+StrongLinks::StrongLinks(HostRows<double> graph, const std::vector<bool>& isActive,
+                         double threshold)
+    : graph_(std::move(graph)), threshold_(threshold), roots_(graph_.layout.numRows, HUGE_VAL) {
   for (int node = 0; node < graph_.layout.numRows; ++node) {
     double greatest = 0;
     forEachInRow(graph_, node, [&](int other, double strength) {
@@ -22,11 +21,11 @@ StrongLinks::StrongLinks(HostRows<double> graph, const std::vector<bool>& isActi
   }
 }
 
-NodeAggregates::NodeAggregates(HostRows<double> graph, const std::vector<bool>& isActive)
-    : links(std::move(graph), isActive),
-      order(reverseCuthillMcKee(links.graph())),
+NodeAggregates::NodeAggregates(StrongLinks strong, const std::vector<int>& reversed,
+                               const std::vector<bool>& isActive)
+    : links(std::move(strong)),
+      order(reversed.rbegin(), reversed.rend()),
       groupOf(order.size(), noGroup) {
-  std::reverse(order.begin(), order.end());
   for (const int root : order) {
     if (groupOf[root] != noGroup) {
       continue;
@@ -67,8 +66,7 @@ NodeAggregates::NodeAggregates(HostRows<double> graph, const std::vector<bool>& 
 }
 
 template <class T>
-std::vector<int> saddleFieldsOf(const HostRows<T>& rows) {
-  const std::vector<bool> isConstraint = constraintsOf(rows);
+std::vector<int> saddleFieldsOf(const HostRows<T>& rows, const std::vector<bool>& isConstraint) {
   std::vector<int> indexOf(rows.layout.numRows, constraintField);
   int count = 0;
   for (int row = 0; row < rows.layout.numRows; ++row) {
@@ -92,7 +90,7 @@ std::vector<int> saddleFieldsOf(const HostRows<T>& rows) {
   }
   const Nodes nodes = findNodes(others.rows());
   for (int& index : indexOf) {
-    index = index == constraintField ? index : nodes.fieldOf(index);
+    index = index == constraintField ? index : nodes.placeOf(index);
   }
   return indexOf;
 }
@@ -138,8 +136,9 @@ HostRows<double> saddleGraphOf(const HostRows<T>& rows, const std::vector<int>& 
   return nodeGraphOf(assembler.rows());
 }
 
-template std::vector<int> saddleFieldsOf(const HostRows<double>&);
-template std::vector<int> saddleFieldsOf(const HostRows<Kokkos::complex<double>>&);
+template std::vector<int> saddleFieldsOf(const HostRows<double>&, const std::vector<bool>&);
+template std::vector<int> saddleFieldsOf(const HostRows<Kokkos::complex<double>>&,
+                                         const std::vector<bool>&);
 template HostRows<double> saddleGraphOf(const HostRows<double>&, const std::vector<int>&);
 template HostRows<double> saddleGraphOf(const HostRows<Kokkos::complex<double>>&,
                                         const std::vector<int>&);

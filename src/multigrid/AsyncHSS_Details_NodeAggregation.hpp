@@ -14,7 +14,7 @@ class StrongLinks {
  public:
   /// \param graph As from nodeGraphOf().
   /// \param isActive Whether a node needs an aggregate.
-  StrongLinks(HostRows<double> graph, const std::vector<bool>& isActive);
+  StrongLinks(HostRows<double> graph, const std::vector<bool>& isActive, double threshold);
 
   const HostRows<double>& graph() const { return graph_; }
 
@@ -22,7 +22,7 @@ class StrongLinks {
   template <class Visit>
   void forEach(int node, Visit visit) const {
     forEachInRow(graph_, node, [&](int other, double strength) {
-      if (strength > Tuning::nodeStrengthThreshold * roots_[node] * roots_[other]) {
+      if (strength > threshold_ * roots_[node] * roots_[other]) {
         visit(other, strength);
       }
     });
@@ -30,14 +30,17 @@ class StrongLinks {
 
  private:
   HostRows<double> graph_;
-  /// Of each node's greatest strength. Infinite for one that is dense or not active.
+  double threshold_;
+  /// The root of each node's greatest strength. Infinite for one that is dense or not active.
   std::vector<double> roots_;
 };
 
 struct NodeAggregates {
   /// Each aggregate is a node with all its strong neighbours, as Vanek, Mandel and Brezina have it,
   /// and the nodes that are left join the nearest.
-  NodeAggregates(HostRows<double> graph, const std::vector<bool>& isActive);
+  /// \param reversed The nodes, in reverse breadth-first order.
+  NodeAggregates(StrongLinks strong, const std::vector<int>& reversed,
+                 const std::vector<bool>& isActive);
 
   StrongLinks links;
   /// The nodes, breadth first.
@@ -53,7 +56,7 @@ inline constexpr int constraintField = -1;
 /// For each row of a saddle point, its field. The others are numbered as in the nodes that they
 /// form without the constraints. Compiled for real and complex.
 template <class T>
-std::vector<int> saddleFieldsOf(const HostRows<T>& rows);
+std::vector<int> saddleFieldsOf(const HostRows<T>& rows, const std::vector<bool>& isConstraint);
 
 /// A graph that joins only rows of one field. Constraints are joined as in the Schur complement,
 /// with the diagonal in place of the other rows' block. Compiled for real and complex.

@@ -4,20 +4,19 @@
 #include "AsyncHSS_Details_FindNodes.hpp"
 #include "AsyncHSS_Details_FitNullSpace.hpp"
 #include "AsyncHSS_Details_GhostImport.hpp"
-#include "AsyncHSS_Details_NodeGraph.hpp"
 
 namespace AsyncHSS::Details {
 
 template <class T>
 auto NullSpaceCoarsening<T>::coarsen(const Partition<HostDevice>& partition,
-                                     const HostRows<T>& rows, const Agglomeration* agglomeration)
-    -> std::optional<Coarse> {
+                                     const HostRows<T>& rows, Analysis<T>& analysis,
+                                     const Agglomeration* agglomeration) -> std::optional<Coarse> {
   const Layout& layout = rows.layout;
   if (agglomeration != nullptr) {
     follow(partition, *agglomeration);
   }
   if (layout.hasConstraints && nullSpace_.extent_int(1) == width_) {
-    addFields(rows);
+    addFields(saddleFieldsOf(rows, analysis.constraints()));
   }
   const std::vector<bool> isActive = leaveOutDominantRows(rows);
   if (smooths_) {
@@ -32,8 +31,10 @@ auto NullSpaceCoarsening<T>::coarsen(const Partition<HostDevice>& partition,
     const double* const first = &nullSpace_(Layout::firstRow, width_);
     fields.assign(first, first + layout.numRows);
   }
+  const auto graph = layout.hasConstraints ? saddleGraphOf(rows, fields) : analysis.nodeGraph();
   const NodeAggregates aggregates(
-      layout.hasConstraints ? saddleGraphOf(rows, fields) : nodeGraphOf(rows), isActive);
+      {graph, isActive, threshold_},
+      layout.hasConstraints ? reverseCuthillMcKee(graph) : analysis.nodeOrder(), isActive);
   const double size = partition.sum({1.0 * aggregates.count * width_})[0];
   if (size == 0 || size > partition.numGlobalRows / Tuning::leastCoarsening) {
     return std::nullopt;
@@ -47,9 +48,9 @@ auto NullSpaceCoarsening<T>::coarsen(const Partition<HostDevice>& partition,
   nullSpace_ =
       NearNullSpace("AsyncHSS::nullSpace", P.coarseLayout().extent(), nullSpace_.extent(1));
   for (int row = 0; row < P.coarseLayout().numRows; ++row) {
-    for (int mode = 0; mode < width_; ++mode) {
-      nullSpace_(Layout::firstRow + row, mode) =
-          fitted.coarseMode(row / width_, row % width_, mode);
+    for (int vector = 0; vector < width_; ++vector) {
+      nullSpace_(Layout::firstRow + row, vector) =
+          fitted.coarseVector(row / width_, row % width_, vector);
     }
   }
   for (std::size_t row = 0; row < fields.size(); ++row) {
@@ -71,13 +72,13 @@ void NullSpaceCoarsening<T>::follow(const Partition<HostDevice>& partition,
 }
 
 template <class T>
-void NullSpaceCoarsening<T>::addFields(const HostRows<T>& rows) {
+void NullSpaceCoarsening<T>::addFields(const std::vector<int>& fields) {
   Kokkos::resize(nullSpace_, nullSpace_.extent(0), width_ + 1);
-  const std::vector<int> fields = saddleFieldsOf(rows);
   std::copy(fields.begin(), fields.end(), &nullSpace_(Layout::firstRow, width_));
 }
 
-/// To the coarse level they are a Dirichlet boundary. Returns for each node whether it has others.
+/// To the coarse level, dominant rows are a Dirichlet boundary. Returns for each node whether it
+/// has others.
 template <class T>
 std::vector<bool> NullSpaceCoarsening<T>::leaveOutDominantRows(const HostRows<T>& rows) {
   std::vector<bool> isActive(rows.layout.numNodes());
@@ -86,24 +87,24 @@ std::vector<bool> NullSpaceCoarsening<T>::leaveOutDominantRows(const HostRows<T>
       isActive[rows.layout.nodes.of(row)] = true;
       continue;
     }
-    for (int mode = 0; mode < width_; ++mode) {
-      nullSpace_(Layout::firstRow + row, mode) = 0;
+    for (int vector = 0; vector < width_; ++vector) {
+      nullSpace_(Layout::firstRow + row, vector) = 0;
     }
   }
   return isActive;
 }
 
-/// From what A does to the first mode, in a sample of rows.
+/// The shift follows from what A does to the first vector, in a sample of rows.
 template <class T>
 double NullSpaceCoarsening<T>::measureWaveShift(const HostRows<T>& rows) const {
   constexpr int numSamples = 300;
-  const auto mode = [&](int row) { return nullSpace_(Layout::firstRow + row, 0); };
+  const auto vector = [&](int row) { return nullSpace_(Layout::firstRow + row, 0); };
   std::vector<double> shifts;
   for (int k = 0; k < std::min(numSamples, rows.layout.numRows); ++k) {
     const int row = sampled(k, rows.layout.numRows);
     T product = 0;
-    forEachInRow(rows, row, [&](int column, const T& value) { product += mode(column) * value; });
-    if (const double shift = realPart(product / (mode(row) * entryAt(rows, row, row)));
+    forEachInRow(rows, row, [&](int column, const T& value) { product += vector(column) * value; });
+    if (const double shift = realPart(product / (vector(row) * entryAt(rows, row, row)));
         std::isfinite(shift)) {
       shifts.push_back(-shift);
     }

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_NULLSPACECOARSENING_HPP
 
 #include "AsyncHSS_Details_Agglomeration.hpp"
+#include "AsyncHSS_Details_Analysis.hpp"
 #include "AsyncHSS_Details_NearNullSpace.hpp"
 #include "AsyncHSS_Details_Prolongator.hpp"
 
@@ -20,9 +21,10 @@ class NullSpaceCoarsening {
     long long numGlobalRows;
   };
 
-  /// \param modes Of the finest level.
-  NullSpaceCoarsening(const MatrixTraits& traits, NearNullSpace nullSpace)
-      : smooths_(traits.isSymmetric()),
+  /// \param nullSpace That of the finest level. \param threshold For strong connections.
+  NullSpaceCoarsening(const MatrixTraits& traits, NearNullSpace nullSpace, double threshold)
+      : threshold_(threshold),
+        smooths_(traits.isSymmetric()),
         hasWaves_(traits.hasWaves()),
         width_(nullSpace.extent_int(1)),
         nullSpace_(std::move(nullSpace)) {}
@@ -30,23 +32,25 @@ class NullSpaceCoarsening {
   /// None if the rows do not coarsen, or a coarser level could not carry their waves.
   /// \param agglomeration Null unless the level has moved since it was made.
   std::optional<Coarse> coarsen(const Partition<HostDevice>& partition, const HostRows<T>& rows,
-                                const Agglomeration* agglomeration);
+                                Analysis<T>& analysis, const Agglomeration* agglomeration);
 
   bool smooths() const { return smooths_; }
 
-  /// As in MatrixTraits, of the latest level that was to be coarsened.
+  /// The wave shift of the latest level that was to be coarsened.
   double waveShift() const { return waveShift_; }
 
  private:
   void follow(const Partition<HostDevice>& partition, const Agglomeration& agglomeration);
-  void addFields(const HostRows<T>& rows);
+  void addFields(const std::vector<int>& fields);
   std::vector<bool> leaveOutDominantRows(const HostRows<T>& rows);
   double measureWaveShift(const HostRows<T>& rows) const;
 
+  double threshold_;
   bool smooths_;
   bool hasWaves_;
   int width_;
-  /// Of the next level to coarsen. A saddle point has each row's field in one more column.
+  /// The vectors of the next level to coarsen. A saddle point has each row's field in one more
+  /// column.
   NearNullSpace nullSpace_;
   double waveShift_ = 0;
 };

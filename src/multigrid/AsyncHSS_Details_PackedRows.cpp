@@ -76,7 +76,7 @@ T decode(const Coded<Format, T>& coded) {
 /// For each row, the sum of its entries and the unit that they are shares of.
 template <class T>
 std::pair<std::vector<T>, std::vector<double>> sumsAndUnits(const HostRows<T>& rows) {
-  // So that a row's sum, in its unit, is in the range of a float.
+  // This floor keeps a row's sum, in its unit, within the range of a float.
   constexpr double leastUnit = 1e-20;
   std::vector<T> sums(rows.layout.numRows);
   std::vector<double> units(rows.layout.numRows);
@@ -94,7 +94,7 @@ std::pair<std::vector<T>, std::vector<double>> sumsAndUnits(const HostRows<T>& r
   return {std::move(sums), std::move(units)};
 }
 
-/// The short numbers hold the units' fourth roots, over that of the largest.
+/// Decodes a row's unit. The code holds the fourth root of the unit over the largest unit.
 double unitOf(Short::Code code, double largest) {
   const double root = Short::decode(code);
   return root * root * root * root * largest;
@@ -114,7 +114,7 @@ void packRows(Parcel& parcel, const HostRows<T>& rows) {
   std::vector<Coded<Short, T>> codedSums(numRows);
   std::vector<double> inverses(numRows);
   for (int row = 0; row < numRows; ++row) {
-    // Rounded up, so that no share is above 1.
+    // The unit is rounded up, so that no share is above 1.
     codedUnits[row] = Short::encode(std::sqrt(std::sqrt(units[row] / largest))) + 1;
     const double unit = unitOf(codedUnits[row], largest);
     inverses[row] = std::isnormal(unit) ? 1 / unit : 0;

@@ -7,15 +7,14 @@
 
 namespace AsyncHSS::Details {
 
-/// Puts a likeness of the rows into a parcel, in about two bytes for each real number. An entry is
-/// good to 2% of the largest beside its row's diagonal, and much smaller ones to a few bits. The
-/// row sums, which decide about smooth errors, are good to 0.4% of themselves. Compiled for real
-/// and complex.
+/// Packs the rows lossily, in about two bytes for each real number. An entry is good to 2% of the
+/// largest beside its row's diagonal, and much smaller ones to a few bits. The row sums, which
+/// decide about smooth errors, are good to 0.4%. Compiled for real and complex.
 template <class T>
 void packRows(Parcel& parcel, const HostRows<T>& rows);
 
-/// Its columns are positions. Each row has its diagonal first, and that is not zero. The entries
-/// that read ghosts keep their order.
+/// The packed rows, whose columns are positions. Each has a nonzero diagonal entry first. The
+/// entries that read ghosts keep their order.
 template <class T>
 HostRows<T> unpackRows(Parcel& parcel);
 

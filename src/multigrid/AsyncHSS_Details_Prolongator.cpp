@@ -47,7 +47,7 @@ class SparseSums {
         listed_(numAggregates + 1) {}
 
   T* operator[](int aggregate) {
-    // Without a branch, since which are new cannot be foreseen.
+    // No branch, since which aggregates are new cannot be foreseen.
     listed_[count_] = aggregate;
     count_ += 1 - std::exchange(isListed_[aggregate], 1);
     return &sums_[std::size_t{1} * aggregate * length_];
@@ -78,7 +78,7 @@ class SparseSums {
 
 }  // namespace
 
-/// First A P row by row, and then its sums over the columns of P.
+/// P^T A P: first A P row by row, and then its sums over the columns of P.
 template <class T, class Width>
 class GalerkinProduct {
  public:
@@ -158,7 +158,7 @@ class GalerkinProduct {
     }
   }
 
-  /// The sum cancels where an aggregate is all of a singular part, or a mode is missing in it.
+  /// A row cancels where its aggregate is all of a singular part, or lacks a near-null vector.
   void appendRow(SparseSums<T>& sums, int p, T& diagonal, double fineDiagonal) {
     double moduli = 0;
     sums.forEach([&](int /*other*/, const T* block) {
@@ -183,12 +183,12 @@ class GalerkinProduct {
   const Prolongator& P_;
   Width width_;
   Layout coarse_;
-  /// A P
+  /// The rows of A P.
   std::vector<std::size_t> starts_{0};
   std::vector<int> aggregates_;
   std::vector<T> products_;
   std::vector<double> diagonal_;
-  /// Some diagonal entry of A.
+  /// Some diagonal entry of A, as the pivot of a coarse row that has no other.
   double unit_ = 0;
   RowAssembler<T> result_;
 };

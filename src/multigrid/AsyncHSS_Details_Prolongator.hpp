@@ -13,7 +13,7 @@ struct ProlongatorRows {
   int width = 1;
   std::vector<std::size_t> starts{0};
   std::vector<int> aggregates;
-  /// `width` for each of those.
+  /// `width` weights for each entry of `aggregates`.
   std::vector<float> weights;
 };
 
@@ -24,18 +24,18 @@ class Prolongator {
   /// Collective. Fetches the rows of the ghosts.
   Prolongator(const Partition<HostDevice>& fine, ProlongatorRows own, int numAggregates);
 
-  /// Each aggregate is a node.
+  /// The coarse level's layout, in which each aggregate is a node.
   const Layout& coarseLayout() const { return coarse_; }
   const Neighbors<HostDevice>& coarseNeighbors() const { return neighbors_; }
 
-  /// coarse = P^T fine, and fine += P coarse. They point at their first rows. Compiled for float,
-  /// double and their complex.
+  /// coarse = P^T fine, and fine += P coarse. The vectors point at their first rows. Compiled for
+  /// float, double and their complex.
   template <class T>
   void restrictTo(T* coarse, const T* fine) const;
   template <class T>
   void prolongTo(T* fine, const T* coarse) const;
 
-  /// Of the rank's own rows, by the positions in the vectors.
+  /// The entries of P in the rank's own rows, by the positions in the vectors.
   std::vector<MatrixEntry<float>> entries() const;
 
   /// P^T A P. A row that is left without a pivot gets one. Compiled for real and complex.
@@ -53,11 +53,11 @@ class Prolongator {
   int numAggregates_;
   Layout coarse_;
   Neighbors<HostDevice> neighbors_;
-  /// The ghosts' rows follow the rank's own, and their aggregates too.
+  /// The rows of P. The ghosts' rows and aggregates follow the rank's own.
   ProlongatorRows rows_;
-  /// For each fine position. Those in the gaps have the last row, which is empty.
+  /// For each fine position, its row in rows_. The gaps have the last row, which is empty.
   std::vector<int> rowAt_;
-  /// Of the rank's own rows, with fine rows in place of aggregates.
+  /// The transpose of the rank's own rows of P, with fine rows in place of aggregates.
   ProlongatorRows transposed_;
 };
 

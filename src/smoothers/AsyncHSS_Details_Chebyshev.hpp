@@ -52,7 +52,7 @@ void accelerate(Splitting<T, Device>& splitting, double alpha, int numSteps, dou
 /// Collective. The alpha that reaches all eigenvalues of D^-1 A. Where the bound on them is loose,
 /// the power method on I - D^-1 A gives a better one, and leaves the smoother to be scheduled anew.
 template <class T, class Device>
-double coveringAlpha(Operator<T, Device>& A, Smoother<T, Device>& smoother, double gershgorin) {
+double coveringAlpha(SparseMatrix<T, Device>& A, Smoother<T, Device>& smoother, double gershgorin) {
   if (gershgorin <= Tuning::tightGershgorin) {
     return alphaReaching(gershgorin);
   }

@@ -2,8 +2,8 @@
 #ifndef ASYNCHSS_DETAILS_SMOOTHER_HPP
 #define ASYNCHSS_DETAILS_SMOOTHER_HPP
 
-#include "AsyncHSS_Details_Operator.hpp"
 #include "AsyncHSS_Details_Preconditioner.hpp"
+#include "AsyncHSS_Details_SparseMatrix.hpp"
 #include "AsyncHSS_Details_StationaryIteration.hpp"
 
 #include <memory>
@@ -14,9 +14,9 @@ namespace AsyncHSS::Details {
 /// The half-steps that a smoother takes.
 struct Schedule {
   int halfSteps = 2;
-  /// If positive, an even number of half-steps send nothing. They run that often, with one exchange
-  /// between.
-  int numLocalRuns = 0;
+  /// If positive, an even number of half-steps send nothing, as in block Jacobi. They run that
+  /// often, with one exchange between.
+  int numJacobiRuns = 0;
 };
 
 /// For descriptions. \param lag In steps; none for the asynchronous mode.
@@ -37,7 +37,7 @@ class Smoother final : public Preconditioner<T, Device> {
   /// Collective.
   /// \param source Makes the splitting, and again for new values.
   /// \param lag In steps. None for the asynchronous mode.
-  Smoother(std::shared_ptr<Operator<T, Device>> A, std::function<Splitting<T, Device>()> source,
+  Smoother(std::shared_ptr<SparseMatrix<T, Device>> A, std::function<Splitting<T, Device>()> source,
            std::optional<int> lag, Schedule schedule = {})
       : A_(std::move(A)),
         source_(std::move(source)),
@@ -45,7 +45,7 @@ class Smoother final : public Preconditioner<T, Device> {
         lag_(lag),
         schedule_(schedule) {}
 
-  /// Both may change between two applications.
+  /// The schedule and the splitting may change between two applications.
   Schedule& schedule() { return schedule_; }
   Splitting<T, Device>& splitting() { return splitting_; }
 
@@ -66,9 +66,9 @@ class Smoother final : public Preconditioner<T, Device> {
       exchange_ = partition.template makeExchange<T>(x.extent_int(1), lag_);
     }
     FixedSteps rule{1LL * schedule_.halfSteps * splitting_.innerSteps};
-    iteration_->run(splitting_, b, x, schedule_.numLocalRuns > 0 ? noExchange_ : *exchange_, rule,
+    iteration_->run(splitting_, b, x, schedule_.numJacobiRuns > 0 ? noExchange_ : *exchange_, rule,
                     guess);
-    for (int run = 1; run < schedule_.numLocalRuns; ++run) {
+    for (int run = 1; run < schedule_.numJacobiRuns; ++run) {
       A_->updateCopies(x);
       iteration_->run(splitting_, b, x, noExchange_, rule);
     }
@@ -97,21 +97,23 @@ class Smoother final : public Preconditioner<T, Device> {
   }
 
   int numIterations() const override {
-    return (schedule_.halfSteps + 1) / 2 * std::max(1, schedule_.numLocalRuns);
+    return (schedule_.halfSteps + 1) / 2 * std::max(1, schedule_.numJacobiRuns);
   }
 
   Description describe() const override {
     const std::string waiting = A_->partition().messages.isAlone() ? "on this rank alone"
-                                : schedule_.numLocalRuns > 0
+                                : schedule_.numJacobiRuns > 0
                                     ? "ranks send nothing but one exchange, after the first half"
                                     : waitingFor(lag_);
-    const int count = schedule_.halfSteps * std::max(1, schedule_.numLocalRuns);
-    return {join("smoother: ", count, count == 1 ? " half-step; " : " half-steps; ", waiting),
+    const int count = schedule_.halfSteps * std::max(1, schedule_.numJacobiRuns);
+    return {join("smoother: ", count,
+                 SplittingKind::hasFactors(splitting_.name) ? " sweep" : " half-step",
+                 count == 1 ? "; " : "s; ", waiting),
             {splitting_.describe(), A_->describe()}};
   }
 
  private:
-  std::shared_ptr<Operator<T, Device>> A_;
+  std::shared_ptr<SparseMatrix<T, Device>> A_;
   std::function<Splitting<T, Device>()> source_;
   Splitting<T, Device> splitting_;
   std::optional<int> lag_;

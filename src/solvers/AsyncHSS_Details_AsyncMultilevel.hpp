@@ -87,22 +87,21 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   }
 
  private:
-  /// The solve for one column, whose residual the vectors here scale to the norm 1.
+  /// The solve for one column. The class's vectors hold its residual scaled to the norm 1.
   struct Run {
     const Double<T>* residual;
     double norm;
     RoundRule rule;
-    /// What makes the residual here that of the second test, if there is one.
+    /// The weights and the scale that give the residual of the second test, if there is one.
     Array<const double, Device> secondWeights = {};
     double secondScale = 0;
-    /// Of the latest round, from this rank's first message to the last that it got.
+    /// The latest round's time, from this rank's first message to the last that it got.
     double secondsInFlight = 0;
     double secondsPerStep = 0;
     long long stepsSinceNews = 0;
     /// Whether a round has shown that this rank is at the iteration limit, and another is not.
     bool isAheadOfSlowest = false;
-    /// Unless it is empty, the ranks work on what this combination of the kept directions would
-    /// leave of the residual.
+    /// The ranks work on the residual that this combination of the kept directions would leave.
     Coefficients lead = {};
   };
 
@@ -134,7 +133,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     run.stepsSinceNews = 0;
   }
 
-  /// False at the iteration limit.
+  /// Takes a local step, or returns false at the iteration limit.
   bool step(Run& run) {
     const long long left = run.rule.iterationsLeftHere();
     if (left <= 0 && !run.isAheadOfSlowest) {
@@ -188,7 +187,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   }
 
   /// Returns the sums over the ranks: the products of the images with the newest and with the
-  /// residual, the squares of that for the second test and as it is, and the extremes.
+  /// residual, the residual's square for the second test and as it is, and the extremes.
   std::vector<double> round(Run& run) {
     const double start = MPI_Wtime();
     const bool goesAhead =
@@ -231,12 +230,12 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
       local().A().residual(zero_, z, w);
       return {w};
     }
-    // Each of two ranks can add what crosses their border, so the cells go along with the ghosts.
+    // Each of two ranks can add what crosses their border, so the padding goes with the ghosts.
     local().A().residual(zero_, z, w);
-    exchange_.startCells(w);
-    workUntil(run, [&] { return hasGhosts() && exchange_.hasCells(); });
+    exchange_.startPadding(w);
+    workUntil(run, [&] { return hasGhosts() && exchange_.hasPadding(); });
     ghosts_.deliver(z);
-    exchange_.finishCells(w);
+    exchange_.finishPadding(w);
     composite_.subtractAcrossBorder(z, w);
     return {};
   }
@@ -281,7 +280,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     if (!std::isfinite(square + gain) || y.empty()) {
       return run.rule.endRound(extremes, false);
     }
-    // Rounding leaves the difference no more digits than that.
+    // Rounding leaves square - gain no digits below this floor.
     const double least = 10 * square * std::numeric_limits<RealOf<T>>::epsilon();
     run.rule.noteNorms(std::sqrt(square), std::sqrt(std::max(square - gain, least)),
                        std::sqrt(extremes[-2]));
@@ -306,7 +305,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   Transfer<T, Device> ghosts_;
   Transfer<Double<T>, Device> exactGhosts_;
   ViewExchange<T, Device> exchange_;
-  /// View vectors.
+  /// These three are view vectors.
   Vector residual_;
   Vector expected_;
   Vector zero_;

@@ -146,13 +146,13 @@ class Bicgstab final : public KrylovSolver<T, Device> {
     }
   }
 
-  static void note(Column& column, Number square) {
+  void note(Column& column, Number square) const {
     if (column.isRunning()) {
       column.estimate = std::sqrt(square.real());
       column.best = std::min(column.best, column.estimate);
-      // After a higher peak, rounding in single precision would leave more than the target.
-      const double peak = std::max(column.target, Tuning::singleKrylovFloor) /
-                          std::numeric_limits<float>::epsilon();
+      // After a higher peak, rounding would leave more than the target.
+      const double peak =
+          std::max(column.target, this->floor) / std::numeric_limits<RealOf<T>>::epsilon();
       column.hasBrokenDown = !(column.estimate <= peak);
     }
   }

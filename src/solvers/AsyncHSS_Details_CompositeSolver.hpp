@@ -17,7 +17,7 @@ class CompositeSolver {
   using Vector = Vectors<T, Device>;
   using Local = LocalSolver<T, Device>;
 
-  /// For the grid's three matrices. The last two are null if theirs have no rows.
+  /// The solvers of the grid's three matrices. The last two are null for a matrix without rows.
   struct Parts {
     std::unique_ptr<Local> whole;
     std::unique_ptr<Local> padding;
@@ -30,7 +30,7 @@ class CompositeSolver {
         toPadding_(listed(grid.toPadding)),
         acrossBorder_(listed(grid.acrossBorder)) {
     if (parts_.padding) {
-      cellSolution_ = parts_.padding->A().vectors();
+      paddingSolution_ = parts_.padding->A().vectors();
     }
     if (parts_.coarse) {
       parts_.coarse->rememberMore();
@@ -38,13 +38,13 @@ class CompositeSolver {
     }
   }
 
-  /// Takes the steps. Only the rank's own rows of its solution are those of the composite grid's.
+  /// The solver that takes the steps. Its solution is valid in the rank's own rows only.
   Local& whole() const { return *parts_.whole; }
 
   int numRows() const { return whole().layout().numRows; }
   int numCoarseRows() const { return rowsOf(parts_.coarse); }
 
-  /// For another system's right-hand sides.
+  /// Drops the kept directions, before an unrelated right-hand side.
   void forget() {
     whole().forget();
     if (parts_.padding) {
@@ -57,10 +57,10 @@ class CompositeSolver {
     copyVectors<T, Device>(residual, Layout::firstRow, whole().rightHandSide(), Layout::firstRow,
                            numRows());
     if (beyond_.rows.size() > 0) {
-      answerBeyondCells(residual);
+      answerBeyondPadding(residual);
     }
     if (parts_.padding) {
-      answerInCells();
+      answerInPadding();
     }
     whole().restart();
   }
@@ -73,10 +73,10 @@ class CompositeSolver {
   std::vector<Description> describe() const {
     std::vector<Description> parts{
         {join("composite grid: this rank's ", numRows() - rowsOf(parts_.padding), " rows, and ",
-              rowsOf(parts_.padding), " cells of its neighbours"),
+              rowsOf(parts_.padding), " of padding"),
          {whole().describe()}}};
     if (parts_.padding) {
-      parts.push_back({"those cells alone", {parts_.padding->describe()}});
+      parts.push_back({"the padding alone", {parts_.padding->describe()}});
     }
     if (parts_.coarse) {
       parts.push_back({join("coarse problem: ", numCoarseRows(), " rows, on every rank"),
@@ -99,8 +99,8 @@ class CompositeSolver {
     return ListedRows<T, Device>(scaled);
   }
 
-  /// Takes from the right-hand side what the ranks without a picture will do about the residual.
-  void answerBeyondCells(const Vector& residual) {
+  /// Takes from the right-hand side what the ranks beyond the padding will do about the residual.
+  void answerBeyondPadding(const Vector& residual) {
     Local& coarse = *parts_.coarse;
     copyVectors<T, Device>(residual, Layout::firstRow + numRows(), coarse.rightHandSide(),
                            Layout::firstRow, numCoarseRows());
@@ -110,20 +110,18 @@ class CompositeSolver {
   }
 
   /// The ranks' last corrections disagree a little at their borders, and that jump is nearly all of
-  /// the residual. The few cells remove it for much less than steps on the whole grid would.
-  void answerInCells() {
-    Local& cells = *parts_.padding;
-    const int numCells = cells.layout().numRows;
-    const int firstCell = Layout::firstRow + numRows() - numCells;
+  /// the residual. Steps on the small padding remove it for much less than steps on the whole grid.
+  void answerInPadding() {
+    Local& padding = *parts_.padding;
+    const int size = padding.layout().numRows;
+    const int first = Layout::firstRow + numRows() - size;
     const Vector& rightHandSide = whole().rightHandSide();
-    copyVectors<T, Device>(rightHandSide, firstCell, cells.rightHandSide(), Layout::firstRow,
-                           numCells);
-    cells.solve(Tuning::paddingTolerance, Tuning::mostPaddingSteps);
-    if (cells.reduction() < 1) {
-      cells.solution(cellSolution_, numCells);
-      multiply(toPadding_, -1, cellSolution_, rightHandSide, Result::Added);
-      copyVectors<T, Device>(cells.rightHandSide(), Layout::firstRow, rightHandSide, firstCell,
-                             numCells);
+    copyVectors<T, Device>(rightHandSide, first, padding.rightHandSide(), Layout::firstRow, size);
+    padding.solve(Tuning::paddingTolerance, Tuning::mostPaddingSteps);
+    if (padding.reduction() < 1) {
+      padding.solution(paddingSolution_, size);
+      multiply(toPadding_, -1, paddingSolution_, rightHandSide, Result::Added);
+      copyVectors<T, Device>(padding.rightHandSide(), Layout::firstRow, rightHandSide, first, size);
     }
   }
 
@@ -131,7 +129,7 @@ class CompositeSolver {
   ListedRows<T, Device> beyond_;
   ListedRows<T, Device> toPadding_;
   ListedRows<T, Device> acrossBorder_;
-  Vector cellSolution_;
+  Vector paddingSolution_;
   Vector coarseSolution_;
 };
 

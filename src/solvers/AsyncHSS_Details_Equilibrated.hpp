@@ -5,7 +5,7 @@
 #include "AsyncHSS_Details_Combinations.hpp"
 #include "AsyncHSS_Details_Equilibration.hpp"
 #include "AsyncHSS_Details_Partition.hpp"
-#include "AsyncHSS_Details_Residual.hpp"
+#include "AsyncHSS_Details_ResidualNorms.hpp"
 #include "AsyncHSS_Details_Solver.hpp"
 
 #include <algorithm>
@@ -50,9 +50,7 @@ class Equilibrated final : public Solver<T, Device> {
     StoppingCriteria own = criteria;
     own.best = criteria.best > 0 ? std::max(criteria.best, claimed) : 0;
     const int numRows = partition_.layout.numOwned();
-    const auto residual =
-        Kokkos::subview(b, std::pair{Layout::firstRow, Layout::firstRow + numRows}, Kokkos::ALL);
-    Outcome outcome = other_->solve({b, x, residual, norms, scales}, own, observer);
+    Outcome outcome = other_->solve({b, x, ownRowsOf(b, numRows), norms, scales}, own, observer);
     if (outcome.hasResult) {
       scaling_->withColumnFactors(x, By::Multiplying);
       addVectors<T, Device>(iterate.x, Layout::firstRow, T(1), x, Layout::firstRow, iterate.x,
@@ -63,7 +61,7 @@ class Equilibrated final : public Solver<T, Device> {
   }
 
  private:
-  /// Of these norms, scaled, among the columns that have yet to meet the tolerance.
+  /// The largest of these norms, scaled, among the columns that have yet to meet the tolerance.
   static double largestOpen(const Iterate<T, Device>& iterate, const std::vector<double>& norms,
                             double tolerance) {
     double most = 0;
@@ -83,16 +81,8 @@ class Equilibrated final : public Solver<T, Device> {
       vectors_ = {partition_.template vectors<T>(numVectors),
                   partition_.template vectors<T>(numVectors)};
     }
-    const auto b = Kokkos::subview(
-        vectors_[0], std::pair{Layout::firstRow, Layout::firstRow + numRows}, Kokkos::ALL);
     scaling_->scaleResidual(iterate.residual, vectors_[0]);
-    SumsOfSquares sums;
-    for (int j = 0; j < numVectors; ++j) {
-      sums.add(SumsOfSquares::inUnit(b, j, 1),
-               [&](double unit) { return SumsOfSquares::inUnit(b, j, unit); });
-    }
-    sums.parts = partition_.sum(std::move(sums.parts));
-    return sums.norms();
+    return normsOf(partition_, ownRowsOf(vectors_[0], numRows));
   }
 
   Partition<Device> partition_;

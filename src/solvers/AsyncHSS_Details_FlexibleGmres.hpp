@@ -18,18 +18,14 @@ class FlexibleGmres final : public KrylovSolver<T, Device> {
   Description describe() const override {
     return {
         join("flexible GMRES(", this->control().restart(), "): ", precisionOf<T>, " precision; ",
-             isPipelined() ? "each step's reduction runs behind the next one's preconditioner"
-                           : "ranks wait for one or two reductions in each step"),
+             this->control().isPipelined()
+                 ? "each step's reduction runs behind the next one's preconditioner"
+                 : "ranks wait for one or two reductions in each step"),
         {this->control().describe()}};
   }
 
  private:
   using Column = typename KrylovSolver<T, Device>::Column;
-
-  /// It costs one more sum of vectors in each step, and now and then a wasted preconditioner.
-  bool isPipelined() const {
-    return this->A().partition().messages.latency() > 0 && this->control().isLinear();
-  }
 
   void makeRoom(int width) override {
     if (!space_ || space_->width() != width) {
@@ -100,7 +96,8 @@ class FlexibleGmres final : public KrylovSolver<T, Device> {
     for (int place = 0; place < size; ++place) {
       if (Column& column = group[place]; column.isRunning()) {
         cycles_[place].startProducts();
-        if (size == 1 && isPipelined() && needsAnotherStep(column, index, criteria, outcome)) {
+        if (size == 1 && this->control().isPipelined() &&
+            needsAnotherStep(column, index, criteria, outcome)) {
           isAhead_ = this->precondition(w, columnsOf(space_->direction(index + 1), 0, 1), criteria,
                                         outcome);
         }
@@ -114,7 +111,7 @@ class FlexibleGmres final : public KrylovSolver<T, Device> {
     return true;
   }
 
-  /// After the one with that index, at the pace so far.
+  /// Whether a step will follow the one with that index, at the pace so far.
   bool needsAnotherStep(const Column& column, int index, const StoppingCriteria& criteria,
                         const Outcome& outcome) const {
     const double expected = index == 0 ? 1 : std::pow(column.estimate, (index + 1.0) / index);

@@ -15,15 +15,15 @@ namespace AsyncHSS::Details {
 
 /// One cycle of flexible GMRES, with one or two reductions a step. All is collective.
 ///
-/// It is given v - Az in place of Az. The sweeps form that anyway, and with a good preconditioner
-/// it has little in common with the basis, so that one pass of Gram-Schmidt is mostly enough.
+/// The cycle takes v - Az in place of Az. The sweeps form that anyway, and with a good
+/// preconditioner it is nearly orthogonal to the basis, so one pass of Gram-Schmidt mostly does.
 template <class T, class Device>
 class GmresCycle {
  public:
   using Vector = Vectors<T, Device>;
 
   /// Works in one column of the space, whose first vector must be the right-hand side, of norm 1.
-  /// \param weights Of the inner product, as innerProducts() takes them.
+  /// \param weights The inner product's weights, as innerProducts() takes them.
   GmresCycle(const Partition<Device>& partition, KrylovSpace<T, Device>& space, int column,
              int restart, const Array<const RealOf<T>, Device>& weights)
       : partition_(partition),
@@ -42,7 +42,7 @@ class GmresCycle {
   /// direction of the space, and w = v - Az as the next vector of its basis.
   void beginStep() { finishVector(size()); }
 
-  /// Starts the reduction for w. No other may start before finishStep().
+  /// Starts the reduction for w. No other reduction may start before finishStep().
   void startProducts() {
     directions_.push_back(own(space_.direction(size())));
     basis_.push_back(own(space_.basis(size() + 1)));
@@ -198,7 +198,7 @@ class GmresCycle {
   Coefficients projected_{1};
   Coefficients pending_;
   double growth_ = 0;
-  /// By how much the rest of the cycle may amplify the errors in the basis.
+  /// The factor by which the rest of the cycle may amplify the errors in the basis.
   double allowance_ = 0;
 };
 

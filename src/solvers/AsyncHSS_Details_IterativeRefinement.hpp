@@ -31,32 +31,46 @@ class RefinementControl {
   virtual bool isSingular() = 0;
 };
 
-/// What the user asks of one solve.
+/// What the user asks of one solve. \tparam MV The type in which status tests see an iterate.
 template <class MV>
 struct SolveRequest {
   StoppingCriteria criteria;
-  ResidualScaling scaling;
-  UserStatusTest<MV> statusTest;
-  ProgressObserver observer;
+  ResidualScaling scaling = {};
+  UserStatusTest<MV> statusTest = {};
+  ProgressObserver observer = [](const Progress& /*progress*/) {};
+  /// These are told what a user should know, and what one may want to: each rule that has fired.
+  std::function<void(const std::string&)> warn = [](const std::string& /*text*/) {};
+  std::function<void(const std::string&)> tell = warn;
 };
+
+/// Sets the entries that are NaN or infinite to zero.
+template <class T, class Device>
+void zeroWhatIsNotFinite(const Vectors<T, Device>& X) {
+  Kokkos::parallel_for(
+      "AsyncHSS::zeroWhatIsNotFinite", Range<Device>(0, X.extent_int(0)), KOKKOS_LAMBDA(int row) {
+        for (int j = 0; j < X.extent_int(1); ++j) {
+          X(row, j) = X(row, j) * RealOf<T>(0) == T(0) ? X(row, j) : T(0);
+        }
+      });
+}
 
 /// Calls a solver until the matrix's own product agrees that X meets the tolerance. Even in the
 /// same precision the solver's kernel rounds differently, which near the tolerance can decide the
 /// matter.
-template <class System>
+template <class T, class Device>
 class IterativeRefinement {
  public:
-  using MV = typename System::MV;
-  using T = typename System::T;
-  using Device = typename System::Device;
+  using Vector = Vectors<T, Device>;
+  using System = LinearSystem<T, Device>;
+  using Request = SolveRequest<typename System::Given>;
 
   /// Fills in the report's reason, residuals, iterations and staleness.
-  IterativeRefinement(System& system, RefinementControl<T, Device>& control,
-                      const SolveRequest<MV>& request, SolveReport& report)
+  IterativeRefinement(System& system, RefinementControl<T, Device>& control, const Request& request,
+                      SolveReport& report)
       : system_(system), control_(control), request_(request), report_(report) {}
 
-  /// \param guess Zero only if X is that on all ranks.
-  void solve(const MV& B, MV& X, Guess guess) {
+  /// B and X have the rank's own rows. \param guess Zero only if X is that on all ranks.
+  void solve(const typename System::Given& B, const Vector& X, Guess guess) {
     start(B, X, guess);
     if (std::isfinite(worst())) {
       refine(X);
@@ -68,7 +82,7 @@ class IterativeRefinement {
   }
 
  private:
-  void refine(MV& X) {
+  void refine(const Vector& X) {
     const double first = worst();
     criteria_.divergence = Tuning::divergenceFactor * first;
     judge(X);
@@ -95,22 +109,8 @@ class IterativeRefinement {
     }
   }
 
-  static void zeroWhatIsNotFinite(MV& X) {
-    for (std::size_t j = 0; j < X.getNumVectors(); ++j) {
-      const auto column = X.getVectorNonConst(j);
-      const auto entries = column->getLocalViewHost(Tpetra::Access::ReadWrite);
-      const auto isFinite = [](auto part) { return std::isfinite(part); };
-      std::replace_if(
-          entries.data(), entries.data() + entries.extent(0),
-          [&](const T& entry) {
-            return !std::all_of(asReals(&entry), asReals(&entry + 1), isFinite);
-          },
-          T(0));
-    }
-  }
-
   /// Fixes the measure, and takes the guess for the best iterate.
-  void start(const MV& B, MV& X, Guess guess) {
+  void start(const typename System::Given& B, const Vector& X, Guess guess) {
     // B is not read after this, so X may share its memory.
     system_.load(B);
     guess == Guess::Zero ? system_.restartFromZero() : system_.restartFrom(X);
@@ -123,7 +123,7 @@ class IterativeRefinement {
     for (std::size_t j = 0; j < norms.size(); ++j) {
       // Zero solves it exactly, while no other iterate would meet a tolerance relative to zero.
       if (norms[j].b.plain == 0 && isFinite) {
-        X.getVectorNonConst(j)->putScalar(0);
+        setToZero(columnsOf(X, static_cast<int>(j), 1));
         best_[j] = {};
         changed = true;
       }
@@ -137,7 +137,7 @@ class IterativeRefinement {
   double worst() const { return largest(tested()); }
   bool meetsTolerance() const { return worst() <= request_.criteria.tolerance; }
 
-  void judge(const MV& X) {
+  void judge(const Vector& X) {
     const auto& accepts = request_.statusTest.accepts;
     isAccepted_ = meetsTolerance() && (!accepts || accepts(X, report_.iterationsMin));
   }
@@ -146,7 +146,7 @@ class IterativeRefinement {
     norms_ = system_.residualNorms(isWeighted_ ? &Norms::equilibrated : &Norms::plain);
     return {system_.b(),
             system_.x(),
-            system_.residual().getLocalViewDevice(Tpetra::Access::ReadOnly),
+            system_.residual(),
             norms_,
             scales_,
             isWeighted_ ? system_.weights() : Array<const double, Device>(),
@@ -177,7 +177,7 @@ class IterativeRefinement {
     }
   }
 
-  bool recoverFromStagnation(const MV& X) {
+  bool recoverFromStagnation(const Vector& X) {
     return worst() > 0 &&
            ((unevenness() > Tuning::unevenResiduals && control_.recover(Symptom::UnevenRows)) ||
             control_.recover(stagnation_.isRoundingError(X, tested()) ? Symptom::Rounding
@@ -185,7 +185,7 @@ class IterativeRefinement {
   }
 
   /// If not, and X is not accepted, the report says why.
-  bool mayGoOn(MV& X) {
+  bool mayGoOn(const Vector& X) {
     if (meetsTolerance()) {
       criteria_.tolerance = std::min(criteria_.tolerance, worst() / 2);
     }
@@ -198,17 +198,16 @@ class IterativeRefinement {
     return !isInterrupted(X);
   }
 
-  bool isInterrupted(MV& X) {
-    const UserStatusTest<MV>& test = request_.statusTest;
+  bool isInterrupted(const Vector& X) {
+    const auto& test = request_.statusTest;
     if (!test.interrupts || report_.iterationsMin < nextLook_) {
       return false;
     }
     nextLook_ = test.nextLookAfter(report_.iterationsMin);
-    const MV present = system_.copyOfIterate();
-    if (!test.interrupts(present, report_.iterationsMin)) {
+    if (!test.interrupts(system_.iterate(), report_.iterationsMin)) {
       return false;
     }
-    X.assign(present);
+    system_.store(X);
     best_ = measure_.of(system_.norms());
     report_.reason = StopReason::StatusTest;
     judge(X);
@@ -229,7 +228,7 @@ class IterativeRefinement {
   }
 
   /// One call of the solver. Returns the symptom, should the report say that it failed.
-  Symptom step(MV& X) {
+  Symptom step(const Vector& X) {
     Solver<T, Device>& solver = control_.solver();
     chooseNorm();
     const double size = solver.sizeOf(iterate(), criteria_.tolerance);
@@ -263,7 +262,7 @@ class IterativeRefinement {
   }
 
   /// X takes each column that is checked to be better, or the last. False if they have diverged.
-  bool keepResult(MV& X) {
+  bool keepResult(const Vector& X) {
     const auto scaled = measure_.of(system_.norms());
     const auto residuals = each(scaled, &ScaledResidual::tested);
     if (!(largest(residuals) <= criteria_.divergence)) {
@@ -277,10 +276,10 @@ class IterativeRefinement {
       best_ = scaled;
       return true;
     }
-    const MV present = system_.copyOfIterate();
-    for (std::size_t j = 0; j < residuals.size(); ++j) {
+    for (int j = 0; j < X.extent_int(1); ++j) {
       if (residuals[j] <= best_[j].tested) {
-        X.getVectorNonConst(j)->assign(*present.getVector(j));
+        copyVectors<T, Device>(columnsOf(system_.x(), j, 1), Layout::firstRow, columnsOf(X, j, 1),
+                               0, X.extent_int(0));
         best_[j] = scaled[j];
       }
     }
@@ -289,17 +288,17 @@ class IterativeRefinement {
 
   System& system_;
   RefinementControl<T, Device>& control_;
-  const SolveRequest<MV>& request_;
+  const Request& request_;
   SolveReport& report_;
   StoppingCriteria criteria_ = request_.criteria;
   ResidualMeasure measure_;
-  /// Of X.
+  /// The residuals of X.
   std::vector<ScaledResidual> best_;
   /// What the solver's Iterate refers to.
   std::vector<double> norms_;
   std::vector<double> scales_;
-  StagnationTest<System> stagnation_{system_, measure_};
-  /// Whether those are the equilibrated norms.
+  StagnationTest<T, Device> stagnation_{system_, measure_};
+  /// Whether the solver reduces the equilibrated norms.
   bool isWeighted_ = false;
   bool isAccepted_ = false;
   long long iterationsHere_ = 0;

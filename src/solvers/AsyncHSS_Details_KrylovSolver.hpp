@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_KRYLOVSOLVER_HPP
 
 #include "AsyncHSS_Details_Combinations.hpp"
+#include "AsyncHSS_Details_MachineProfile.hpp"
 #include "AsyncHSS_Details_Operator.hpp"
 #include "AsyncHSS_Details_Preconditioner.hpp"
 #include "AsyncHSS_Details_Solver.hpp"
@@ -22,7 +23,7 @@ struct PreconditionerEffect {
 };
 
 /// Gives a Krylov method its preconditioner and its restart length, and changes them with the
-/// progress that it is told of. All is collective.
+/// progress that it is told of. By default it changes nothing. All is collective.
 template <class T, class Device>
 class KrylovControl {
  public:
@@ -31,25 +32,31 @@ class KrylovControl {
   virtual int restart() const = 0;
   /// For the next step, which may take that many iterations.
   virtual Preconditioner<T, Device>& preconditioner(long long mostIterations) = 0;
-  /// Whether the preconditioner is a linear operator.
-  virtual bool isLinear() const = 0;
+  /// Whether GMRES is to hide each reduction behind the next preconditioner, which must be linear.
+  virtual bool isPipelined() const { return false; }
 
   /// Whether the next step would have another preconditioner or method than the last.
-  virtual bool hasNewPlan() const = 0;
+  virtual bool hasNewPlan() const { return false; }
 
   /// Whether the plan has turned to what another solver must run.
-  virtual bool hasEnded() const = 0;
+  virtual bool hasEnded() const { return false; }
 
   /// \param reduction,remaining Of the residual: that in the step, and what is still needed.
   /// \param effect Null if the method does not form it.
-  virtual void noteStep(double reduction, double remaining,
-                        const PreconditionerEffect<T, Device>* effect) = 0;
+  virtual void noteStep(double /*reduction*/, double /*remaining*/,
+                        const PreconditionerEffect<T, Device>* /*effect*/) {}
   /// These return false if the next cycle needs a change, and there is none left to make.
-  virtual bool noteRestart(double reduction) = 0;
-  virtual bool noteBreakdown() = 0;
+  virtual bool noteRestart(double /*reduction*/) { return true; }
+  virtual bool noteBreakdown() { return false; }
 
   virtual Description describe() const = 0;
 };
+
+/// The time that a Krylov method takes to read one vector of that length.
+template <class T>
+double secondsPerVector(const MachineProfile& machine, double length) {
+  return machine.secondsPerBlockByte * sizeof(T) * length;
+}
 
 /// (unit * weights)^2, once for each real number of T.
 template <class T, class Device>
@@ -104,6 +111,10 @@ class KrylovSolver : public Solver<Double<T>, Device> {
   }
 
  protected:
+  /// The reduction of the residual that rounding lets one run reach.
+  static constexpr double floor =
+      isSinglePrecision<T> ? Tuning::singleKrylovFloor : Tuning::doubleKrylovFloor;
+
   struct Column {
     int index;
     /// The scaled residual at the start. The others are shares of it.
@@ -117,7 +128,7 @@ class KrylovSolver : public Solver<Double<T>, Device> {
     double residual() const { return first * estimate; }
   };
 
-  /// For so many columns side by side.
+  /// Allocates for so many columns side by side.
   virtual void makeRoom(int width) = 0;
   /// Where run() finds the residual of the column at that place in the group, with norm 1.
   virtual Vectors<T, Device> residualOf(int place) = 0;
@@ -128,7 +139,7 @@ class KrylovSolver : public Solver<Double<T>, Device> {
   virtual void addCorrection(const Column& column, int place, double scale, Double<T>* x) = 0;
 
   Operator<T, Device>& A() const { return *A_; }
-  /// Those of the inner product, as innerProducts() takes them.
+  /// The weights of the inner product, as innerProducts() takes them.
   const Array<const RealOf<T>, Device>& weights() const { return squaredWeights_; }
   KrylovControl<T, Device>& control() const { return *control_; }
 
@@ -170,8 +181,6 @@ class KrylovSolver : public Solver<Double<T>, Device> {
  private:
   /// Rounding leaves a floor, so a long way is taken in several steps of refinement.
   static double targetFor(double reduction) {
-    const double floor =
-        isSinglePrecision<T> ? Tuning::singleKrylovFloor : Tuning::doubleKrylovFloor;
     const double needed = 0.95 * reduction;
     return needed > floor / 4 ? needed : std::max(floor, std::sqrt(needed));
   }

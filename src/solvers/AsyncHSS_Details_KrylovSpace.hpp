@@ -11,7 +11,7 @@
 namespace AsyncHSS::Details {
 
 /// The basis and the preconditioned directions of flexible GMRES, for a few columns side by side.
-/// Each is made on first use, and kept for the next cycle.
+/// Each vector is made on first use, and kept for the next cycle.
 template <class T, class Device>
 class KrylovSpace {
  public:
@@ -31,7 +31,7 @@ class KrylovSpace {
     return vectors[index];
   }
 
-  /// Cut from a slab, since most of a single vector would lie outside whole huge pages.
+  /// Cuts a vector from a slab, since most of a lone one would lie outside whole huge pages.
   Vector newVector() {
     constexpr std::size_t slabBytes = 1 << 25;
     if (numCut_ == slab_.extent_int(1)) {

@@ -23,7 +23,7 @@ template <class T, class Device, class Working = T>
 class Richardson final : public Solver<T, Device> {
  public:
   /// \param lag In steps. None for the asynchronous mode.
-  Richardson(std::shared_ptr<Operator<Working, Device>> A, Splitting<Working, Device> splitting,
+  Richardson(std::shared_ptr<SparseMatrix<Working, Device>> A, Splitting<Working, Device> splitting,
              std::optional<int> lag)
       : A_(std::move(A)), splitting_(std::move(splitting)), lag_(lag) {}
 
@@ -156,7 +156,7 @@ class Richardson final : public Solver<T, Device> {
     return step;
   }
 
-  std::shared_ptr<Operator<Working, Device>> A_;
+  std::shared_ptr<SparseMatrix<Working, Device>> A_;
   Splitting<Working, Device> splitting_;
   std::optional<int> lag_;
   std::optional<Work> work_;

@@ -13,9 +13,8 @@
 
 namespace AsyncHSS::Details {
 
-/// What the rounds of the multilevel iteration have gained on one column, and what follows from
-/// that. It decides from a reduction's numbers alone, and so alike on all ranks. Norms are shares
-/// of the first.
+/// The stopping rule of the multilevel iteration, for one column. It decides from a reduction's
+/// numbers alone, and so alike on all ranks. Norms are shares of the first residual's.
 class RoundRule {
  public:
   /// The numbers of which a round takes the largest.
@@ -35,7 +34,7 @@ class RoundRule {
   /// The norm that would meet the tolerance.
   double target() const { return criteria_.tolerance / (first_ * secondLag_); }
 
-  /// Whether this round is to form the residual anew, in double precision. Ask once in each.
+  /// Whether this round is to form the residual anew, in double precision. Ask once a round.
   bool startsExactResidual() {
     const bool isDue = left_.back() < Tuning::singleRichardsonFloor * largestSinceExact_;
     largestSinceExact_ = isDue ? 0 : largestSinceExact_;
@@ -44,7 +43,7 @@ class RoundRule {
 
   /// Whether this round is likely to gain much, and yet not to be the last.
   bool expectsFastRound() const {
-    // The first leaves a jump at the border that says nothing of the others.
+    // The first round leaves a jump at the border that says nothing of the later rounds.
     if (left_.size() <= 2) {
       return true;
     }
@@ -71,7 +70,7 @@ class RoundRule {
     secondLag_ = std::isfinite(lag) ? std::max(lag, 1.0) : 1;
   }
 
-  /// Returns whether another is to follow. \param isSound Whether noteNorms() has had its norms.
+  /// Returns whether another round follows. \param isSound Whether noteNorms() has had its norms.
   bool endRound(const double* extremes, bool isSound) {
     ++outcome_.krylovIterations;
     outcome_.iterationsMin = std::llround(-extremes[Fewest]);
@@ -109,11 +108,11 @@ class RoundRule {
   const StoppingCriteria& criteria_;
   const ProgressObserver& observer_;
   Outcome outcome_;
-  /// By how much the second test is behind, at least 1.
+  /// The factor by which the second test is behind the first, at least 1.
   double secondLag_ = 1;
   /// The least residual after each of the latest rounds.
   std::deque<double> left_{1};
-  /// The largest since it was formed in double precision. The rounding errors go with that.
+  /// The largest residual since one was formed in double precision. Rounding errors scale with it.
   double largestSinceExact_ = 1;
 };
 

@@ -3,7 +3,6 @@
 #define ASYNCHSS_DETAILS_SEARCHSPACE_HPP
 
 #include "AsyncHSS_Details_Combinations.hpp"
-#include "AsyncHSS_Details_Layout.hpp"
 
 #include <deque>
 #include <numeric>
@@ -28,10 +27,10 @@ class SearchSpace {
 
   void clear() { gram_.clear(); }
 
-  /// At least size().
+  /// The capacity must be at least size().
   void setCapacity(int capacity) { capacity_ = capacity; }
 
-  /// Adds a pair for the caller to fill, in place of the oldest if need be.
+  /// Adds a direction and its image for the caller to fill, in place of the oldest if need be.
   std::pair<Vector, Vector> extend() {
     if (isFull()) {
       std::rotate(directions_.begin(), directions_.begin() + 1, directions_.end());
@@ -53,7 +52,7 @@ class SearchSpace {
     return innerProducts(images(), size(), v, numRows);
   }
 
-  /// \param products With the newest image. If they are not finite, all is forgotten.
+  /// \param products Each image times the newest. Any that is not finite clears the space.
   void noteNewest(const double* products) {
     gram_.back() = complexFrom(products);
     if (!std::isfinite(std::accumulate(products, products + 2 * gram_.size(), 0.0))) {
@@ -62,7 +61,7 @@ class SearchSpace {
   }
 
   /// The y that makes |r - W y| least, and what that takes from the square of |r|.
-  /// \param products Those with r.
+  /// \param products The images' inner products with r.
   std::pair<Coefficients, double> leastSquares(const double* products) const {
     // Cholesky from the newest image back, so that it is old ones that drop out as dependent.
     const int count = size();
@@ -131,7 +130,7 @@ class SearchSpace {
 
   int capacity_;
   int extent_;
-  /// The oldest first. Any beyond size() are spare.
+  /// The directions and their images, the oldest first. Any beyond size() are spare.
   std::vector<Vector> directions_;
   std::vector<Vector> images_;
   /// gram_[j][i] is w_i^H w_j, for i up to j.

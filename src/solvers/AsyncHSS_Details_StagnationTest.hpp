@@ -2,8 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_STAGNATIONTEST_HPP
 #define ASYNCHSS_DETAILS_STAGNATIONTEST_HPP
 
-#include "AsyncHSS_Details_LocalRows.hpp"
-#include "AsyncHSS_Details_Residual.hpp"
+#include "AsyncHSS_Details_LinearSystem.hpp"
 #include "AsyncHSS_Details_ResidualMeasure.hpp"
 #include "AsyncHSS_Details_Solver.hpp"
 #include "AsyncHSS_Details_Tuning.hpp"
@@ -29,10 +28,11 @@ void scaleAtRandom(const View& x) {
 }
 
 /// Tells between two steps of refinement whether a solve has stopped gaining. All is collective.
-template <class System>
+template <class T, class Device>
 class StagnationTest {
  public:
-  using MV = typename System::MV;
+  using Vector = Vectors<T, Device>;
+  using System = LinearSystem<T, Device>;
 
   StagnationTest(System& system, const ResidualMeasure& measure)
       : system_(system), measure_(measure) {}
@@ -57,7 +57,7 @@ class StagnationTest {
 
   /// \param size The system's residual, in the solver's measure.
   /// \param X,residuals The best iterate, and its scaled residuals.
-  bool hasStagnated(double size, const MV& X, const std::vector<double>& residuals) {
+  bool hasStagnated(double size, const Vector& X, const std::vector<double>& residuals) {
     const bool gainedNothing = step_.lastResortReduction > Tuning::stagnantCycle;
     // Rounding in the solver has parted its estimate from the true residual.
     const bool claimedTooMuch = start_ && size > *start_ / 2 && size > 2 * step_.estimate;
@@ -68,21 +68,20 @@ class StagnationTest {
   /// Whether rounding alone could leave the worst residual. With each entry of X scaled at random,
   /// nothing cancels in B - AX, so that shows the size of its terms. A norm of A would overstate it
   /// where the unknowns differ in size.
-  bool isRoundingError(const MV& X, const std::vector<double>& residuals) {
-    using Magnitude = typename MV::mag_type;
-    MV scattered(X, Teuchos::Copy);
-    scaleAtRandom(scattered.getLocalViewDevice(Tpetra::Access::ReadWrite));
-    const MV iterate = system_.copyOfIterate();
+  bool isRoundingError(const Vector& X, const std::vector<double>& residuals) {
+    const Vector scattered = system_.copyOf(X);
+    scaleAtRandom(scattered);
+    const Vector iterate = system_.copyOf(system_.iterate());
     system_.restartFrom(scattered);
     const std::vector<double> terms = measure_.tested(system_.norms());
     system_.restartFrom(iterate);
     const auto worst = std::max_element(residuals.begin(), residuals.end());
     return *worst <=
-           30 * std::numeric_limits<Magnitude>::epsilon() * terms[worst - residuals.begin()];
+           30 * std::numeric_limits<RealOf<T>>::epsilon() * terms[worst - residuals.begin()];
   }
 
  private:
-  bool isLevel(const MV& X, const std::vector<double>& residuals) {
+  bool isLevel(const Vector& X, const std::vector<double>& residuals) {
     // At this rate, halving the residual would take a million times as long again.
     constexpr double flat = 1e-6;
     if (iterations_ < nextLook_) {
@@ -99,12 +98,12 @@ class StagnationTest {
   /// boundary keeps its norm, until it leaves.
   bool standsStill() {
     constexpr double little = 0.01;
-    auto change = std::exchange(earlier_, MV(system_.residual(), Teuchos::Copy));
+    const auto change = std::exchange(earlier_, system_.copyOf(system_.residual()));
     if (!change) {
       return false;
     }
-    change->update(1, *earlier_, -1);
-    return largest(system_.normsOf(SumsOfSquares().add(*change))) <=
+    addVectors<T, Device>(*earlier_, 0, T(-1), *change, 0, *change, change->extent_int(0));
+    return largest(normsOf(system_.partition(), *change)) <=
            little * largest(system_.residualNorms());
   }
 
@@ -116,7 +115,7 @@ class StagnationTest {
   long long iterations_ = 0;
   long long nextLook_ = Tuning::iterationsBeforeStagnation;
   double before_ = HUGE_VAL;
-  std::optional<MV> earlier_;
+  std::optional<Vector> earlier_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -48,7 +48,7 @@ class StoppingRule {
         snapshotSums_(numVectors_),
         nextCheckpoint_(criteria.best / checkpointFactor) {}
 
-  /// The length of its sums, for the Consensus.
+  /// The length of the rule's sums, for the Consensus.
   static std::size_t numSums(int numVectors) { return numVectors + std::size_t{numCounts}; }
 
   long long numSteps() const { return Exchange<T, Device>::unlimited; }
@@ -58,8 +58,8 @@ class StoppingRule {
     if (iteration.hasMeasuredIterate() && iteration.steps() != lastMeasuredStep_) {
       noteResidual(iteration);
     }
-    // A neighbour's overflow may have become a NaN by this rank's next whole iteration. That is
-    // not worth waiting for a device.
+    // A neighbour's overflow may have become a NaN by this rank's next whole iteration. The check
+    // is not worth waiting for a device.
     hasGrown_ |= iteration.steps() > 0 && iteration.sums().areAtHand() &&
                  std::sqrt(largest(iteration.sums().squares())) > criteria_.divergence;
     while (reason_ == StopReason::None) {
@@ -107,13 +107,12 @@ class StoppingRule {
     return reason_ == StopReason::Converged ? snapshotIterations_ : iteration.iterations();
   }
 
-  /// By the latest sum over the ranks.
+  /// The largest residual of a column, by the latest sum over the ranks.
   double residual() const { return std::sqrt(largest(totals_.begin(), totals_.end() - numCounts)); }
 
   int numFailedSnapshots() const { return numFailedSnapshots_; }
 
-  /// On this rank. It may have gone on to overflow, and its NaNs have reached a sum before the
-  /// news.
+  /// Whether this rank has diverged. Its overflow's NaNs may reach a sum before that news does.
   bool hasSeenDivergence() const { return diverging_ || hasGrown_; }
 
  private:
@@ -130,7 +129,7 @@ class StoppingRule {
     seen_ = iteration.sums().squares();
     lastMeasuredStep_ = iteration.steps();
     hasNewResidual_ = true;
-    // Noted now, since by the next sum the overflow may have become a NaN.
+    // Divergence is noted now, since by the next sum the overflow may have become a NaN.
     diverging_ |= std::sqrt(largest(seen_)) > divergence();
   }
 
@@ -154,7 +153,7 @@ class StoppingRule {
       return consensus_.isComplete();
     }
     if (iteration.steps() - phaseStart_ < *patience_ && !mustHold(iteration)) {
-      // Only to help it on. Whether it is complete by now would differ from run to run.
+      // The poll only drives the collective. Its answer would differ from run to run.
       consensus_.isComplete();
       return false;
     }

@@ -10,15 +10,15 @@
 
 namespace AsyncHSS::Details {
 
-/// Completes view vectors whose own rows are given, without waiting: the neighbours' cells get
-/// their sums from there, and the coarse rows from a reduction that carries other numbers too.
+/// Completes view vectors whose own rows are given, without waiting. The padding comes from the
+/// neighbours, and the coarse rows from a reduction that carries other numbers too.
 template <class T, class Device>
 class ViewExchange {
  public:
   using Vector = Vectors<T, Device>;
   using Grid = CompositeGrid<Double<T>>;
 
-  /// For up to two vectors at a time.
+  /// Makes room for two vectors at a time.
   ViewExchange(const Partition<Device>& partition, const Grid& grid, int numCompositeRows,
                int numCoarseRows)
       : grid_(grid),
@@ -28,28 +28,28 @@ class ViewExchange {
         base_(toBase_.partition().template vectors<T>(1)),
         reduction_(partition.messages) {
     std::vector<MatrixEntry<float>> entries;
-    int numCells = 0;
-    for (const Aggregates& picture : grid.pictures) {
-      for (const auto& [base, cell, one] : entriesOf(picture, grid.base.size())) {
-        entries.push_back({numCells + cell, base, one});
+    int numRestricted = 0;
+    for (const Aggregates& restriction : grid.restrictions) {
+      for (const auto& [base, row, one] : entriesOf(restriction, grid.base.size())) {
+        entries.push_back({numRestricted + row, base, one});
       }
-      firstShared_ = Layout::firstRow + numCells;
-      numCells += picture.size();
+      firstShared_ = Layout::firstRow + numRestricted;
+      numRestricted += restriction.size();
     }
-    toPictures_ = ListedRows<float, Device>(entries);
-    pictures_ = zeros<Vector>("AsyncHSS::cells", Layout{numCells}.extent(), 1);
+    fromBase_ = ListedRows<float, Device>(entries);
+    restricted_ = zeros<Vector>("AsyncHSS::padding", Layout{numRestricted}.extent(), 1);
     for (int k = 0; k < 2; ++k) {
-      transfers_.emplace_back(partition.messages, onDevice<Device>(grid.cells), 1,
+      transfers_.emplace_back(partition.messages, onDevice<Device>(grid.padding), 1,
                               Stream::Restriction);
     }
   }
 
-  /// For the cells alone, between a finish() and the next start().
-  void startCells(const Vector& vector) { post(transfers_.front(), vector); }
-  bool hasCells() { return transfers_.front().isComplete(); }
-  void finishCells(const Vector& vector) { transfers_.front().deliver(vector); }
+  /// These three exchange the padding alone, between a finish() and the next start().
+  void startPadding(const Vector& vector) { post(transfers_.front(), vector); }
+  bool hasPadding() { return transfers_.front().isComplete(); }
+  void finishPadding(const Vector& vector) { transfers_.front().deliver(vector); }
 
-  /// \param numbers To be summed over the ranks, but for the maxima of the last.
+  /// \param numbers Summed over the ranks, but the last `numMaxima` get their maximum.
   void start(std::vector<Vector> vectors, const std::vector<double>& numbers,
              std::size_t numMaxima) {
     vectors_ = std::move(vectors);
@@ -58,7 +58,7 @@ class ViewExchange {
       post(transfers_[k], vectors_[k]);
       if (numCoarse_ > 0) {
         startDownload<Device>(coarse_.data() + k * numCoarse_ + grid_.firstCoarseRow,
-                              pictures_.data() + firstShared_, grid_.pictures.back().size());
+                              restricted_.data() + firstShared_, grid_.restrictions.back().size());
         waitForDevice<Device>();
       }
     }
@@ -93,23 +93,23 @@ class ViewExchange {
  private:
   void post(Transfer<T, Device>& transfer, const Vector& vector) {
     toBase_.restrictTo(base_, vector);
-    multiply(toPictures_, 1, base_, pictures_, Result::Stored);
-    transfer.post(pictures_);
+    multiply(fromBase_, 1, base_, restricted_, Result::Stored);
+    transfer.post(restricted_);
   }
 
   const Grid& grid_;
   int firstCoarse_;
   int numCoarse_;
-  /// Of the last picture, which is the rank's share of the coarse rows.
+  /// Where the rank's share of the coarse rows starts in restricted_.
   int firstShared_ = 0;
   ConstantSpace<T, Device> toBase_;
-  ListedRows<float, Device> toPictures_;
+  ListedRows<float, Device> fromBase_;
   Vector base_;
-  Vector pictures_;
+  Vector restricted_;
   std::vector<Transfer<T, Device>> transfers_;
   Reduction reduction_;
   std::vector<Vector> vectors_;
-  /// Their coarse rows, on the host.
+  /// The coarse rows of vectors_, on the host.
   std::vector<T> coarse_;
   std::vector<double> sums_;
 };

@@ -28,8 +28,9 @@ Splitting<T, Device> diagonalSplitting(const Kernel<T, Device>& kernel, double a
 }
 
 template <class T, class Device>
-SplittingFamily<T, Device> diagonalFamily(Operator<T, Device>& A,
+SplittingFamily<T, Device> diagonalFamily(Level<T, Device>& level,
                                           const SplittingOptions& /*options*/) {
+  auto& A = level.A;
   SplittingFamily<T, Device> family{[&A](double alpha) {
     return withBlocking(diagonalSplitting(A.kernel(), alpha * A.factor()), A);
   }};

@@ -12,7 +12,7 @@ namespace AsyncHSS::Details {
 
 /// \param solve Works in place, in double precision, on the rows that A is a multiple of.
 template <class T, class Device, class Solve>
-typename FactorStep<T, Device>::Solve solveInDouble(const Operator<T, Device>& A, Solve solve) {
+typename FactorStep<T, Device>::Solve solveInDouble(const SparseMatrix<T, Device>& A, Solve solve) {
   return [&A, solve, work = Vectors<Double<T>, HostDevice>()](
              const auto& r, const auto& out, RealOf<T> length, bool isTransposed) mutable {
     const int numRows = A.partition().layout.numRows;
@@ -40,10 +40,11 @@ inline std::string byLibrary(const std::string& name) {
 
 /// M = F = alpha times the rank's own block of A.
 template <class T, class Device>
-SplittingFamily<T, Device> luFamily(Operator<T, Device>& A, const SplittingOptions& options) {
+SplittingFamily<T, Device> luFamily(Level<T, Device>& level, const SplittingOptions& /*options*/) {
+  auto& A = level.A;
   if constexpr (hasFactors<T>) {
-    const auto lu = std::make_shared<SparseLu<Double<T>>>(options.directBytes, true);
-    const auto factorize = [&A, lu, mostBytes = options.directBytes] {
+    const auto lu = std::make_shared<SparseLu<Double<T>>>(level.machine, true);
+    const auto factorize = [&A, lu, mostBytes = level.machine.directBytes] {
       if (std::isinf(lu->analyze(A.rows())) || !lu->factorize()) {
         throw std::invalid_argument(lackOfDirectSolver(mostBytes));
       }
@@ -62,12 +63,14 @@ SplittingFamily<T, Device> luFamily(Operator<T, Device>& A, const SplittingOptio
 
 /// M = F = alpha A. Collective, and so is each half-step.
 template <class T, class Device>
-SplittingFamily<T, Device> directFamily(Operator<T, Device>& A, const SplittingOptions& options) {
+SplittingFamily<T, Device> directFamily(Level<T, Device>& level,
+                                        const SplittingOptions& /*options*/) {
+  auto& A = level.A;
   if constexpr (hasFactors<T>) {
-    auto& direct = A.direct(options.directBytes);
-    const auto factorize = [&direct] {
+    auto& direct = level.direct();
+    const auto factorize = [&direct, mostBytes = level.machine.directBytes] {
       if (!direct.factorize()) {
-        throw std::invalid_argument(lackOfDirectSolver(direct.mostBytes()));
+        throw std::invalid_argument(lackOfDirectSolver(mostBytes));
       }
     };
     const auto solve = [&direct](const auto& x, bool isTransposed) {

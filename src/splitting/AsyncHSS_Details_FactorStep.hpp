@@ -2,12 +2,12 @@
 #ifndef ASYNCHSS_DETAILS_FACTORSTEP_HPP
 #define ASYNCHSS_DETAILS_FACTORSTEP_HPP
 
-#include "AsyncHSS_Details_Operator.hpp"
+#include "AsyncHSS_Details_SparseMatrix.hpp"
 #include "AsyncHSS_Details_Splitting.hpp"
 
 namespace AsyncHSS::Details {
 
-/// A half-step with alpha times the product of some factors.
+/// A sweep with alpha times the product of some factors.
 template <class T, class Device>
 class FactorStep final : public HalfStep<T, Device> {
  public:
@@ -15,7 +15,7 @@ class FactorStep final : public HalfStep<T, Device> {
   using Solve = std::function<void(const Vectors<const T, Device>& r, const Vectors<T, Device>& out,
                                    RealOf<T> length, bool isTransposed)>;
 
-  FactorStep(const Operator<T, Device>& A, Solve solve, double alpha)
+  FactorStep(const SparseMatrix<T, Device>& A, Solve solve, double alpha)
       : A_(A), solve_(std::move(solve)), length_(static_cast<RealOf<T>>(1 / alpha)) {}
 
   void sweep(Rows rows, Sweep<T, Device> operands, ResidualSums& sums) override {
@@ -36,7 +36,7 @@ class FactorStep final : public HalfStep<T, Device> {
   void solveTransposed(const Vectors<T, Device>& r) override { solve_(r, r, length_, true); }
 
  private:
-  const Operator<T, Device>& A_;
+  const SparseMatrix<T, Device>& A_;
   Solve solve_;
   RealOf<T> length_;
 };
@@ -45,7 +45,7 @@ class FactorStep final : public HalfStep<T, Device> {
 /// \param factorize Is called now, and again for new values.
 /// \param source For descriptions: where the factors are from.
 template <class T, class Device>
-SplittingFamily<T, Device> factorFamily(const Operator<T, Device>& A,
+SplittingFamily<T, Device> factorFamily(const SparseMatrix<T, Device>& A,
                                         const std::function<void()>& factorize,
                                         const typename FactorStep<T, Device>::Solve& solve,
                                         const std::function<std::string()>& source) {

@@ -133,10 +133,10 @@ SplittingFamily<T, Device> gaussSeidelFamilyOn(const Kernel<T, Device>& kernel,
 }
 
 template <class T, class Device>
-SplittingFamily<T, Device> gaussSeidelFamily(Operator<T, Device>& A,
+SplittingFamily<T, Device> gaussSeidelFamily(Level<T, Device>& level,
                                              const SplittingOptions& options) {
-  return gaussSeidelFamilyOn(A.kernel(), A.rows(), A.factor(),
-                             options.relaxationFactor.value_or(1));
+  auto& A = level.A;
+  return gaussSeidelFamilyOn(A.kernel(), A.rows(), A.factor(), options.relaxationFactor);
 }
 
 }  // namespace AsyncHSS::Details

@@ -6,7 +6,6 @@
 #include "AsyncHSS_Details_DeviceFactors.hpp"
 #include "AsyncHSS_Details_FactorStep.hpp"
 #include "AsyncHSS_Details_IncompleteLu.hpp"
-#include "AsyncHSS_Details_NodeGraph.hpp"
 #include "AsyncHSS_Details_SplittingOptions.hpp"
 
 namespace AsyncHSS::Details {
@@ -28,7 +27,7 @@ typename FactorStep<T, Device>::Solve solveByBlocks(std::shared_ptr<std::vector<
 
 /// \param factorize Fills the factors, on the host.
 template <class T, class Device, class Factors>
-SplittingFamily<T, Device> familyOfBlocks(const Operator<T, Device>& A,
+SplittingFamily<T, Device> familyOfBlocks(const SparseMatrix<T, Device>& A,
                                           std::shared_ptr<std::vector<Factors>> factors,
                                           const std::function<void()>& factorize,
                                           const std::string& words) {
@@ -72,10 +71,11 @@ inline std::string dampingInWords(const SplittingOptions& options) {
 }
 
 template <class T, class Device>
-SplittingFamily<T, Device> blockIluFamily(Operator<T, Device>& A, const SplittingOptions& options) {
+SplittingFamily<T, Device> blockIluFamily(Level<T, Device>& level,
+                                          const SplittingOptions& options) {
+  auto& A = level.A;
   const auto factors = std::make_shared<std::vector<BlockIlu<T>>>();
-  for (auto& order :
-       cutInto(numBlocksFor(A.layout().numRows), reverseCuthillMcKee(nodeGraphOf(A.rows())))) {
+  for (auto& order : cutInto(numBlocksFor(A.layout().numRows), level.analysis.nodeOrder())) {
     factors->emplace_back(std::move(order));
   }
   const auto factorize = [&A, factors, onDiagonal = factorOnDiagonal<T>(options)] {
@@ -96,15 +96,17 @@ void refuseZeroDiagonal(const Kernel<T, Device>& kernel) {
 }
 
 template <class T, class Device>
-SplittingFamily<T, Device> pointIluFamily(Operator<T, Device>& A, const SplittingOptions& options) {
+SplittingFamily<T, Device> pointIluFamily(Level<T, Device>& level,
+                                          const SplittingOptions& options) {
+  auto& A = level.A;
   const auto factors = std::make_shared<std::vector<IncompleteLu<T>>>();
-  const auto factorize = [&A, factors, fill = options.fillLevel,
+  const auto factorize = [&A, &analysis = level.analysis, factors, fill = options.fillLevel,
                           onDiagonal = factorOnDiagonal<T>(options)] {
     const auto rows = A.rows();
     if (!rows.layout.hasConstraints) {
       refuseZeroDiagonal(A.kernel());
     }
-    auto blocks = A.blocks().take(rows, A.factor());
+    auto blocks = analysis.template takeBlocks<T>();
     factors->resize(blocks.size());
     forEachBlock("AsyncHSS::factorize", blocks.size(), [&](int block) {
       LduMatrix<T>& matrix = blocks[block];
@@ -124,13 +126,19 @@ SplittingFamily<T, Device> pointIluFamily(Operator<T, Device>& A, const Splittin
   return familyOfBlocks(A, factors, factorize, words + dampingInWords(options));
 }
 
+/// The time of one pair of triangular solves, for a rank with so many entries.
+template <class T>
+double secondsPerIluSweep(const MachineProfile& machine, double numEntries) {
+  return machine.secondsPerFactorByte * sizeof(T) * numEntries;
+}
+
 /// M = F = alpha L U, with the incomplete factors of each reordered block. With fill they go row by
 /// row, even where there are nodes.
 template <class T, class Device>
-SplittingFamily<T, Device> iluFamily(Operator<T, Device>& A, const SplittingOptions& options) {
+SplittingFamily<T, Device> iluFamily(Level<T, Device>& level, const SplittingOptions& options) {
   if constexpr (hasFactors<T>) {
-    const bool isByBlocks = A.layout().nodes.size > 1 && options.fillLevel == 0;
-    return isByBlocks ? blockIluFamily(A, options) : pointIluFamily(A, options);
+    const bool isByBlocks = level.A.layout().nodes.size > 1 && options.fillLevel == 0;
+    return isByBlocks ? blockIluFamily(level, options) : pointIluFamily(level, options);
   } else {
     throw lackOfFactors(SplittingKind::Ilu);
   }

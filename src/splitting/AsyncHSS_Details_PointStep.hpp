@@ -62,7 +62,8 @@ Splitting<T, Device> pointSplitting(const Kernel<T, Device>& kernel,
 
 /// Lets the half-steps of a point splitting share passes through the cache, where that pays.
 template <class T, class Device>
-Splitting<T, Device> withBlocking(Splitting<T, Device> splitting, const Operator<T, Device>& A) {
+Splitting<T, Device> withBlocking(Splitting<T, Device> splitting,
+                                  const SparseMatrix<T, Device>& A) {
   if (!A.partition().hasOverlap) {
     splitting.blocking = A.kernel().makeBlocking(A.partition().sent());
   }

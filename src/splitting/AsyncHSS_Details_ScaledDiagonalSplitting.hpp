@@ -37,8 +37,9 @@ Splitting<T, Device> scaledDiagonalSplitting(const Kernel<T, Device>& kernel, do
 }
 
 template <class T, class Device>
-SplittingFamily<T, Device> scaledDiagonalFamily(Operator<T, Device>& A,
+SplittingFamily<T, Device> scaledDiagonalFamily(Level<T, Device>& level,
                                                 const SplittingOptions& /*options*/) {
+  auto& A = level.A;
   return {[&A, weights = scaledDiagonalSplitting(A.kernel(), 1).weights](double alpha) {
     auto splitting = pointSplitting(A.kernel(), weights);
     setAlpha(splitting, alpha);

@@ -2,7 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_SPLITTING_HPP
 #define ASYNCHSS_DETAILS_SPLITTING_HPP
 
-#include "AsyncHSS_Details_Operator.hpp"
+#include "AsyncHSS_Details_Level.hpp"
 #include "AsyncHSS_Details_SplittingOptions.hpp"
 
 #include <algorithm>

@@ -25,6 +25,11 @@ inline constexpr const char* TwoStage = "two-stage";
 inline constexpr const char* Mhss = "mhss";
 inline constexpr const char* Pmhss = "pmhss";
 inline constexpr const char* User = "user";
+
+/// With factors, M and F are the same.
+inline bool hasFactors(std::string_view kind) {
+  return kind == Ilu || kind == Lu || kind == Direct;
+}
 }  // namespace SplittingKind
 
 /// What inverts M or F: a name of Belos's or Ifpack2's, or else the user's Tpetra::Operator.
@@ -32,26 +37,18 @@ struct InnerSolver {
   /// Empty for the splitting's default.
   std::string name;
   Teuchos::ParameterList parameters;
-  Teuchos::RCP<const Teuchos::Describable> inverse;
-
-  bool operator==(const InnerSolver& other) const {
-    return name == other.name && Teuchos::haveSameValues(parameters, other.parameters) &&
-           inverse.get() == other.inverse.get();
-  }
+  Teuchos::RCP<const Teuchos::Describable> inverse = Teuchos::null;
 };
 
-/// Everything that M and F depend on, besides the matrix.
+/// Everything that M and F depend on, besides the matrix and alpha.
 struct SplittingOptions {
   std::string kind = SplittingKind::ScaledDiagonal;
-  std::optional<double> alpha;
-  std::optional<double> relaxationFactor;
+  double relaxationFactor = 1;
   int innerSteps = 1;
   int overlap = 0;
   int fillLevel = 0;
   /// Incomplete factors are those of A plus i times this times its diagonal.
   double waveDamping = 0;
-  /// The most that complete factors may take on a rank.
-  double directBytes = 0;
   double innerTolerance = 0;
   /// Whether Krylov solvers work on the whole matrix, or on each rank's block.
   bool solvesGlobally = false;
@@ -59,7 +56,7 @@ struct SplittingOptions {
   /// on the user's.
   bool isTransposed = false;
   /// For M and for F.
-  std::array<InnerSolver, 2> solvers;
+  std::array<InnerSolver, 2> solvers = {};
 
   bool isPoint() const {
     return kind == SplittingKind::ScaledDiagonal || kind == SplittingKind::Diagonal;
@@ -67,9 +64,7 @@ struct SplittingOptions {
   /// Whether a half-step is one sweep over the rank's own rows.
   bool isFused() const { return isPoint() && innerSteps == 1 && overlap == 0; }
   bool isExact() const { return kind == SplittingKind::Lu || kind == SplittingKind::Direct; }
-  bool hasFactors() const { return isExact() || kind == SplittingKind::Ilu; }
-  /// That make sense as a smoother. With factors, M and F are the same.
-  int leastHalfSteps() const { return hasFactors() ? 1 : 2; }
+  bool hasFactors() const { return SplittingKind::hasFactors(kind); }
   /// Whether the iterates stay the same if the rows are scaled.
   bool ignoresRowUnits() const { return !runsOnTpetra() && kind != SplittingKind::Diagonal; }
   bool isModified() const { return kind == SplittingKind::Mhss || kind == SplittingKind::Pmhss; }
@@ -77,18 +72,9 @@ struct SplittingOptions {
   bool needsParts() const { return usesKrylov() || kind == SplittingKind::Block || innerSteps > 1; }
   bool runsOnTpetra() const { return needsParts() || kind == SplittingKind::User; }
   bool hasInnerSolvers() const { return runsOnTpetra() && !isPoint(); }
-  /// As SubdomainNeeds.
+  /// The layers of overlap; whether H and S are needed; and whether those of D^-1 A.
   std::tuple<int, bool, bool> needs() const {
     return {overlap, needsParts(), needsParts() && kind == SplittingKind::ScaledDiagonal};
-  }
-
-  bool operator==(const SplittingOptions& other) const {
-    const auto all = [](const SplittingOptions& o) {
-      return std::tie(o.kind, o.alpha, o.relaxationFactor, o.innerSteps, o.overlap, o.fillLevel,
-                      o.waveDamping, o.directBytes, o.innerTolerance, o.solvesGlobally,
-                      o.isTransposed, o.solvers);
-    };
-    return all(*this) == all(other);
   }
 };
 

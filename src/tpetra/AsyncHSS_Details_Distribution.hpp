@@ -17,6 +17,21 @@
 
 namespace AsyncHSS::Details {
 
+template <class MV>
+bool isZeroHere(const MV& X) {
+  using T = typename MV::impl_scalar_type;
+  int numNonzero = 0;
+  for (std::size_t j = 0; j < X.getNumVectors() && numNonzero == 0; ++j) {
+    const auto column = X.getVector(j);
+    const auto entries = column->getLocalViewDevice(Tpetra::Access::ReadOnly);
+    Kokkos::parallel_reduce(
+        "AsyncHSS::isZero", Range<typename MV::device_type>(0, entries.extent_int(0)),
+        KOKKOS_LAMBDA(int row, int& count) { count += entries(row, 0) == T(0) ? 0 : 1; },
+        numNonzero);
+  }
+  return numNonzero == 0;
+}
+
 /// Moves vectors between a matrix's Tpetra maps and a block's rows. The iteration keeps x where the
 /// rows are, whatever the domain map says.
 template <class Scalar, class LO, class GO, class Node>
@@ -85,25 +100,28 @@ class Distribution {
     }
   }
 
-  /// Collective. Copies `source`, which is over the domain or the range map, into a block's rows.
-  void load(const MV& source, const Vectors<T, Device>& target) const {
-    readView(overRows(source), [&](const auto& view) {
-      copyVectors<T, Device>(view, 0, target, Layout::firstRow, localSize(*rowMap_));
-    });
+  /// Collective. Calls use(b, x) with views of the rows of B and X, and keeps what it does to x.
+  /// \param copies Whether the user's vectors are to stay free meanwhile.
+  template <class Use>
+  void withRows(const MV& B, MV& X, bool copies, Use use) const {
+    const Import* const import = importFor(X);
+    MV rowsOfX = copies && import == nullptr ? MV(X, Teuchos::Copy) : overRows(X);
+    readView(copies ? MV(overRows(B), Teuchos::Copy) : overRows(B),
+             [&](const auto& b) { modifyView(rowsOfX, [&](const auto& x) { use(b, x); }); });
+    if (import != nullptr) {
+      X.doExport(rowsOfX, *import, Tpetra::INSERT);
+    } else if (copies) {
+      X.assign(rowsOfX);
+    }
   }
 
-  /// Collective. The reverse of load().
-  void store(const Vectors<const T, Device>& source, MV& target) const {
-    const auto copy = [&](const auto& view) {
-      copyVectors<T, Device>(source, Layout::firstRow, view, 0, localSize(*rowMap_));
-    };
-    if (const Import* import = importFor(target)) {
-      MV byRows(rowMap_, target.getNumVectors(), false);
-      modifyView(byRows, copy);
-      target.doExport(byRows, *import, Tpetra::INSERT);
-    } else {
-      modifyView(target, copy);
-    }
+  /// Collective. A copy of a rank's own rows, over the domain map.
+  MV overDomain(const Vectors<const T, Device>& rows) const {
+    MV X(domainMap_, rows.extent(1));
+    withRows(X, X, false, [&](const auto& /*b*/, const auto& x) {
+      copyVectors<T, Device>(rows, 0, x, 0, rows.extent_int(0));
+    });
+    return X;
   }
 
  private:
@@ -133,7 +151,7 @@ class Distribution {
     }
   }
 
-  /// Null if none is needed.
+  /// Null if no import is needed.
   Teuchos::RCP<const Import> importToRows(const Teuchos::RCP<const Map>& map,
                                           const std::string& name) const {
     if (map->isSameAs(*rowMap_)) {

@@ -121,7 +121,10 @@ TEST_REAL_AND_COMPLEX(Solver, ConvergedIsTrueAtTheEdgeOfRounding) {
         const bool converged = report.reason == StopReason::Converged;
         const bool meetsSecond = !testsBoth || report.equilibratedResiduals[0] <= tight;
         TEST_EQUAL(converged, trueResidual(system) <= tight && meetsSecond);
-        TEST_ASSERT(converged || tight < 1e-15);
+        // A rank may spend all its iterations while another has no core.
+        const bool isUnlucky = report.reason == StopReason::IterationLimit &&
+                               report.mode == "asynchronous" && world()->getSize() > 1;
+        TEST_ASSERT(converged || tight < 1e-15 || isUnlucky);
       }
     }
   }

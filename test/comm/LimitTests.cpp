@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // What an MPI library has only so much of.
+#include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Communicator.hpp"
 #include "AsyncHSS_Details_SparseLu.hpp"
 #include "AsyncHSS_Details_Tuning.hpp"
@@ -55,7 +56,7 @@ TEUCHOS_UNIT_TEST(MpiLimits, KluTakesOverBeforeMumpsUsesUpTheCommunicators) {
 }
 
 TEUCHOS_UNIT_TEST(MpiLimits, AMessageMayExceedTwoGibibytes) {
-  const Details::Communicator messages(*world());
+  const Details::Communicator messages(Details::mpiCommOf(*world()));
   constexpr std::size_t bytes = (std::size_t{1} << 31U) + 1001;
   constexpr std::array<std::size_t, 4> places{0, bytes / 2, bytes - 1002, bytes - 1};
   // The sender's untouched pages take no memory.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // What the ranks agree on, and how many messages in a row that takes.
+#include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Links.hpp"
 #include "AsyncHSS_Details_Parcel.hpp"
 #include "AsyncHSS_Details_Reduction.hpp"
@@ -8,15 +9,13 @@
 #include "Flows.hpp"
 #include "Ledger.hpp"
 
-#include <Tpetra_Details_extractMpiCommFromTeuchos.hpp>
-
 namespace AsyncHSS::Test {
 namespace {
 
 using namespace Details;
 
 TEUCHOS_UNIT_TEST(Reduction, GivesEveryRankTheSameBits) {
-  const Communicator messages(*world());
+  const Communicator messages(mpiCommOf(*world()));
   const int size = messages.size();
   const Chaos chaos(1);
   Reduction reduction(messages);
@@ -33,7 +32,7 @@ TEUCHOS_UNIT_TEST(Reduction, GivesEveryRankTheSameBits) {
 }
 
 TEUCHOS_UNIT_TEST(Reduction, MergesParcelsOfAnySize) {
-  const Communicator messages(*world());
+  const Communicator messages(mpiCommOf(*world()));
   constexpr int each = 100000;
   std::vector<int> mine(each);
   std::iota(mine.begin(), mine.end(), each * messages.rank());
@@ -60,7 +59,7 @@ TEUCHOS_UNIT_TEST(Reduction, ALongMessageGoesInEagerPiecesOnASlowNetwork) {
       neighborsFrom({{(rank + 1) % comm->getSize(), consecutive(0, length)}}),
       neighborsFrom({{previous, consecutive(length, length)}})};
   for (const auto& [latency, numPieces] : {std::pair{0.0, 1}, {1e-3, 3}}) {
-    const Communicator messages(Tpetra::Details::extractMpiCommFromTeuchos(*comm), {latency, true});
+    const Communicator messages(mpiCommOf(*comm), {latency, true});
     const Vectors<double, HostDevice> x("x", length + length, 1);
     std::iota(x.data(), x.data() + length, rank * length);
     const Ledger before = Ledger::now();
@@ -108,7 +107,7 @@ TEUCHOS_UNIT_TEST(Reduction, TheSetUpTakesFewBlockingStepsAndASecondSolveFewer) 
   if (pair->getSize() != 2) {
     return;
   }
-  const Communicator surveyed(*pair);
+  const Communicator surveyed(mpiCommOf(*pair));
   const auto system = withRandomSolution(convectionDiffusion(pair, 12));
   // A solve without iterations still forms the residual twice, in two steps each. The first needs
   // no ghosts, since the guess is zero.
@@ -159,7 +158,7 @@ TEUCHOS_UNIT_TEST(Reduction, ManyObjectsShareFewCommunicatorsWhichGoWithTheUsers
     const auto comm = world()->duplicate();
     std::deque<Communicator> objects;
     for (int k = 0; k < 1000; ++k) {
-      objects.emplace_back(*comm);
+      objects.emplace_back(mpiCommOf(*comm));
     }
     TEST_THAT(Ledger::now().since(before).communicators, <=, 4);
     // Neighbours in the list are open at once, and started in another order on each rank.

@@ -1,11 +1,16 @@
 // SPDX-License-Identifier: BSD-3-Clause
-#include "AsyncHSS_Details_DiagonalBlocks.hpp"
+#include "AsyncHSS_Details_Analysis.hpp"
 #include "AsyncHSS_Details_IncompleteLu.hpp"
 #include "DenseAlgebra.hpp"
 #include "Samples.hpp"
 
 namespace AsyncHSS::Test {
 namespace {
+
+template <class Scalar>
+Analysis<Impl<Scalar>> analysisOf(const Sample<Scalar>& sample, int numBlocks) {
+  return Analysis<Impl<Scalar>>([&] { return onHost(sample.localRows()); }, 1, numBlocks);
+}
 
 /// Off the diagonal the real parts are negative, so nothing is upwinded. With `scatter` the pattern
 /// is random, unsorted and not symmetric, and has repeated entries.
@@ -86,10 +91,10 @@ TEST_REAL_AND_COMPLEX(Factors, FollowTheDefinitionInEachBlockAtEachLevelAndForNe
     for (const int numBlocks : {1, 3}) {
       for (const int level : {0, 1, 2}) {
         auto sample = diffusive<Scalar>(scatter);
-        DiagonalBlocks<Impl<Scalar>> source(numBlocks);
+        auto source = analysisOf(sample, numBlocks);
         std::vector<IncompleteLu<Impl<Scalar>>> factors(numBlocks);
         for (int step = 0; step < 2; ++step) {
-          auto blocks = source.take(onHost(sample.localRows()), 1);
+          auto blocks = source.takeBlocks();
           std::size_t numRows = 0;
           for (int k = 0; k < numBlocks; ++k) {
             const std::vector<int> order = blocks[k].order;
@@ -124,7 +129,7 @@ TEUCHOS_UNIT_TEST(Factors, ADenseRowComesLastAndIsEliminatedExactly) {
       }
     }
   }
-  auto blocks = DiagonalBlocks<double>(1).take(onHost(sample.localRows()), 1);
+  auto blocks = analysisOf(sample, 1).takeBlocks();
   TEST_EQUAL(blocks[0].order.back(), 0);
   blocks[0].addFill(1);
   TEST_EQUAL(blocks[0].numEdges, 2U * n - 3);
@@ -150,7 +155,7 @@ TEUCHOS_UNIT_TEST(Factors, StayBoundedForCentralDifferencesOfAStrongFlow) {
     }
   }
   IncompleteLu<double> factors;
-  factors.factorize(std::move(DiagonalBlocks<double>(1).take(onHost(sample.localRows()), 1)[0]));
+  factors.factorize(std::move(analysisOf(sample, 1).takeBlocks()[0]));
   std::vector<double> z(6400, 1);
   factors.solve({z.data(), z.size(), z.data(), z.size(), 1, 1});
   TEST_THAT(distance(z, std::vector<double>(6400)), <, 1000);
@@ -169,7 +174,7 @@ TEUCHOS_UNIT_TEST(Factors, TheOrderOfAShuffledGridHasANarrowBand) {
       entry.first = newOf[entry.first];
     }
   }
-  const auto blocks = DiagonalBlocks<double>(1).take(onHost(shuffled.localRows()), 1);
+  const auto blocks = analysisOf(shuffled, 1).takeBlocks();
   int band = 0;
   for (int i = 0; i < blocks[0].size(); ++i) {
     band = std::max(band, blocks[0].rows(i).size() > 0 ? i - blocks[0].rows(i).first->column : 0);
@@ -178,7 +183,7 @@ TEUCHOS_UNIT_TEST(Factors, TheOrderOfAShuffledGridHasANarrowBand) {
   TEST_THAT(band, <=, 3 * m);
   // So the blocks of threads are cut along three such fronts.
   std::size_t numEdges = 0;
-  for (const auto& block : DiagonalBlocks<double>(4).take(onHost(shuffled.localRows()), 1)) {
+  for (const auto& block : analysisOf(shuffled, 4).takeBlocks()) {
     numEdges += block.numEdges;
   }
   TEST_THAT(blocks[0].numEdges - numEdges, <=, 3U * 4 * m);

@@ -2,6 +2,7 @@
 #include "AsyncHSS_Gallery_MatrixMarketWriter.hpp"
 #include "AsyncHSS_Gallery_Memory.hpp"
 #include "AsyncHSS_Gallery_OutputFile.hpp"
+#include "AsyncHSS_Gallery_TextFile.hpp"
 #include "ScratchFile.hpp"
 
 #include <sys/resource.h>
@@ -65,6 +66,10 @@ TEUCHOS_UNIT_TEST(Gallery, FilesAsPeopleSaveThemReadAlike) {
           "\xFE\xFF" + widened(clean, 1, 0),
           widened(clean, 0, 1),
           "\xFF\xFE\0\0"s + widened(clean, 0, 3),
+          "\0\0\xFE\xFF"s + widened(clean, 3, 0),
+          widened(clean, 1, 0),
+          widened(clean, 0, 3),
+          widened(clean, 3, 0),
           "My matrix\n\n" + clean + "\n% the end\n",
           "% MatrixMarket export of a pump\n" + clean + "\f\n",
           "%%MatrixMarket matrix array real general % by columns\n2 2\n12.500% first\n-2 % 2\n1.-400\n0.25\n"s,
@@ -78,6 +83,33 @@ TEUCHOS_UNIT_TEST(Gallery, FilesAsPeopleSaveThemReadAlike) {
       }) {
     TEST_EQUAL(distance(readText(text), {{12.5, 0}, {-2, 0.25}}), 0);
   }
+}
+
+TEUCHOS_UNIT_TEST(Gallery, WideTextBecomesUtf8AndABrokenCharacterStopsNothing) {
+  // No other rank has the file.
+  if (world()->getRank() > 0) {
+    return;
+  }
+  const auto lineOf = [](const std::string& bytes) {
+    const ScratchFile scratch(bytes);
+    TextFile file(scratch.path);
+    std::string line;
+    file.readLine(line);
+    return line;
+  };
+  TEST_EQUAL(lineOf("\xFF\xFE\xF6\0\x12\x22\r\0"s), "\u00F6\u2212"s);
+  TEST_EQUAL(lineOf("\0\0\xFE\xFF\0\x01\xF6\0"s), "\U0001F600"s);
+  // Half a pair of surrogates, a number beyond Unicode, and a last character that is cut short.
+  TEST_EQUAL(lineOf("\xFF\xFE\x3D\xD8x\0\0\xDEy\0z"s), "\uFFFDx\uFFFDy"s);
+  TEST_EQUAL(lineOf("\xFF\xFE\0\0\xFF\xFF\xFF\xFFx\0\0\0"s), "\uFFFDx"s);
+  // After one unit, the pairs straddle the end of any buffer.
+  std::string pairs = "\xFF\xFEx\0"s;
+  std::string expected = "x";
+  for (int k = 0; k < 50000; ++k) {
+    pairs += "\x3D\xD8\0\xDE"s;
+    expected += "\U0001F600";
+  }
+  TEST_ASSERT(lineOf(pairs) == expected);
 }
 
 TEUCHOS_UNIT_TEST(Gallery, SymmetriesAreExpanded) {
@@ -147,9 +179,13 @@ TEUCHOS_UNIT_TEST(Gallery, TheStatedLimitsAreExact) {
   const auto sizes = [](long long rows, long long columns) {
     return banner + std::to_string(rows) + ' ' + std::to_string(columns) + " 1\n1 1 7\n";
   };
-  const long long mostRows = ((1LL << 31) - 2) * world()->getSize();
+  const long long mostForRanks = ((1LL << 31) - 2) * world()->getSize();
+  // Where global indices are int, as in Debian's Trilinos 17, more ranks take no more rows.
+  const long long mostRows = std::min<long long>(mostForRanks, std::numeric_limits<GO>::max() - 1);
   TEST_REFUSED(readText(sizes(mostRows, mostRows)), "row 2 is empty");
-  TEST_REFUSED(readText(sizes(mostRows + 1, mostRows + 1)), "rows are too many");
+  TEST_REFUSED(readText(sizes(mostRows + 1, mostRows + 1)),
+               mostRows < mostForRanks ? "would need larger global indices" : "rows are too many");
+  TEST_REFUSED(readText(sizes(mostForRanks + 1, mostForRanks + 1)), "rows are too many");
 
   const auto readVectors = [&](long long rows, long long columns) {
     return FileReader(world(), ScratchFile(sizes(rows, columns)).path)

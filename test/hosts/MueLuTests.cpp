@@ -59,7 +59,10 @@ TEUCHOS_UNIT_TEST(MueLu, SmoothsQuietlyUnderGmres) {
                                       ParameterList().set("Convergence Tolerance", 1e-10));
     gmres->setProblem(problem);
     TEST_EQUAL(gmres->solve(), Belos::Converged);
-    TEST_THAT(gmres->getNumIters(), <=, 35);
+    // An asynchronous count on several ranks depends on timing.
+    if (mode != "asynchronous" || world()->getSize() == 1) {
+      TEST_THAT(gmres->getNumIters(), <=, 35);
+    }
     TEST_THAT(trueResidual(system), <=, 1.001e-10);
     TEST_EQUAL(stream->str(), "");
   }

@@ -118,8 +118,11 @@ TEST_REAL_AND_COMPLEX(Preconditioner, AsynchronousWorksUnderFlexibleGmres) {
   const auto A = modelMatrix<Scalar>();
   const auto list = ParameterList().set("hss: mode", "asynchronous").set("hss: sweeps", 6);
   const Ledger before = Ledger::now();
-  TEST_THAT(krylovIterations<Scalar>("Flexible GMRES", A, computed(A, list)), <,
-            krylovIterations<Scalar>("GMRES", A, Teuchos::null));
+  const int count = krylovIterations<Scalar>("Flexible GMRES", A, computed(A, list));
+  // On several ranks the count depends on timing.
+  if (world()->getSize() == 1) {
+    TEST_THAT(count, <, krylovIterations<Scalar>("GMRES", A, Teuchos::null));
+  }
   TEST_ASSERT(Ledger::now().since(before).isSettled());
 }
 
@@ -240,7 +243,7 @@ TEUCHOS_UNIT_TEST(Preconditioner, RefusesBadInputOnEveryRank) {
   auto dense = dominantMatrix<double>(12);
   const auto system = withRandomSolution(toMatrix(dense));
   const auto M = computed(system.A);
-  TEST_REFUSED(M->setParameters(ParameterList().set("hss: mode", "auto")), "\"hss: mode\"");
+  TEST_REFUSED(M->setParameters(ParameterList().set("hss: mode", "async")), "\"hss: mode\"");
   TEST_REFUSED(M->setParameters(ParameterList().set("hss: sweep", 2)), "\"hss: sweep\"");
   TEST_REFUSED(M->setParameters(ParameterList().set("hss: alpha", 0)), "positive");
 

@@ -40,12 +40,12 @@ TEST_REAL_AND_COMPLEX(Coupled, NodesAreFoundAndRotationsSaveSteps) {
   const auto A = beam<Scalar>(height).matrix();
   const Solved found(loaded(A), iteratively(), out, success);
   TEST_EQUAL(found.report.kernel, std::string("blocks of 2"));
-  TEST_ASSERT(contains(found.view, "smoothed, with 2 modes", out) &&
+  TEST_ASSERT(contains(found.view, "smoothed, with 2 near-null vectors", out) &&
               contains(found.view, "by blocks", out));
 
   const auto coordinates = beamCoordinates(height, A->getRowMap(), 2);
   const Solved told(loaded(A), iteratively().set("Coordinates", coordinates), out, success);
-  TEST_ASSERT(contains(told.view, "with 3 modes", out));
+  TEST_ASSERT(contains(told.view, "with 3 near-null vectors", out));
   TEST_THAT(told.report.iterationsMin, <, 50);
   TEST_THAT(3 * told.report.iterationsMin, <, 2 * found.report.iterationsMin);
   TEST_THAT(preconditionedSteps(A, ParameterList().set("Coordinates", coordinates)), <, 30);
@@ -66,12 +66,14 @@ TEUCHOS_UNIT_TEST(Coupled, CoordinatesOfNodesOrANullSpaceDoTheSame) {
   list.sublist("user data").set("Coordinates", beamCoordinates(height, nodes, 1).getConst());
   TEST_EQUAL(steps(list), expected);
 
-  const auto modes = rcp(new MultiVector<double>(A->getRowMap(), 3));
+  const auto nullSpace = rcp(new MultiVector<double>(A->getRowMap(), 3));
   for (int row = 0; row < Details::localSize(*A->getRowMap()); ++row) {
-    modes->replaceLocalValue(row, row % 2, 1);
-    modes->replaceLocalValue(row, 2, (row % 2 == 0 ? -1 : 1) * byRows->getData(1 - row % 2)[row]);
+    nullSpace->replaceLocalValue(row, row % 2, 1);
+    nullSpace->replaceLocalValue(row, 2,
+                                 (row % 2 == 0 ? -1 : 1) * byRows->getData(1 - row % 2)[row]);
   }
-  TEST_EQUAL(steps(iteratively().set("Nullspace", modes).set("number of equations", 2)), expected);
+  TEST_EQUAL(steps(iteratively().set("Nullspace", nullSpace).set("number of equations", 2)),
+             expected);
 }
 
 TEUCHOS_UNIT_TEST(Coupled, DataThatDoesNotFitIsRefusedAndUnusedDataIsWarnedOf) {
@@ -217,17 +219,35 @@ TEUCHOS_UNIT_TEST(Coupled, EachPreconditionerHasItsExactTranspose) {
   }
 }
 
+/// How often `work` builds the levels of multigrid.
+template <class Work>
+int coarseningsOf(Work work) {
+  static int count = 0;
+  count = 0;
+  namespace Tools = Kokkos::Tools::Experimental;
+  Tools::set_push_region_callback(
+      [](const char* name) { count += name == std::string_view("AsyncHSS::coarsen") ? 1 : 0; });
+  work();
+  Tools::set_push_region_callback(nullptr);
+  return count;
+}
+
 TEUCHOS_UNIT_TEST(Coupled, NewValuesKeepTheLevels) {
   for (const auto& entries : {beam<double>(15), collocatedFlow(30), staggeredFlow(30)}) {
     const auto system = entries.system();
     Solver<double> solver(problemOf(system), Teuchos::parameterList(iteratively()));
-    const auto M = computed(system.A);
+    // A direct solve has no levels to keep.
+    const auto list = ParameterList().set("hss: direct memory", 0);
+    Preconditioner<double> M(system.A);
+    M.setParameters(list);
     for (int step = 0; step < 3; ++step) {
       system.X->putScalar(0);
-      TEST_ASSERT(solver.solve() == Belos::Converged);
+      TEST_EQUAL(coarseningsOf([&] { solver.solve(); }) > 0, step == 0);
+      TEST_ASSERT(solver.getStopReason() == StopReason::Converged);
       TEST_THAT(trueResidual(system), <=, tolerance);
-      M->compute();
-      TEST_THAT(distance(applied(*M, *system.B), applied(*computed(system.A), *system.B)), <, 1e-4);
+      TEST_EQUAL(coarseningsOf([&] { M.compute(); }) > 0, step == 0);
+      TEST_THAT(distance(applied(M, *system.B), applied(*computed(system.A, list), *system.B)), <,
+                1e-4);
       system.A->resumeFill();
       system.A->scale(1.5);
       system.A->fillComplete();

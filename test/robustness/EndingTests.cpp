@@ -57,13 +57,13 @@ RCP<Matrix<double>> ring(int n, double shift) {
 TEUCHOS_UNIT_TEST(Ending, ASingularSystemIsSolvedOrStagnates) {
   for (const std::string mode : solverModes) {
     const auto system = withRandomSolution(ring(16, 0));
-    const auto list = parameters(mode).set("hss: alpha", 1).set("Maximum Iterations", 20000);
+    auto list = parameters(mode).set("hss: alpha", 1);
     TEST_ASSERT(solve(system, list).reason == StopReason::Converged);
     TEST_THAT(trueResidual(system), <=, tolerance);
 
     system.X->putScalar(0);
     system.B->assign(*randomVectors<double>(system.B->getMap()));
-    const StopReason reason = solve(system, list).reason;
+    const StopReason reason = solve(system, list.set("Maximum Iterations", 20000)).reason;
     out << mode << ": " << toString(reason) << '\n';
     // Timing keeps an asynchronous residual from ever being quite flat.
     if (reason != StopReason::IterationLimit || mode != "asynchronous") {
@@ -198,6 +198,44 @@ TEUCHOS_UNIT_TEST(Ending, TheTimeLimitReturnsTheBestIterate) {
   }
 }
 
+/// A pause of the last rank that ends when the first has launched so many reducing kernels. If that
+/// waited for it, the test would hang. One may live at a time.
+class Pause {
+ public:
+  explicit Pause(int numKernels) {
+    numLeft = numKernels;
+    if (world()->getRank() == 0 && !isLast()) {
+      // OwnAllocations watches the beginnings.
+      Kokkos::Tools::Experimental::set_end_parallel_reduce_callback([](std::uint64_t) {
+        if (--numLeft == 0) {
+          MPI_Send(nullptr, 0, MPI_BYTE, world()->getSize() - 1, tag, MPI_COMM_WORLD);
+        }
+      });
+    }
+  }
+  ~Pause() { Kokkos::Tools::Experimental::set_end_parallel_reduce_callback(nullptr); }
+  Pause(const Pause&) = delete;
+  Pause& operator=(const Pause&) = delete;
+
+  /// Only the first call pauses.
+  void take() {
+    if (isLast() && world()->getRank() > 0 && !std::exchange(isOver_, true)) {
+      // MPI_Recv alone would spin, on a core that the first rank may need.
+      for (int hasCome = 0; hasCome == 0;) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(10));
+        MPI_Iprobe(0, tag, MPI_COMM_WORLD, &hasCome, MPI_STATUS_IGNORE);
+      }
+      MPI_Recv(nullptr, 0, MPI_BYTE, 0, tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+    }
+  }
+
+ private:
+  static constexpr int tag = 77;
+  static inline int numLeft = 0;
+  bool isOver_ = false;
+};
+
+/// How far a slow rank falls behind depends on timing, so test_simulation.py asserts that.
 TEUCHOS_UNIT_TEST(Ending, ASlowOrPausedRankHoldsNobodyUp) {
   const auto system = withRandomSolution(convectionDiffusion(world(), 8));
   Solver<double> solver(problemOf(system),
@@ -212,20 +250,18 @@ TEUCHOS_UNIT_TEST(Ending, ASlowOrPausedRankHoldsNobodyUp) {
   for (const char* precision : {"single", "double"}) {
     solver.setParameters(parameterList(ParameterList().set("hss: precision", precision)));
     const long usual = solveAndCount();
-    bool hasPaused = false;
+    Pause pause(25000);
     long long iterations = 0;
     int numFalls = 0;
     solver.setProgressObserver([&](const Progress& progress) {
       numFalls += progress.iterations < std::exchange(iterations, progress.iterations) ? 1 : 0;
-      if (isLast() && !std::exchange(hasPaused, true)) {
-        std::this_thread::sleep_for(std::chrono::seconds(2));
-      }
+      pause.take();
     });
     const long paused = solveAndCount();
     solver.setProgressObserver({});
     TEST_EQUAL(numFalls, 0);
     if (world()->getSize() > 1) {
-      // Beyond the end of any round.
+      // The kernels of the pause take the first rank beyond the end of any round.
       TEST_THAT(solver.getReport().iterationsMax, >, 5000);
       TEST_THAT(paused, <, 2 * usual);
     }
@@ -237,8 +273,6 @@ TEUCHOS_UNIT_TEST(Ending, ASlowOrPausedRankHoldsNobodyUp) {
   };
   solver.setSplittingOperators(inverse, inverse);
   solveAndCount();
-  TEST_ASSERT(world()->getSize() == 1 ||
-              solver.getReport().iterationsMax > 2 * solver.getReport().iterationsMin);
 }
 
 }  // namespace

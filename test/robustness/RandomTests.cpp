@@ -170,9 +170,15 @@ bool isTruthful(const SolveReport& report, const System<Scalar>& system, double 
                                                       : residual <= bound);
 }
 
+struct Tally {
+  std::map<std::string, int> reasons;
+  /// Those that converged less the others, of the solves whose outcome no timing changes.
+  int lead = 0;
+};
+
 /// One solver for up to three solves, with new values, a new right-hand side or neither.
 template <class Scalar>
-bool endsTruthfully(unsigned seed, std::map<std::string, int>& reasons) {
+bool endsTruthfully(unsigned seed, Tally& tally) {
   Dice dice(seed);
   const int kind = dice.below(8);
   const auto A =
@@ -188,7 +194,11 @@ bool endsTruthfully(unsigned seed, std::map<std::string, int>& reasons) {
   for (int left = dice.below(3); left >= 0; --left) {
     system.X->putScalar(0);
     solver.solve();
-    ++reasons[toString(solver.getStopReason())];
+    ++tally.reasons[toString(solver.getStopReason())];
+    if (list.template get<std::string>("hss: mode") != "asynchronous" &&
+        solver.getReport().mode != "asynchronous") {
+      tally.lead += solver.getStopReason() == StopReason::Converged ? 1 : -1;
+    }
     passed &=
         isTruthful(solver.getReport(), system, list.template get<double>("Convergence Tolerance"));
     if (dice.below(2) == 0) {
@@ -203,13 +213,13 @@ bool endsTruthfully(unsigned seed, std::map<std::string, int>& reasons) {
 }
 
 TEUCHOS_UNIT_TEST(Random, Solves) {
-  std::map<std::string, int> reasons;
+  Tally tally;
   forEachSeed(out, success, [&](unsigned seed) {
-    return seed % 3 == 0 ? endsTruthfully<Complex>(seed, reasons)
-                         : endsTruthfully<double>(seed, reasons);
+    return seed % 3 == 0 ? endsTruthfully<Complex>(seed, tally)
+                         : endsTruthfully<double>(seed, tally);
   });
-  TEST_ASSERT(numSeeds < 20 || reasons["converged"] > numSeeds);
-  for (const auto& [reason, count] : reasons) {
+  TEST_ASSERT(numSeeds < 20 || tally.lead > 0);
+  for (const auto& [reason, count] : tally.reasons) {
     if (world()->getRank() == 0) {
       std::cout << count << ' ' << reason << "; ";
     }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Aggregation.hpp"
-#include "AsyncHSS_Details_DiagonalBlocks.hpp"
+#include "AsyncHSS_Details_Analysis.hpp"
 #include "AsyncHSS_Details_Tuning.hpp"
 #include "DenseAlgebra.hpp"
 #include "Ledger.hpp"
@@ -315,7 +315,8 @@ TEST_REAL_AND_COMPLEX(Acceleration, TheCoarseMatrixIsTheGalerkinProduct) {
     std::for_each(row.begin() + 1, row.end(), [&](auto& entry) { entry.second -= row[0].second; });
   }
   const auto rows = onHost(sample.localRows());
-  const Aggregates aggregates = aggregate(DiagonalBlocks<Impl<Scalar>>().get(rows, 1), rows.layout);
+  const Aggregates aggregates =
+      aggregate(Analysis<Impl<Scalar>>([&] { return rows; }).blocks(), rows.layout);
   TEST_EQUAL(aggregates.members.size(), sample.rows.size());
   TEST_THAT(3 * aggregates.size(), <, rows.layout.numRows);
   Dense<Scalar> expected(aggregates.size(), std::vector<Scalar>(aggregates.size()));

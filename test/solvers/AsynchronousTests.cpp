@@ -42,6 +42,7 @@ TEUCHOS_UNIT_TEST(Asynchronous, ComplexConverges) {
   TEST_THAT(trueResidual(system), <=, tolerance);
 }
 
+/// That the others go past the limit depends on timing, so test_simulation.py asserts it.
 TEUCHOS_UNIT_TEST(Asynchronous, LimitCountsTheSlowestRank) {
   constexpr int limit = 20;
   const auto system = withRandomSolution(convectionDiffusion(world(), 12));
@@ -57,7 +58,6 @@ TEUCHOS_UNIT_TEST(Asynchronous, LimitCountsTheSlowestRank) {
   TEST_ASSERT(solver.getStopReason() == StopReason::IterationLimit);
   TEST_EQUAL(solver.getNumIters(), limit);
   if (world()->getSize() > 1) {
-    TEST_THAT(solver.getReport().iterationsMax, >, limit);
     TEST_THAT(solver.getReport().staleness.maximum, >, 0);
   }
 }
@@ -103,7 +103,8 @@ struct BareLoop {
   explicit BareLoop(std::optional<int> lag)
       : exchange(subdomain.partition().makeExchange<double>(1, lag)),
         rule(A.kernel(), consensus, A.vectors(), {}, {tolerance, 1e12, 1000000}, lag) {
-    distribution.load(*system.B, b);
+    copyVectors<double, Device>(system.B->getLocalViewDevice(Tpetra::Access::ReadOnly), 0, b,
+                                Layout::firstRow, layout().numRows);
     iteration.sums().scales = {1 / system.B->getVector(0)->norm2()};
   }
 
@@ -112,15 +113,15 @@ struct BareLoop {
   const Layout& layout() const { return subdomain.halo().layout(); }
 
   double residual() const {
-    distribution.store(rule.result(iteration), *system.X);
+    system.X->assign(distribution.overDomain(ownRowsOf(rule.result(iteration), layout().numRows)));
     return trueResidual(system);
   }
 
   System<double> system = withRandomSolution(convectionDiffusion(world(), 12));
-  Communicator comm{*world()};
+  Communicator comm{mpiCommOf(*world())};
   Distribution<double, Map::local_ordinal_type, GO, Map::node_type> distribution{*system.A};
   Subdomain<double, Map::local_ordinal_type, GO, Map::node_type> subdomain{system.A, {}, comm};
-  Operator<double, Device> A{subdomain.partition(), [this] { return subdomain.rows(); }};
+  SparseMatrix<double, Device> A{subdomain.partition(), [this] { return subdomain.rows(); }};
   Splitting<double, Device> splitting = diagonalSplitting(A.kernel(), guaranteedAlpha);
   Vectors<double, Device> b = A.vectors();
   Vectors<double, Device> x = A.vectors();

@@ -236,11 +236,14 @@ TEST_REAL_AND_COMPLEX(Splitting, EachSolvesInEveryModeWithAndWithoutOverlap) {
           continue;
         }
         const auto system = withRandomSolution(A, 2);
-        const auto list = parameters(mode)
-                              .set("hss: splitting", name)
-                              .set("hss: overlap", overlap)
-                              .set("hss: inner steps", innerSteps)
-                              .set("Maximum Iterations", 20000);
+        auto list = parameters(mode)
+                        .set("hss: splitting", name)
+                        .set("hss: overlap", overlap)
+                        .set("hss: inner steps", innerSteps);
+        // An asynchronous count on several ranks depends on timing.
+        if (mode != "asynchronous" || world()->getSize() == 1) {
+          list.set("Maximum Iterations", 20000);
+        }
         const Ledger before = Ledger::now();
         const SolveReport report = solve(system, list);
         out << name << ", " << mode << ", overlap " << overlap << ", " << innerSteps

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: BSD-3-Clause
+#include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Communicator.hpp"
 #include "AsyncHSS_Details_Spaces.hpp"
 #include "Support.hpp"
@@ -25,7 +26,10 @@ int main(int argc, char** argv) {
                                                   &AsyncHSS::Details::DeviceEmulation::isOn(),
                                                   "Whether to run the code for GPUs");
   // The duplicate that this leaves on the communicator is no leak of the first test.
-  { const AsyncHSS::Details::Communicator first(*AsyncHSS::Test::world()); }
+  {
+    const AsyncHSS::Details::Communicator first(
+        AsyncHSS::Details::mpiCommOf(*AsyncHSS::Test::world()));
+  }
   Teuchos::UnitTestRepository::setGloballyReduceTestResult(true);
   return Teuchos::UnitTestRepository::runUnitTestsFromMain(argc, argv);
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "VirtualMachine.hpp"
 
+#include <Kokkos_Core.hpp>
+
 #include <mpi.h>
 #include <sys/syscall.h>
 #include <ucontext.h>
@@ -8,6 +10,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdint>
 #include <cstring>
 #include <deque>
 #include <list>
@@ -56,10 +59,55 @@ struct Rank {
   std::map<int, double> linkIsFree;
 };
 
+/// Measures the running code: by its real time, or by counting its kernels and its polls.
+class CodeClock {
+ public:
+  explicit CodeClock(double secondsPerKernel) : secondsPerKernel_(secondsPerKernel) {
+    if (counts()) {
+      watch([](const char*, std::uint32_t, std::uint64_t*) { ++numKernels; });
+    }
+  }
+
+  ~CodeClock() {
+    if (counts()) {
+      watch(nullptr);
+    }
+  }
+
+  CodeClock(const CodeClock&) = delete;
+  CodeClock& operator=(const CodeClock&) = delete;
+
+  /// The seconds since the last call. Those are never 0, or a rank that spins would stop time.
+  double lap() {
+    if (counts()) {
+      constexpr double kernelsPerPoll = 0.01;
+      return secondsPerKernel_ * (std::exchange(numKernels, 0) + kernelsPerPoll);
+    }
+    const double real = PMPI_Wtime();
+    return real - std::exchange(lapStart_, real);
+  }
+
+ private:
+  bool counts() const { return secondsPerKernel_ > 0; }
+
+  static void watch(Kokkos::Tools::beginFunction onKernel) {
+    Kokkos::Tools::Experimental::set_begin_parallel_for_callback(onKernel);
+    Kokkos::Tools::Experimental::set_begin_parallel_reduce_callback(onKernel);
+  }
+
+  static inline int numKernels = 0;
+  double secondsPerKernel_;
+  double lapStart_ = 0;
+};
+
 class Scheduler {
  public:
   Scheduler(const Machine& machine, const std::function<void(int)>& program)
-      : machine_(machine), program_(program), ranks_(machine.numRanks) {}
+      : machine_(machine),
+        program_(program),
+        ranks_(machine.numRanks),
+        code_(machine.secondsPerKernel),
+        random_(machine.seed) {}
 
   static inline Scheduler* running = nullptr;
 
@@ -80,7 +128,7 @@ class Scheduler {
       current_ = queue_.extract(queue_.begin()).value().second;
       self().clock = self().wakes;
       self().isAsleep = false;
-      resumed_ = PMPI_Wtime();
+      code_.lap();
       swapcontext(&main_, &self().context);
     }
     running = nullptr;
@@ -96,8 +144,8 @@ class Scheduler {
   int size() const { return machine_.numRanks; }
 
   double now() {
-    const double real = PMPI_Wtime();
-    return self().clock += machine_.crowding * (real - std::exchange(resumed_, real));
+    const double slowness = current_ == size() - 1 ? machine_.slownessOfLast : 1;
+    return self().clock += machine_.crowding * slowness * code_.lap();
   }
 
   Operation* send(const void* data, int bytes, int to, int tag, bool isAcknowledged) {
@@ -116,7 +164,7 @@ class Scheduler {
     channel.messages.push_back(
         {arrival, {first, first + bytes}, isAcknowledged ? operation : nullptr});
     match(channel);
-    resumed_ = PMPI_Wtime();
+    code_.lap();
     return operation;
   }
 
@@ -126,7 +174,7 @@ class Scheduler {
     Channel& channel = channels_[{from, current_, tag}];
     channel.receives.emplace_back(operation, posted);
     match(channel);
-    resumed_ = PMPI_Wtime();
+    code_.lap();
     return operation;
   }
 
@@ -203,8 +251,8 @@ class Scheduler {
   std::map<std::tuple<int, int, int>, Channel> channels_;
   ucontext_t main_{};
   int current_ = 0;
-  /// The real time up to which the current rank's clock has been charged.
-  double resumed_ = 0;
+  /// A lap that is dropped is the simulation's own work.
+  CodeClock code_;
   std::mt19937 random_;
   std::exception_ptr error_;
 };

@@ -22,12 +22,19 @@ struct Machine {
   double oneSidedDelay = 0;
   /// Whether a rank that offers its core has nothing to do until a message is through.
   bool yieldMeansIdle = true;
+  /// If positive, code takes this long for each Kokkos kernel in place of its real time. A run then
+  /// repeats exactly, and so a test may assert its counts.
+  double secondsPerKernel = 0;
+  /// How much longer the last rank's code takes than that of the others.
+  double slownessOfLast = 1;
+  /// For the jitter.
+  int seed = 1;
 };
 
 /// Runs `program` for each rank, all in this thread, and returns when the last has ended.
 ///
 /// Meanwhile MPI's nonblocking messages, its ranks and its clock are simulated, on any
-/// communicator. A rank's clock advances by the time that its code really takes, and by its waits.
+/// communicator. A rank's clock advances by the time that its code takes, and by its waits.
 /// Throws what a rank throws, and if all that are left wait for each other.
 void simulate(const Machine& machine, const std::function<void(int rank)>& program);
 

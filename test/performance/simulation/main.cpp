@@ -4,9 +4,8 @@
 // plan.
 #include "VirtualMachine.hpp"
 
-#include "AsyncHSS_Details_Builder.hpp"
-#include "AsyncHSS_Details_RowAssembler.hpp"
-#include "AsyncHSS_Details_Validators.hpp"
+#include "AsyncHSS_Details_CsrMatrix.hpp"
+#include "AsyncHSS_Details_Engine.hpp"
 
 #include <Teuchos_CommandLineProcessor.hpp>
 #include <Tpetra_Core.hpp>
@@ -15,16 +14,13 @@
 #include <fstream>
 #include <iostream>
 
-namespace AsyncHSS::Details {
-extern template class Builder<double, HostDevice>;
-}
-
 namespace AsyncHSS::Benchmark {
 namespace {
 
 using namespace Details;
 
-constexpr double tolerance = 1e-6;
+double tolerance = 1e-6;
+int maxIterations = 1000000;
 
 template <class Value>
 std::vector<Value> readAll(const std::string& path) {
@@ -36,11 +32,9 @@ std::vector<Value> readAll(const std::string& path) {
 }
 
 /// One rank's part of a system.
-struct Share {
-  HostRows<double> rows;
+struct Share : LocalizedRows<double> {
   std::vector<double> b;
   Links destinations;
-  Links sources;
 };
 
 /// A real system as peers/problems.py stores it, in equal shares of consecutive rows.
@@ -49,99 +43,33 @@ std::vector<Share> distribute(const std::string& folder, const std::string& rhs,
   const auto columns = readAll<std::int64_t>(folder + "/columns");
   const auto values = readAll<double>(folder + "/values");
   const auto b = readAll<double>(folder + "/" + rhs);
-  std::vector<int> firstRows(numRanks + 1);
+  std::vector<long long> firstRows(numRanks + 1);
   for (int rank = 0; rank <= numRanks; ++rank) {
     firstRows[rank] = shareOf(static_cast<int>(b.size()), rank, numRanks);
   }
   std::vector<Share> shares(numRanks);
   for (int rank = 0; rank < numRanks; ++rank) {
-    const int first = firstRows[rank];
-    const int end = firstRows[rank + 1];
-    const auto isGhost = [&](std::int64_t column) { return column < first || column >= end; };
-    std::map<std::int64_t, int> ghosts;
-    std::for_each(columns.begin() + starts[first], columns.begin() + starts[end],
-                  [&](std::int64_t column) {
-                    if (isGhost(column)) {
-                      ghosts.emplace(column, 0);
-                    }
-                  });
-    Layout layout{end - first};
-    for (auto& [column, position] : ghosts) {
-      const auto owner =
-          static_cast<int>(std::upper_bound(firstRows.begin(), firstRows.end(), column) -
-                           firstRows.begin()) -
-          1;
-      position = layout.firstGhost() + layout.numGhosts++;
-      shares[rank].sources[owner].push_back(position);
-      shares[owner].destinations[rank].push_back(Layout::firstRow + static_cast<int>(column) -
-                                                 firstRows[owner]);
+    const auto first = firstRows[rank];
+    const auto end = firstRows[rank + 1];
+    const CsrArrays<double, std::int64_t> csr{static_cast<int>(end - first), &starts[first],
+                                              columns.data(), values.data()};
+    static_cast<LocalizedRows<double>&>(shares[rank]) = localize(csr, firstRows, rank);
+    for (const auto& [owner, positions] : shares[rank].wanted) {
+      shares[owner].destinations[rank] = positions;
     }
-    RowAssembler<double> rows(layout);
-    for (int row = first; row < end; ++row, rows.endRow()) {
-      for (auto entry = starts[row]; entry < starts[row + 1]; ++entry) {
-        const auto column = columns[entry];
-        rows.add(
-            isGhost(column) ? ghosts[column] : Layout::firstRow + static_cast<int>(column) - first,
-            values[entry]);
-      }
-    }
-    shares[rank].rows = rows.rows();
     shares[rank].b.assign(b.begin() + first, b.begin() + end);
   }
   return shares;
 }
 
-/// Iterative refinement at its plainest, since the library's needs Tpetra's vectors.
 SolveReport solve(const Share& share, const Partition<HostDevice>& partition,
                   const Options& options, double entriesPerRank) {
-  const HostRows<double>& rows = share.rows;
-  const MatrixTraits traits = measureMatrix(partition, rows, std::nullopt);
-  Builder<double, HostDevice> builder({partition, entriesPerRank,
-                                       [&] {
-                                         return LocalRows<double, HostDevice>{
-                                             rows.layout, rows.rowStart, rows.columns, rows.values,
-                                             rows.positions};
-                                       },
-                                       [&] { return traits; }},
-                                      options);
-  builder.startSolve(1, 0, [](const std::string& /*warning*/) {});
-  const auto b = partition.vectors<double>(1);
-  const auto x = partition.vectors<double>(1);
-  const Vectors<double, HostDevice> r("residual", rows.layout.numRows, 1);
-  std::copy(share.b.begin(), share.b.end(), &b(Layout::firstRow, 0));
-  GhostImport<double, HostDevice> import(partition);
-  const auto formResidual = [&] {
-    import.update(x);
-    double square = 0;
-    for (int row = 0; row < rows.layout.numRows; ++row) {
-      double sum = share.b[row];
-      for (std::size_t entry = rows.rowStart(row); entry < rows.rowStart(row + 1); ++entry) {
-        sum -= rows.values(entry) * x(rows.position(entry), 0);
-      }
-      r(row, 0) = sum;
-      square += sum * sum;
-    }
-    return std::vector{std::sqrt(partition.sum({square})[0])};
-  };
-  std::vector<double> norms = formResidual();
-  const std::vector scales{1 / norms[0]};
-  constexpr int mostSteps = 100;
-  SolveReport report;
-  for (int step = 0; step < mostSteps && norms[0] * scales[0] > tolerance; ++step) {
-    const Outcome outcome = builder.solver().solve(
-        {b, x, r, norms, scales}, {tolerance, Tuning::divergenceFactor, 100000}, {});
-    norms = formResidual();
-    report.iterationsMin += outcome.iterationsMin;
-    report.iterationsMax += outcome.iterationsMax;
-    report.krylovIterations += outcome.krylovIterations;
-    if (outcome.lastResortReduction > Tuning::stagnantCycle &&
-        !builder.recover(Symptom::Stagnation)) {
-      break;
-    }
-  }
-  report.residuals = {scales[0] * norms[0]};
+  CsrMatrix<double, HostDevice> A(partition, share.rows, entriesPerRank);
+  Engine<double, HostDevice> engine(A.problem(), options);
+  const Vectors<const double, HostDevice> b(share.b.data(), share.b.size(), 1);
+  const Vectors<double, HostDevice> x("x", share.b.size(), 1);
+  SolveReport report = engine.solve(b, x, {{tolerance, 0, maxIterations}}, Guess::Zero);
   report.solveSeconds = MPI_Wtime();
-  builder.describe(report);
   return report;
 }
 
@@ -167,6 +95,11 @@ int run(int argc, char** argv) {
   line.setOption("crowding", &machine.crowding, "A factor on the time of the code");
   line.setOption("jitter", &machine.jitter, "The most by which a message is late, at random");
   line.setOption("one-sided", &machine.oneSidedDelay, "By which those to higher ranks are late");
+  line.setOption("seed", &machine.seed, "Of the jitter");
+  line.setOption("per-kernel", &machine.secondsPerKernel, "Replaces real time, so a run repeats");
+  line.setOption("slow-rank", &machine.slownessOfLast, "A factor on the last rank's code");
+  line.setOption("tol", &tolerance, "The value of \"Convergence Tolerance\"");
+  line.setOption("max-iters", &maxIterations, "The value of \"Maximum Iterations\"");
   line.setOption("many-nodes", "one-node", &knowsLatency,
                  "Whether the planner takes the latency into account");
   line.setOption("alpha", &alpha, "The value of \"hss: alpha\"; 0 is automatic");
@@ -195,8 +128,8 @@ int run(int argc, char** argv) {
     given.set("hss: alpha", alpha);
   }
   const Options options = readOptions(merged(list, given), Role::Solver);
-  checkCombination(options, false);
-  machine.yieldMeansIdle = options.lag || options.acceleration == Acceleration::Multilevel;
+  options.check(false, true);
+  machine.yieldMeansIdle = options.method.finest().lagInSteps().has_value();
   const std::vector<Share> shares = distribute(folder, rhs, machine.numRanks);
   long long numRows = 0;
   double numEntries = 0;
@@ -219,7 +152,7 @@ int run(int argc, char** argv) {
   });
   std::cout << last.solveSeconds << ' ' << last.iterationsMin << ' ' << last.iterationsMax << ' '
             << last.krylovIterations << ' ' << last.residuals[0] << ' ' << last.plan << '\n';
-  return last.residuals[0] <= tolerance ? 0 : 2;
+  return last.reason == StopReason::Converged ? 0 : 2;
 }
 
 }  // namespace

@@ -1,65 +1,167 @@
 #!/usr/bin/python3 -B
 # SPDX-License-Identifier: BSD-3-Clause
-"""test_simulation.py HSS_SIMULATE: the solvers on many simulated ranks, and under odd delays."""
+"""test_simulation.py HSS_SIMULATE: the solvers on many simulated ranks, and under odd delays.
+
+The clock counts kernels, so every run repeats. Counts that depend on timing are asserted only here.
+"""
 
 import subprocess
 import sys
 import tempfile
 import unittest
 from pathlib import Path
+from typing import NamedTuple
 
 import grids
 
 PROGRAM = sys.argv.pop(1)
+MULTILEVEL = "--acceleration=multilevel"
+# With an alpha, since ranks that spin through its trials are slow to simulate.
+PLAIN = ["--mode=asynchronous", "--acceleration=none", "--alpha=1.5"]
+# A kernel takes 10 microseconds.
+TIMINGS = ["--latency=1e-6", "--latency=1e-3", "--jitter=1e-3", "--slow-rank=10"]
+
+
+class Run(NamedTuple):
+    seconds: float
+    # The iterations of the slowest and of the fastest rank.
+    fewest: int
+    most: int
+    # Of the Krylov method, or the rounds of the multilevel iteration.
+    steps: int
+    residual: float
+    plan: str
 
 
 class Simulation(unittest.TestCase):
-    def solve(self, name: str, side: int, ranks: int, *flags: str) -> tuple[float, int, str]:
-        """Returns the seconds, the Krylov steps and the plan."""
-        with tempfile.TemporaryDirectory() as cache:
-            folder = grids.store(name, side, ranks, Path(cache))
-            command = [PROGRAM, f"--system={folder}", f"--ranks={ranks}", *flags]
-            output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-        seconds, _, _, steps, residual, *plan = output.split()
-        self.assertLessEqual(float(residual), 1e-6)
-        return float(seconds), int(steps), " ".join(plan)
+    def setUp(self) -> None:
+        cache = tempfile.TemporaryDirectory()
+        self.addCleanup(cache.cleanup)
+        self.cache = Path(cache.name)
+
+    def simulate(self, name: str, side: int, ranks: int, *flags: str, status: int = 0) -> Run:
+        folder = grids.store(name, side, ranks, self.cache)
+        command = [PROGRAM, f"--system={folder}", f"--ranks={ranks}", "--per-kernel=1e-5", *flags]
+        done = subprocess.run(command, stdout=subprocess.PIPE, text=True)
+        self.assertEqual(done.returncode, status, done.stdout)
+        seconds, fewest, most, steps, residual, *plan = done.stdout.split()
+        counts = int(fewest), int(most), int(steps)
+        return Run(float(seconds), *counts, float(residual), " ".join(plan))
+
+    def solve(self, name: str, side: int, ranks: int, *flags: str) -> Run:
+        run = self.simulate(name, side, ranks, *flags)
+        self.assertLessEqual(run.residual, 1e-6)
+        return run
+
+    def multilevel(self, name: str, side: int, ranks: int, *flags: str) -> Run:
+        """A solve that does not fall back on a synchronous plan."""
+        run = self.solve(name, side, ranks, MULTILEVEL, *flags)
+        self.assertTrue(run.plan.startswith("asynchronous"), run.plan)
+        return run
+
+    def test_a_run_repeats_exactly_and_follows_its_seed(self) -> None:
+        for method in ([MULTILEVEL], PLAIN):
+            with self.subTest(method):
+                first, again, other = (
+                    self.solve("convection-diffusion", 16, 5, *method, "--jitter=1e-4", seed)
+                    for seed in ("--seed=1", "--seed=1", "--seed=2")
+                )
+                self.assertEqual(first, again)
+                self.assertNotEqual(first, other)
+
+    def test_a_slow_rank_holds_nobody_up(self) -> None:
+        for ranks in (2, 4):
+            with self.subTest(ranks=ranks):
+                plain = self.solve("convection-diffusion", 8, ranks, *PLAIN, "--slow-rank=10")
+                self.assertGreater(plain.most, 2 * plain.fewest)
+                multilevel = self.multilevel("flow", 100, ranks, "--slow-rank=10")
+                self.assertGreater(multilevel.most, multilevel.fewest)
+
+    def test_the_others_go_past_the_limit_until_the_slowest_is_there(self) -> None:
+        for ranks in (2, 3, 8):
+            with self.subTest(ranks=ranks):
+                flags = [*PLAIN, "--slow-rank=20", "--max-iters=20"]
+                run = self.simulate("convection-diffusion", 12, ranks, *flags, status=2)
+                self.assertEqual(run.fewest, 20)
+                self.assertGreater(run.most, 40)
+
+    def test_multilevel_takes_few_rounds_on_steady_flows(self) -> None:
+        for seed, name in enumerate(grids.STEADY_FLOWS):
+            for ranks in (2, 3, 5):
+                with self.subTest(name, ranks=ranks):
+                    case = name, 100, ranks, "--jitter=3e-4", f"--seed={seed}"
+                    # A known limit: strong anisotropy on thin strips is slow, and may stall.
+                    if name == "strong-across-strips" and ranks > 3:
+                        self.assertLess(self.solve(*case, MULTILEVEL).steps, 100)
+                    else:
+                        # Without pictures and a coarse problem, they would be in the hundreds.
+                        self.assertLess(self.multilevel(*case).steps, 40)
+
+    def test_two_ranks_need_few_rounds_where_the_flow_goes_round(self) -> None:
+        for timing in TIMINGS:
+            with self.subTest(timing):
+                run = self.multilevel("fast-vortex", 200, 2, "--rhs=rough", timing)
+                self.assertLess(run.steps, 16)
+
+    def test_two_ranks_need_few_rounds_where_the_pattern_is_not_symmetric(self) -> None:
+        for timing in TIMINGS:
+            with self.subTest(timing):
+                run = self.multilevel("far-upwind", 60, 2, "--rhs=rough", "--tol=1e-10", timing)
+                self.assertLessEqual(run.residual, 1e-10)
+                self.assertLess(run.steps, 20)
+
+    def test_multilevel_takes_every_splitting_and_precision_to_a_tight_tolerance(self) -> None:
+        splittings = "ilu", "scaled diagonal", "diagonal", "gauss-seidel"
+        cases = [(name, "single") for name in splittings[:2]]
+        cases += [(name, "double") for name in splittings]
+        for splitting, precision in cases:
+            for ranks in (2, 5):
+                with self.subTest(splitting, precision=precision, ranks=ranks):
+                    flags = [f"--splitting={splitting}", f"--precision={precision}", "--tol=1e-11"]
+                    run = self.multilevel("flow", 40, ranks, "--rhs=rough", *flags)
+                    self.assertLessEqual(run.residual, 1e-11)
+
+    def test_multilevel_gives_up_early_when_the_corrections_diverge(self) -> None:
+        case = "loose-lines", 300, 2, "--precision=double"
+        synchronous = self.solve(*case, "--one-node")
+        for timing in TIMINGS:
+            with self.subTest(timing):
+                run = self.solve(*case, MULTILEVEL, timing)
+                self.assertIn("multilevel iteration stalled", run.plan)
+                # The steps include those of the fallback. Waiting for a stall would add 25 rounds.
+                self.assertLess(run.steps, synchronous.steps + 15)
 
     def test_multilevel_converges_under_random_and_one_sided_delays(self) -> None:
         for ranks in (2, 7, 27):
             for delay in ("--jitter=0.02", "--one-sided=0.05"):
                 with self.subTest(ranks=ranks, delay=delay):
-                    flags = ["--acceleration=multilevel", "--latency=1e-3", delay]
-                    _, rounds, plan = self.solve("rough-grid", 24, ranks, *flags)
-                    self.assertTrue(plan.startswith("asynchronous"), plan)
-                    self.assertLess(rounds, 15 if ranks == 2 else 60)
+                    run = self.multilevel("rough-grid", 24, ranks, "--latency=1e-3", delay)
+                    self.assertLess(run.steps, 15 if ranks == 2 else 60)
 
     def test_multilevel_converges_when_ranks_share_the_coarse_rows(self) -> None:
-        _, _, plan = self.solve("convection-diffusion", 22, 1100, "--acceleration=multilevel")
-        self.assertTrue(plan.startswith("asynchronous"), plan)
+        self.multilevel("convection-diffusion", 22, 1100)
 
     def test_multigrid_takes_few_more_steps_on_many_ranks(self) -> None:
         few, many = (self.solve("rough-grid", 40, ranks) for ranks in (2, 64))
-        self.assertIn("coarse correction", many[2])
-        self.assertLessEqual(many[1], 1.5 * few[1])
+        self.assertIn("coarse correction", many.plan)
+        self.assertLessEqual(many.steps, 1.5 * few.steps)
 
     def test_a_long_latency_is_paid_once_for_each_message_in_a_row(self) -> None:
         # Each half-step waits for ghosts, so 1000 s of latency dwarf all computing.
-        seconds, steps, _ = self.solve(
+        run = self.solve(
             "convection-diffusion", 12, 2, "--latency=1000", "--one-node", "--splitting=ilu",
             "--acceleration=krylov",
         )
         # A step is an exchange and one or two reductions. The rest is the set-up and the checks.
-        self.assertTrue(2 * steps <= seconds / 1000 <= 3 * steps + 20, (seconds, steps))
+        self.assertTrue(2 * run.steps <= run.seconds / 1000 <= 3 * run.steps + 20, run)
 
     def test_a_multilevel_round_takes_two_latencies_and_gains_fivefold(self) -> None:
         for name in ("convection-diffusion", "rough-grid"):
             with self.subTest(name):
-                flags = ["--latency=1000", "--acceleration=multilevel"]
-                seconds, rounds, plan = self.solve(name, 24, 2, *flags)
-                self.assertTrue(plan.startswith("asynchronous"), plan)
+                run = self.multilevel(name, 24, 2, "--latency=1000")
                 # The rest is the set-up, the first residuals and the final check.
-                self.assertLessEqual(round(seconds / 1000), 2 * rounds + 8)
-                self.assertLessEqual(5**rounds, 1e6)
+                self.assertLessEqual(round(run.seconds / 1000), 2 * run.steps + 8)
+                self.assertLessEqual(5**run.steps, 1e6)
 
 
 if __name__ == "__main__":

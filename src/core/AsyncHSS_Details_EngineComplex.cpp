@@ -1,0 +1,8 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#include "AsyncHSS_Details_Engine.hpp"
+
+namespace AsyncHSS::Details {
+
+template class Engine<Kokkos::complex<double>, DefaultDevice>;
+
+}  // namespace AsyncHSS::Details

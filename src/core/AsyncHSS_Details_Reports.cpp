@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#include "AsyncHSS_Details_Reports.hpp"
+
+namespace AsyncHSS::Details {
+
+namespace {
+
+namespace Kind = SplittingKind;
+namespace Type = MethodType;
+
+/// What a tree with a Krylov method does, in a phrase.
+std::string inWords(const Method& top, int numLevels) {
+  const Method& finest = top.finest();
+  const std::string solver =
+      join(top.is(Type::Bicgstab) ? "BiCGStab" : join("GMRES(", top.get(Keys::restart), ")"),
+           " around ", top.isNested() ? "an inner Krylov method around " : "");
+  if (finest.is(Kind::Direct)) {
+    return solver + "a sparse direct solve";
+  }
+  const std::string kind = finest.is(Kind::Ilu)
+                               ? join(finest.get(Keys::shift) != 0 ? "shifted " : "", "ILU(",
+                                      finest.get(Keys::fillLevel), ") sweep")
+                           : finest.is(Kind::Lu)         ? "LU sweep"
+                           : finest.get(Keys::chebyshev) ? "Chebyshev half-step"
+                                                         : "plain half-step";
+  return join(solver, finest.steps(), ' ', kind, finest.steps() == 1 ? "" : "s",
+              numLevels > 1 ? join(" after a coarse correction, on ", numLevels, " levels") : "",
+              finest.get(Keys::blockJacobi) ? " that send nothing, twice, as block Jacobi" : "");
+}
+
+}  // namespace
+
+void describeMethod(const Planner& planner, int numLevels, const std::string& scaling,
+                    SolveReport& report) {
+  const Method& top = planner.inEffect();
+  const Method& finest = top.finest();
+  report.precision = top.get(Keys::precision);
+  report.alphaChanges = planner.situation().numAlphaChanges;
+  if (top.is(Type::Multilevel)) {
+    report.mode = "asynchronous";
+    report.acceleration = "multilevel";
+    report.plan = "asynchronous GCR around a composite grid for each rank";
+  } else {
+    report.mode = finest.get(Keys::mode);
+    report.splitting = finest.type;
+    report.alpha = finest.get(Keys::alpha);
+    report.acceleration = numLevels > 1                 ? "coarse"
+                          : top.isKrylov()              ? "krylov"
+                          : finest.get(Keys::chebyshev) ? "chebyshev"
+                                                        : "none";
+  }
+  if (top.isKrylov()) {
+    report.plan = join(
+        inWords(top, numLevels), scaling.empty() ? "" : ", with ", scaling,
+        planner.hasFallenBack() ? ", since the asynchronous multilevel iteration stalled" : "");
+  }
+  const bool hasDirectCoarsest = numLevels > 1 && top.cycle().part(Part::Coarsest).is(Kind::Direct);
+  report.directSolve = report.splitting == Kind::Direct ? "whole matrix"
+                       : report.splitting == Kind::Lu   ? "each rank's block"
+                       : hasDirectCoarsest              ? "coarse level"
+                                                        : "";
+}
+
+std::string fixedInWords(const Options& options) {
+  return options.fixedBy.empty()
+             ? ""
+             : join("\"hss: ", options.fixedBy,
+                    R"(" has turned the automatic choice off. Leave it out, or fix only what you )"
+                    R"(need in "hss: method".)");
+}
+
+}  // namespace AsyncHSS::Details

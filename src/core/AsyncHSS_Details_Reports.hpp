@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_REPORTS_HPP
+#define ASYNCHSS_DETAILS_REPORTS_HPP
+
+#include "AsyncHSS_Details_Options.hpp"
+#include "AsyncHSS_Details_Planner.hpp"
+
+/// \file
+/// A tree in the words of a SolveReport.
+
+namespace AsyncHSS::Details {
+
+/// Sets what is in effect, but for the kernel.
+/// \param numLevels Those of the tree's multigrid. \param scaling In words; empty if there is none.
+void describeMethod(const Planner& planner, int numLevels, const std::string& scaling,
+                    SolveReport& report);
+
+/// That a shorthand has turned the automatic choice off. Empty if none has.
+std::string fixedInWords(const Options& options);
+
+}  // namespace AsyncHSS::Details
+
+#endif

@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_FACTORY_HPP
+#define ASYNCHSS_DETAILS_FACTORY_HPP
+
+#include "AsyncHSS_Details_Bicgstab.hpp"
+#include "AsyncHSS_Details_FlexibleGmres.hpp"
+#include "AsyncHSS_Details_LevelFacts.hpp"
+#include "AsyncHSS_Details_MakeSplitting.hpp"
+#include "AsyncHSS_Details_MeasureMatrix.hpp"
+#include "AsyncHSS_Details_Multigrid.hpp"
+#include "AsyncHSS_Details_NestedSolver.hpp"
+#include "AsyncHSS_Details_Richardson.hpp"
+
+namespace AsyncHSS::Details {
+
+/// The rows up to which a level is too small for a coarser one to pay.
+inline int usualCoarsestRows(const Communicator& messages) {
+  return Tuning::coarsestRows * std::min(messages.size(), 2);
+}
+
+/// Builds the nodes of a complete tree in the precision of Working, for a matrix of T, and writes
+/// into them what only the building shows: alpha and the levels. It keeps the finest smoother and
+/// the multigrid, so that an edited tree costs only what is new. All is collective.
+template <class Working, class T, class Device>
+class Factory {
+ public:
+  using Made = std::shared_ptr<Preconditioner<Working, Device>>;
+  using SharedLevel = std::shared_ptr<Level<Working, Device>>;
+  /// May edit the multigrid node.
+  using Consult = std::function<void(LevelQuestion, Method& multigrid, const LevelFacts&)>;
+
+  Factory(const Problem<T, Device>& problem, const Options& options, SharedLevel finest,
+          Consult consult)
+      : problem_(problem),
+        options_(options),
+        finest_(std::move(finest)),
+        consult_(std::move(consult)) {}
+
+  const SharedLevel& level() const { return finest_; }
+  /// Null until they are made.
+  Smoother<Working, Device>* finestSmoother() const { return smoother_.get(); }
+  Multigrid<Working, Device>* multigrid() const { return multigrid_.get(); }
+  void forgetMultigrid() { multigrid_.reset(); }
+
+  static std::shared_ptr<SparseMatrix<Working, Device>> matrixOf(const SharedLevel& level) {
+    return {level, &level->A};
+  }
+
+  std::unique_ptr<Solver<T, Device>> richardson(Method& top) {
+    Method& node = top.finest();
+    auto splitting = splittingSource(problem_, *finest_, node, options_.splittingOf(node), false)();
+    node.set(Keys::alpha, splitting.alpha);
+    return std::make_unique<Richardson<T, Device, Working>>(matrixOf(finest_), std::move(splitting),
+                                                            node.lagInSteps());
+  }
+
+  static std::unique_ptr<Solver<Double<Working>, Device>> krylov(
+      const Method& node, const SharedLevel& level,
+      const std::shared_ptr<KrylovControl<Working, Device>>& control) {
+    if (node.is(MethodType::Bicgstab)) {
+      return std::make_unique<Bicgstab<Working, Device>>(matrixOf(level), control);
+    }
+    return std::make_unique<FlexibleGmres<Working, Device>>(matrixOf(level), control);
+  }
+
+  /// The one of a top.
+  Made preconditioner(Method& top) {
+    isAdaptive_ = top.isKrylov() && !top.isNested();
+    Made made = make(top.part(Part::Preconditioner), finest_);
+    finest_->analysis.forgetValues();
+    return made;
+  }
+
+  /// Gives the finest smoother the steps of a top, cut to so many iterations.
+  void schedule(const Method& top, long long mostIterations) const {
+    const Method& node = top.finest();
+    const int steps = static_cast<int>(std::min(1LL * node.steps(), 2 * mostIterations));
+    const int numRuns = steps <= mostIterations ? 2 : 1;
+    smoother_->schedule() = {steps, node.get(Keys::blockJacobi) ? numRuns : 0};
+    if (isAdaptive_ && node.get(Keys::chebyshev)) {
+      accelerate(smoother_->splitting(), node.get(Keys::alpha), steps, node.get(Keys::aspectRatio));
+    } else if (isAdaptive_ && node.allowsChebyshev()) {
+      setAlpha(smoother_->splitting(), node.get(Keys::alpha));
+    }
+  }
+
+ private:
+  Made make(Method& node, const SharedLevel& level) {
+    if constexpr (hasAllMethods<T>) {
+      if (node.isKrylov()) {
+        const auto control = std::make_shared<FixedControl<Working, Device>>(
+            make(node.part(Part::Preconditioner), level), node.get(Keys::innerKrylovSteps));
+        return std::make_shared<NestedSolver<Working, Device>>(
+            matrixOf(level), control, krylov(node, level, control), node.get(Keys::tolerance));
+      }
+      if (node.is(MethodType::Multigrid)) {
+        return makeMultigrid(node);
+      }
+    }
+    if (level == finest_) {
+      return makeFinest(node);
+    }
+    const auto traits = [&A = level->A] { return measureMatrix(A.partition(), A.rows()); };
+    return makeSmoother({level->A.partition(), 0, {}, traits}, level, node);
+  }
+
+  std::shared_ptr<Smoother<Working, Device>> makeSmoother(const Problem<T, Device>& problem,
+                                                          const SharedLevel& level,
+                                                          const Method& node) const {
+    return std::make_shared<Smoother<Working, Device>>(
+        matrixOf(level), splittingSource(problem, *level, node, options_.splittingOf(node), true),
+        node.lagInSteps(), Schedule{node.steps(), node.get(Keys::blockJacobi) ? 2 : 0});
+  }
+
+  Made makeFinest(Method& node) {
+    // These half-steps get their alpha once they can run, and their lengths from schedule().
+    const bool isScheduled = isAdaptive_ && node.allowsChebyshev();
+    if (!smoother_ || node.type != ofSmoother_.type ||
+        node.get(Keys::fillLevel) != ofSmoother_.get(Keys::fillLevel)) {
+      ofSmoother_ = isScheduled ? Method(node.type).set(Keys::alpha, 1) : node;
+      smoother_ = makeSmoother(problem_, finest_, ofSmoother_);
+    }
+    if (isScheduled && !node.has(Keys::alpha)) {
+      const double alpha = coveringAlpha(finest_->A, *smoother_, problem_.traits().gershgorin);
+      node.set(Keys::alpha, printable(node.get(Keys::chebyshev) ? alpha : 2 * alpha));
+    }
+    node.fill(Keys::alpha, smoother_->splitting().alpha);
+    return smoother_;
+  }
+
+  Made makeMultigrid(Method& node) {
+    if (multigrid_) {
+      multigrid_->setFinestSmoother(make(node.part(Part::Smoother), finest_));
+      return multigrid_;
+    }
+    const Region region("AsyncHSS::coarsen");
+    const MatrixTraits traits = problem_.traits();
+    node.fill(Keys::strength,
+              traits.isPlain() ? Tuning::strengthThreshold : Tuning::nodeStrengthThreshold)
+        .fill(Keys::coarsestRows, usualCoarsestRows(problem_.partition.messages));
+    std::optional<NullSpaceCoarsening<T>> coarsening;
+    if (!traits.isPlain()) {
+      const bool rotates = traits.isSymmetric() && problem_.geometry.showsRotations(traits.nodes);
+      problem_.log->usesGeometry |= rotates || traits.hasNullSpace;
+      coarsening.emplace(traits, problem_.nullSpace(rotates), node.get(Keys::strength));
+    }
+    const auto ask = [&](LevelQuestion question, Level<Working, Device>& level, int index) {
+      consult_(question, node,
+               {index, coarsening ? coarsening->waveShift() : 0, [&](double seconds) {
+                  return level.direct().takesLessThan(seconds) && level.direct().factorize();
+                }});
+    };
+    const auto isLast = [&](Level<Working, Device>& level, int index) {
+      if (level.A.partition().numGlobalRows <= node.get(Keys::coarsestRows)) {
+        return true;
+      }
+      ask(LevelQuestion::Stop, level, index);
+      return index + 1 == node.get(Keys::levels);
+    };
+    const auto coarsen = [&](Level<Working, Device>& level, int index, const Agglomeration* moved) {
+      return index > 0 && isLast(level, index) ? nullptr
+             : coarsening ? NearNullCoarseSpace<Working, Device>::of(level, moved, *coarsening)
+                          : ConstantSpace<Working, Device>::of(level, node.get(Keys::strength));
+    };
+    const auto smootherFor = [&](const SharedLevel& level, int index, bool isCoarsest) {
+      if (index > 0 && isCoarsest) {
+        ask(LevelQuestion::Coarsest, *level, index);
+      }
+      const Part coarse = isCoarsest ? Part::Coarsest : Part::CoarseSmoother;
+      return make(node.part(index == 0 ? Part::Smoother : coarse), level);
+    };
+    const std::string cycle = node.get(Keys::cycle);
+    multigrid_ = std::make_shared<Multigrid<Working, Device>>(finest_, coarsen, smootherFor,
+                                                              cycle == "V"   ? CycleKind::V
+                                                              : cycle == "W" ? CycleKind::W
+                                                                             : CycleKind::Mixed,
+                                                              node.get(Keys::preSmoothing));
+    node.fill(Keys::levels, multigrid_->numLevels());
+    return multigrid_;
+  }
+
+  Problem<T, Device> problem_;
+  Options options_;
+  SharedLevel finest_;
+  Consult consult_;
+  /// Whether the finest smoother is the outermost Krylov method's, whose steps may change.
+  bool isAdaptive_ = false;
+  std::shared_ptr<Smoother<Working, Device>> smoother_;
+  /// The node that the smoother was made for.
+  Method ofSmoother_;
+  std::shared_ptr<Multigrid<Working, Device>> multigrid_;
+};
+
+}  // namespace AsyncHSS::Details
+
+#endif

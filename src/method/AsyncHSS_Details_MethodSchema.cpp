@@ -1,0 +1,327 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#include "AsyncHSS_Details_MethodSchema.hpp"
+
+#include "AsyncHSS_Details_Splittings.hpp"
+
+#include <algorithm>
+
+namespace AsyncHSS::Details {
+
+namespace {
+
+namespace Kind = SplittingKind;
+namespace Type = MethodType;
+using Names = std::vector<std::string>;
+using Teuchos::ParameterList;
+
+template <class K>
+KeyInfo key(const K& which, Names types, const Validator& validator, const char* meaning,
+            bool hasDefault = true) {
+  return {which.name, std::move(types),
+          Teuchos::ParameterEntry(typename K::Value(which.usual), true, false, meaning, validator),
+          hasDefault};
+}
+
+/// The splittings that take sweeps, or else the others.
+Names splittingsWith(bool hasFactors) {
+  Names names = splittingNames();
+  const auto differs = [=](const std::string& name) {
+    return Kind::hasFactors(name) != hasFactors;
+  };
+  names.erase(std::remove_if(names.begin(), names.end(), differs), names.end());
+  return names;
+}
+
+std::vector<KeyInfo> listKeys() {
+  const Validator flag;
+  const Names splittings = splittingNames();
+  const Names krylov{Type::Gmres, Type::Bicgstab};
+  const Names withKrylov{Kind::TwoStage, Kind::Mhss, Kind::Pmhss};
+  const Names withSolvers{Kind::Block, Kind::TwoStage, Kind::Mhss, Kind::Pmhss};
+  Names relaxed = withSolvers;
+  relaxed.insert(relaxed.begin(), {Kind::ScaledDiagonal, Kind::Diagonal});
+  return {
+      key(Keys::precision, {}, oneOf({"single", "double"}),
+          "That of the solver inside iterative refinement. 'single' gives way to 'double' if it "
+          "stalls or the matrix is out of its range."),
+      key(Keys::scaling, {}, oneOf({"none", "rows", "rows and columns", "fields"}),
+          "How the matrix is equilibrated first. The tolerance still applies to B - AX."),
+      key(Keys::structure, {}, flag,
+          "Whether nodes, constraints and waves are looked for, or all rows are one field."),
+      key(Keys::restart, {Type::Gmres}, wholeNumber(1, 10000),
+          "The steps in a cycle of the outermost GMRES."),
+      key(Keys::pipelined, {Type::Gmres}, flag,
+          "Whether each reduction of the outermost GMRES runs behind the next preconditioner."),
+      key(Keys::innerKrylovSteps, krylov, wholeNumber(1, 1000),
+          "The most steps in one application of an inner solver; by default 4."),
+      key(Keys::tolerance, krylov, numberBetween(0, 0.99),
+          "The relative residual at which an inner solver stops early; by default 0."),
+      key(Keys::cycle, {Type::Multigrid}, oneOf({"V", "W", "mixed"}),
+          "'mixed', the default, visits a level twice where it is three times cheaper than the one "
+          "above."),
+      key(Keys::levels, {Type::Multigrid}, wholeNumber(2), "The most levels, with the finest.",
+          false),
+      key(Keys::coarsestRows, {Type::Multigrid}, wholeNumber(1),
+          "A coarse level with no more rows is the last; by default 200, or 400 on several ranks.",
+          false),
+      key(Keys::strength, {Type::Multigrid}, numberBetween(0, 0.99),
+          "A connection is strong from this share of the strongest ones of its two ends; by "
+          "default 0.55 on a plain matrix, and 0.2 on others.",
+          false),
+      key(Keys::preSmoothing, {Type::Multigrid}, flag,
+          "Whether the finest level smooths before the correction, as well as after it."),
+      key(Keys::halfSteps, splittingsWith(false), wholeNumber(1),
+          "The half-steps in one application. Under 'richardson', those in a Chebyshev cycle."),
+      key(Keys::sweeps, splittingsWith(true), wholeNumber(1),
+          "The solves with the factors in one application."),
+      key(Keys::mode, splittings, oneOf({"asynchronous", "synchronous", "lagged"}),
+          "As 'hss: mode'. By default 'synchronous', but 'asynchronous' under 'richardson'."),
+      key(Keys::lag, splittings, wholeNumber(0, maxLag), "As 'hss: lag'."),
+      key(Keys::alpha, splittings, positiveNumber(), "As 'hss: alpha'.", false),
+      key(Keys::overlap, splittings, wholeNumber(0), "As 'hss: overlap'."),
+      key(Keys::chebyshev, {Kind::ScaledDiagonal}, flag,
+          "Whether the half-steps have Chebyshev acceleration."),
+      key(Keys::aspectRatio, {Kind::ScaledDiagonal}, nonNegativeNumber(),
+          "The height over the width of the ellipse that Chebyshev half-steps damp."),
+      key(Keys::blockJacobi, {Kind::ScaledDiagonal}, flag,
+          "Whether the half-steps send nothing. They then run twice, with one exchange between."),
+      key(Keys::relaxationFactor, {Kind::GaussSeidel}, positiveNumber(),
+          "As 'hss: relaxation factor'."),
+      key(Keys::fillLevel, {Kind::Ilu}, wholeNumber(0, maxFillLevel), "The k of ILU(k)."),
+      key(Keys::shift, {Kind::Ilu}, numberBetween(-100, 100),
+          "For waves. The diagonal is first multiplied by 1 + i shift; in a real matrix, by "
+          "1 + 2 abs(shift)."),
+      key(Keys::innerSteps, relaxed, wholeNumber(1, maxLag), "As 'hss: inner steps'."),
+      key(Keys::innerTolerance, withKrylov, positiveNumber(), "As 'hss: inner tolerance'."),
+      key(Keys::solvers[0], withSolvers, flag, "As 'hss: M solver'.", false),
+      key(Keys::solverParameters[0], withSolvers, flag, "A sublist for that solver.", false),
+      key(Keys::solvers[1], withSolvers, flag, "As 'hss: F solver'.", false),
+      key(Keys::solverParameters[1], withSolvers, flag, "A sublist for that solver.", false)};
+}
+
+/// The places in a tree, which differ in the types that they take.
+enum class Slot { Solver, Preconditioner, Smoother };
+
+Names typesFor(Slot slot) {
+  Names names{automatic, Type::Gmres, Type::Bicgstab};
+  if (slot == Slot::Solver) {
+    names.insert(names.end(), {Type::Richardson, Type::Multilevel});
+  }
+  if (slot != Slot::Smoother) {
+    names.emplace_back(Type::Multigrid);
+  }
+  const Names splittings = splittingNames();
+  names.insert(names.end(), splittings.begin(), splittings.end());
+  return names;
+}
+
+/// All that a node of this type takes in that slot. With an empty type, all that any node does.
+ParameterList knownTo(const std::string& type, Slot slot, const std::string& path) {
+  ParameterList known(path);
+  declare<std::string>(known, "type", automatic, "", oneOf(typesFor(slot)));
+  const bool isOpen = type == automatic;
+  for (const KeyInfo& info : methodKeys()) {
+    const bool isOfAnySmoother = info.name == Keys::mode.name || info.name == Keys::lag.name;
+    if (info.types.empty() ? slot == Slot::Solver
+                           : type.empty() || info.isOf(type) ||
+                                 (isOpen && slot == Slot::Smoother && isOfAnySmoother)) {
+      known.setEntry(info.name, info.entry);
+    }
+  }
+  const std::array<std::vector<Part>, 3> partsIfOpen{
+      {{Part::Preconditioner}, {Part::Smoother, Part::CoarseSmoother}, {}}};
+  for (const Part part : isOpen ? partsIfOpen[static_cast<std::size_t>(slot)] : partsOfType(type)) {
+    known.sublist(nameOf(part));
+  }
+  return known;
+}
+
+/// The first of the candidates that has all the keys of the list. Empty if none has.
+std::string typeWithKeysOf(const ParameterList& list, Slot slot, const Names& candidates) {
+  const auto found = std::find_if(candidates.begin(), candidates.end(), [&](const auto& type) {
+    const ParameterList known = knownTo(type, slot, "");
+    return std::all_of(list.begin(), list.end(),
+                       [&](const auto& item) { return known.isParameter(item.first); });
+  });
+  return found == candidates.end() ? "" : *found;
+}
+
+/// Without the settings that are "auto", and with a list for each part that is only a type's name.
+ParameterList normalized(const ParameterList& given) {
+  ParameterList list;
+  for (auto item = given.begin(); item != given.end(); ++item) {
+    const std::string& name = given.name(item);
+    const Teuchos::ParameterEntry& entry = given.entry(item);
+    const bool isWord = entry.isType<std::string>();
+    const auto isNamed = [&](Part part) { return name == nameOf(part); };
+    if (isWord && std::any_of(allParts.begin(), allParts.end(), isNamed)) {
+      list.sublist(name).setEntry("type", entry);
+    } else if (!isWord || Teuchos::getValue<std::string>(entry) != automatic ||
+               !knownTo("", Slot::Solver, "").isParameter(name)) {
+      list.setEntry(name, entry);
+    }
+  }
+  return list;
+}
+
+Method readNode(const ParameterList& given, Slot slot, bool isInMultigrid, const std::string& path);
+
+/// \param list Normalized. \param type Not empty.
+Method readAs(const std::string& type, const ParameterList& list, Slot slot, bool isInMultigrid,
+              const std::string& path) {
+  const ParameterList checked = merged(knownTo(type, slot, path + " (" + type + ")"), list);
+  Method node(type);
+  node.path = path;
+  for (const KeyInfo& info : methodKeys()) {
+    if (list.isParameter(info.name)) {
+      node.settings[info.name] = checked.getEntry(info.name).getAny();
+    }
+  }
+  for (const Part part : allParts) {
+    if (list.isSublist(nameOf(part))) {
+      const bool isSmoother = isInMultigrid || part != Part::Preconditioner;
+      node.part(part) =
+          readNode(list.sublist(nameOf(part)), isSmoother ? Slot::Smoother : Slot::Preconditioner,
+                   isSmoother, path + '/' + nameOf(part));
+    }
+  }
+  return node;
+}
+
+/// A list without a type gets the first that has its keys. Those of a solver's preconditioner, and
+/// of that one's smoother, may stand in the list itself.
+Method readNode(const ParameterList& given, Slot slot, bool isInMultigrid,
+                const std::string& path) {
+  ParameterList list = normalized(given);
+  // Names and values are checked first, so that a mere misspelling is called that.
+  std::string type = merged(knownTo("", slot, path), list).get<std::string>("type");
+  const std::array<Names, 3> candidates{
+      {{automatic, Type::Gmres}, {automatic, Type::Multigrid}, typesFor(Slot::Smoother)}};
+  if (type == automatic) {
+    type = typeWithKeysOf(list, slot, candidates[static_cast<std::size_t>(slot)]);
+  }
+  if (slot == Slot::Solver && (type.empty() || partsOfType(type) != partsOfType(Type::Gmres)) &&
+      type != automatic) {
+    ParameterList own;
+    for (const KeyInfo& info : methodKeys()) {
+      if (info.types.empty() && list.isParameter(info.name)) {
+        own.setEntry(info.name, list.getEntry(info.name));
+        list.remove(info.name);
+      }
+    }
+    Method top = readAs(automatic, own, slot, false, path);
+    top.part(Part::Preconditioner) = readNode(list, Slot::Preconditioner, false, path);
+    return top;
+  }
+  if (type.empty() && slot == Slot::Preconditioner) {
+    Method open;
+    open.part(Part::Smoother) = readNode(list, Slot::Smoother, true, path);
+    return open;
+  }
+  if (type.empty()) {
+    throw Teuchos::Exceptions::InvalidParameterName(
+        path + ": no one type has all of these keys. Give \"type\", and a sublist for each part.");
+  }
+  return readAs(type, list, slot, isInMultigrid, path);
+}
+
+void write(const Method& node, ParameterList& list) {
+  if (!node.is(Type::PreconditionerOnly)) {
+    list.set("type", node.type);
+  } else {
+    write(node.part(Part::Preconditioner), list);
+  }
+  for (const KeyInfo& info : methodKeys()) {
+    if (const auto found = node.settings.find(info.name); found != node.settings.end()) {
+      Teuchos::ParameterEntry entry;
+      entry.setAnyValue(found->second);
+      list.setEntry(info.name, entry);
+    }
+  }
+  for (const Part part : allParts) {
+    if (!node.part(part).isBlank() && !node.is(Type::PreconditionerOnly)) {
+      write(node.part(part), list.sublist(nameOf(part)));
+    }
+  }
+}
+
+}  // namespace
+
+bool KeyInfo::isOf(const std::string& type) const {
+  return std::count(types.begin(), types.end(), type) > 0;
+}
+
+const std::vector<TypeInfo>& methodTypes() {
+  static const std::vector<TypeInfo> types{
+      {Type::Gmres, {Part::Preconditioner}, "Flexible GMRES. It may be an inner solver too."},
+      {Type::Bicgstab,
+       {Part::Preconditioner},
+       "BiCGStab, which needs a linear preconditioner. It may be an inner solver too."},
+      {Type::Richardson, {Part::Preconditioner}, "The plain iteration of a splitting."},
+      {Type::Multilevel,
+       {Part::Preconditioner},
+       "The asynchronous multilevel iteration. The preconditioner is each rank's for its composite "
+       "grid, and that of the Krylov method which takes over if the iteration stalls."},
+      {Type::Multigrid,
+       {Part::Smoother, Part::CoarseSmoother, Part::Coarsest},
+       "One cycle of aggregation multigrid. The parts work on the finest level, on those between, "
+       "and on the last. Each is a splitting or an inner solver."}};
+  return types;
+}
+
+const std::vector<KeyInfo>& methodKeys() {
+  static const std::vector<KeyInfo> keys = listKeys();
+  return keys;
+}
+
+const char* nameOf(Part part) {
+  constexpr std::array names{"preconditioner", "smoother", "coarse smoother", "coarsest"};
+  return names[static_cast<std::size_t>(part)];
+}
+
+std::vector<Part> partsOfType(const std::string& type) {
+  for (const TypeInfo& info : methodTypes()) {
+    if (type == info.name) {
+      return info.parts;
+    }
+  }
+  if (type == Type::PreconditionerOnly) {
+    return {Part::Preconditioner};
+  }
+  const bool isAny = type.empty() || type == automatic;
+  return isAny ? std::vector(allParts.begin(), allParts.end()) : std::vector<Part>();
+}
+
+Names splittingNames(bool areLocal) {
+  Names names;
+  forEachSplitting([&](const char* name, const auto& /*makeFamily*/) { names.emplace_back(name); });
+  if (!areLocal) {
+    names.insert(names.end(), {Kind::Block, Kind::TwoStage, Kind::Mhss, Kind::Pmhss, Kind::User});
+  }
+  return names;
+}
+
+Method readMethod(const ParameterList& list, Role role) {
+  Method given =
+      list.numParams() > 0 ? readNode(list, Slot::Solver, false, methodListName) : Method();
+  if (role == Role::Solver) {
+    return given;
+  }
+  // The keys of the outermost list go to a top of their own, so that a solver there is an inner
+  // one.
+  Method top(Type::PreconditionerOnly);
+  top.path = given.path;
+  for (const char* name : {Keys::precision.name, Keys::scaling.name, Keys::structure.name}) {
+    top.settings.insert(given.settings.extract(name));
+  }
+  top.part(Part::Preconditioner) = given.isOpen() ? given.part(Part::Preconditioner) : given;
+  return top;
+}
+
+ParameterList toList(const Method& top) {
+  ParameterList list("method");
+  write(top, list);
+  return list;
+}
+
+}  // namespace AsyncHSS::Details

@@ -1,0 +1,85 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_OPTIONS_HPP
+#define ASYNCHSS_DETAILS_OPTIONS_HPP
+
+#include "AsyncHSS_Details_MachineProfile.hpp"
+#include "AsyncHSS_Details_MethodChecks.hpp"
+
+#include <Teuchos_Describable.hpp>
+
+namespace AsyncHSS::Details {
+
+/// The parameters that have MueLu's names, and say what the unknowns are.
+inline constexpr const char* nodeSizeName = "number of equations";
+inline constexpr std::array userDataNames{"Coordinates", "Nullspace"};
+inline constexpr const char* userDataList = "user data";
+
+/// Two objects of the user's, of types that only an adapter knows. Either may be null.
+using UserObjects = std::array<Teuchos::RCP<const Teuchos::Describable>, 2>;
+
+/// The "hss:" parameters.
+struct Options {
+  /// All that the user has fixed of the tree, by "hss: method" and by its shorthands.
+  Method method;
+  MachineProfile machine;
+  /// The unknowns on a node, or 0 if they are to be found.
+  int nodeSize = 0;
+  /// Whether a set-up may be kept for new values.
+  bool reuses = true;
+  bool zeroStartingSolution = true;
+  bool comparesRanks = true;
+  /// Whether the matrix is the user's transposed, and the sweeps are to be the transpose of those
+  /// on the user's.
+  bool isTransposed = false;
+  /// M^-1 and F^-1 of the splitting "user", and the vectors of userDataNames.
+  UserObjects inverses;
+  UserObjects userData;
+
+  /// The error for shorthands that contradict each other or the tree. A later list may mend it.
+  std::string fault;
+  /// The shorthand that has turned the automatic choice off, if any.
+  std::string fixedBy;
+  /// A sentence for each parameter that is set and has no effect on this method.
+  std::vector<std::string> idle;
+
+  Role role() const {
+    return method.is(MethodType::PreconditionerOnly) ? Role::Preconditioner : Role::Solver;
+  }
+
+  /// With the objects that a parameter list does not hold.
+  Options with(const UserObjects& newInverses, const UserObjects& data) const {
+    Options result = *this;
+    result.inverses = newInverses;
+    result.userData = data;
+    return result;
+  }
+
+  SplittingOptions splittingOf(const Method& node) const;
+
+  /// Whether a set-up for these options serves the others too. The preconditioner's sweeps may
+  /// differ.
+  bool sharesSetUpWith(const Options& other) const;
+
+  /// Throws std::invalid_argument for options that are valid alone and cannot work together.
+  void check(bool isComplex, bool isDouble) const;
+};
+
+/// Adds the "hss:" names to `list`, with their defaults, doc strings and validators.
+void declareOptions(Teuchos::ParameterList& list, Role role);
+
+/// The names of the sublist "hss: machine", likewise.
+Teuchos::ParameterList machineParameters();
+
+/// \param list Has all the names of declareOptions(), with valid values. Its sublists are checked.
+/// \param isDouble As hasAllMethods for the matrix's scalar.
+Options readOptions(const Teuchos::ParameterList& list, Role role, bool isDouble = true);
+
+/// The entries of `list` that declareOptions() knows or that start with "hss:", or else the others.
+Teuchos::ParameterList selectEntries(const Teuchos::ParameterList& list, bool hssNames);
+
+/// The options in a line, as description() prints them.
+std::string summary(const Options& options);
+
+}  // namespace AsyncHSS::Details
+
+#endif

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_EDITS_HPP
+#define ASYNCHSS_DETAILS_EDITS_HPP
+
+#include "AsyncHSS_Details_Chebyshev.hpp"
+#include "AsyncHSS_Details_Situation.hpp"
+
+/// \file
+/// The conditions and the edits that rules of both tables share.
+
+namespace AsyncHSS::Details {
+
+inline bool always(const Situation& /*s*/) {
+  return true;
+}
+
+inline int evenWithin(double count, int least, int most) {
+  return static_cast<int>(std::clamp<double>(count, least, most)) / 2 * 2;
+}
+
+/// Equal slices of a constant stencil stay in registers, and then many half-steps cost less than
+/// one pair of triangular solves.
+inline bool sweepsAreCheap(const Situation& s) {
+  const MatrixTraits traits = s.traits();
+  return traits.isPlain() && traits.isStencil() && traits.skewness < Tuning::mostSkewness &&
+         s.costs.sweep < Tuning::cheapSweep * s.costs.factors;
+}
+
+inline bool mayTakeMultigrid(const Situation& s) {
+  if (!s.given.cycle().isOpen() || s.plan.hasHadMultigrid) {
+    return false;
+  }
+  const SplittingOptions splitting = s.finest().splitting();
+  return splitting.overlap == 0 && !splitting.usesKrylov() &&
+         splitting.kind != SplittingKind::Direct && s.traits().mayCoarsen();
+}
+
+inline bool directTakesLessThan(const Situation& s, double seconds) {
+  return s.choosesSplitting() && !s.hasChosenDirect() &&
+         (s.given.cycle().isOpen() || s.traits().zeros == Zeros::Scattered) &&
+         s.facts.directTakesLessThan(std::min(seconds, s.mostSeconds));
+}
+
+/// An alpha at the edge of stability would leave the largest eigenvalues undamped.
+inline double plainAlpha(const Situation& s) {
+  return printable(2 * alphaReaching(s.traits().gershgorin));
+}
+
+inline void setCycleLength(Situation& s, int length) {
+  s.plan.cycleLength = length;
+  if (s.top().is(MethodType::Gmres)) {
+    s.top().set(Keys::restart, length);
+  }
+}
+
+/// It hides its reductions where they are slow, at the price of one more sum of vectors a step.
+inline void takeGmres(Situation& s, int restart) {
+  if (s.given.isOpen()) {
+    s.top().type = MethodType::Gmres;
+  }
+  if (s.top().is(MethodType::Gmres)) {
+    s.top().set(Keys::pipelined, s.facts.latency > 0 && isLinear(s.top()));
+  }
+  setCycleLength(s, restart);
+}
+
+/// Single precision would waste the accuracy of its solves.
+inline void takeDirect(Situation& s) {
+  s.top().set(Keys::precision, "double");
+  s.finest() = Method(SplittingKind::Direct);
+}
+
+inline void takeFactors(Situation& s) {
+  setCycleLength(s, std::max(s.plan.cycleLength, Tuning::longRestart));
+  s.finest() = Method(SplittingKind::Ilu);
+  s.plan.stepsAlone = 1;
+  s.plan.wasBlockJacobi = false;
+  s.plan.mostSteps = 2;
+  s.plan.hasHadFactors = true;
+}
+
+/// Puts multigrid around the finest splitting, unless it is there.
+inline void addMultigrid(Situation& s) {
+  s.plan.stepsAlone = s.finest().steps();
+  s.plan.wasBlockJacobi = s.finest().get(Keys::blockJacobi);
+  s.plan.hasHadMultigrid = true;
+  Method& cycle = s.top().cycle();
+  if (!cycle.is(MethodType::Multigrid)) {
+    Method multigrid = s.plan.shelved.isOpen() ? s.given.cycle() : s.plan.shelved;
+    multigrid.type = MethodType::Multigrid;
+    multigrid.part(Part::Smoother) = cycle;
+    cycle = multigrid;
+  }
+  Method& coarse = cycle.part(Part::CoarseSmoother);
+  coarse.type = coarse.isOpen() ? SplittingKind::Ilu : coarse.type;
+  if (coarse.is(SplittingKind::Ilu) && s.traits().zeros == Zeros::Constraints) {
+    coarse.fill(Keys::fillLevel, 1);
+  }
+}
+
+/// Under the outermost Krylov method, whose steps are then dearer and gain most late in a cycle.
+inline void takeMultigrid(Situation& s) {
+  addMultigrid(s);
+  const bool startsSlowly = s.top().is(MethodType::Bicgstab) && !s.traits().isPlain();
+  setCycleLength(s, std::max(s.plan.cycleLength,
+                             startsSlowly ? Tuning::restartOfCoupled : Tuning::longRestart));
+  Method& finest = s.finest();
+  finest.settings.erase(Keys::blockJacobi.name);
+  finest.set(finest.stepsKey(),
+             finest.get(Keys::chebyshev) ? Tuning::fineHalfSteps : std::min(finest.steps(), 2));
+}
+
+inline void dropMultigrid(Situation& s) {
+  s.plan.shelved = s.top().cycle();
+  s.top().cycle() = s.plan.shelved.part(Part::Smoother);
+  Method& finest = s.finest();
+  finest.set(finest.stepsKey(), std::min(s.plan.stepsAlone, s.plan.mostSteps));
+  if (s.plan.wasBlockJacobi) {
+    finest.set(Keys::blockJacobi, true);
+  }
+}
+
+}  // namespace AsyncHSS::Details
+
+#endif

@@ -1,0 +1,354 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#include "AsyncHSS_Details_Edits.hpp"
+#include "AsyncHSS_Details_Rules.hpp"
+
+namespace AsyncHSS::Details {
+
+namespace {
+
+namespace Kind = SplittingKind;
+namespace Type = MethodType;
+using S = Situation;
+
+/// Those of the user's matrix, as far as the method tells its kinds apart.
+MatrixTraits traitsInUse(const S& s) {
+  const MatrixTraits traits = s.facts.givenTraits();
+  return s.top().get(Keys::structure) ? traits : traits.asPlain();
+}
+
+bool usesStructure(const S& s) {
+  const Method& finest = s.finest();
+  const bool gains =
+      s.facts.system.nodeSize > 1 || Kind::hasFactors(finest.type) || s.top().hasMultigrid();
+  // Scattered zeros need a direct solve, which only an open splitting can become.
+  return s.facts.system.isDouble && !s.top().has(Keys::structure) &&
+         finest.get(Keys::overlap) == 0 && !s.top().is(Type::Multilevel) &&
+         (finest.isOpen() || (gains && s.facts.givenTraits().zeros != Zeros::Scattered));
+}
+
+/// Elsewhere only the stopping test sees the units.
+bool caresForUnits(const S& s) {
+  return s.top().is(Type::PreconditionerOnly) ||
+         (!s.top().is(Type::Richardson) && allowsSingle(s.top()));
+}
+
+bool mayScale(const S& s) {
+  if (s.top().has(Keys::scaling) || !s.facts.system.isDouble ||
+      !s.finest().splitting().ignoresRowUnits()) {
+    return false;
+  }
+  const MatrixTraits traits = traitsInUse(s);
+  return std::isfinite(traits.largestSum) && traits.zeros != Zeros::Scattered &&
+         (caresForUnits(s) || traits.hasHugeRows());
+}
+
+bool hasUnevenFields(const S& s) {
+  if (!mayScale(s)) {
+    return false;
+  }
+  const MatrixTraits traits = traitsInUse(s);
+  return (traits.nodes.size > 1 || traits.zeros == Zeros::Constraints) &&
+         (traits.hasHugeRows() || s.facts.hasUnevenFields());
+}
+
+bool mayDivideRows(const S& s) {
+  return mayScale(s) && traitsInUse(s).zeros == Zeros::None &&
+         traitsInUse(s).isDivisibleByDiagonal();
+}
+
+/// Rounding A to single precision would swamp the soft modes of a structure, or its resonances.
+bool singlePays(const S& s) {
+  if (s.top().has(Keys::precision) || !s.facts.system.isDouble || !allowsSingle(s.top()) ||
+      s.facts.entriesPerRank < Tuning::leastEntriesForSingle) {
+    return false;
+  }
+  const MatrixTraits traits = s.traits();
+  return traits.fitsSingle() && (traits.isPlain() || !traits.isSymmetric() || !traits.isSteady());
+}
+
+bool multilevelPays(const S& s) {
+  if (!s.top().isOpen() || !s.choosesSplitting() || s.finest().has(Keys::mode)) {
+    return false;
+  }
+  const MatrixTraits traits = s.traits();
+  const bool suitsChebyshev = traits.isStencil() && traits.skewness < Tuning::mostSkewness;
+  // A reduction is that many messages in a row.
+  const int numRanks = s.facts.numRanks;
+  const double factor = numRanks <= 2 ? 1 : Tuning::workOfManyRanks * std::log2(numRanks);
+  return traits.isSteady() && traits.isPlain() &&
+         s.facts.latency > factor * s.facts.entriesPerRank *
+                               (suitsChebyshev ? Tuning::latencyOfMultilevelOnStencil
+                                               : Tuning::latencyOfMultilevel);
+}
+
+/// The steps that iterating is likely to take: infinite if it is unlikely to converge at all, and
+/// zero if only a trial can tell.
+double stepsOfHardMatrix(const MatrixTraits& traits) {
+  const bool isSaddle = traits.numConstraints > Tuning::fewMissingPivots * traits.numRows;
+  const bool isSkew = traits.nodes.size == 1 && traits.equilibratedSkewness > Tuning::hardSkewness;
+  return traits.zeros == Zeros::Scattered ? HUGE_VAL
+         : traits.hasShortWaves()         ? Tuning::stepsOfShortWaves
+         : isSaddle || traits.hasWaves()  ? Tuning::stepsOfHardMatrix
+         : isSkew                         ? Tuning::stepsOfSkewMatrix
+                                          : 0;
+}
+
+bool directPays(const S& s) {
+  return s.choosesSplitting() && s.facts.system.isDouble && !s.top().is(Type::Multilevel) &&
+         directTakesLessThan(s, s.facts.secondsOfSteps(stepsOfHardMatrix(s.traits()),
+                                                       s.facts.machine.secondsOfEmptyCycle));
+}
+
+void startKrylov(S& s) {
+  takeGmres(s, Tuning::firstRestart);
+  const Method& finest = s.finest();
+  const bool isDear = finest.splitting().usesKrylov() || Kind::hasFactors(finest.type);
+  s.plan.mostSteps = isDear ? 2 : Tuning::mostHalfSteps;
+}
+
+bool mayTakeChebyshev(const S& s) {
+  const Method& finest = s.finest();
+  return finest.allowsChebyshev() && (!finest.has(Keys::chebyshev) || finest.get(Keys::chebyshev));
+}
+
+void takeChebyshev(S& s) {
+  const double skewness = s.traits().skewness;
+  s.finest()
+      .set(Keys::chebyshev, true)
+      .set(Keys::halfSteps, Tuning::firstHalfSteps)
+      .set(Keys::aspectRatio, skewness);
+  s.plan.mostSteps = evenWithin(Tuning::halfStepsOfCircle / skewness, 16, s.plan.mostSteps);
+}
+
+/// Half-steps that send nothing cannot stand in for the coarse levels of a rough matrix.
+bool blockJacobiPays(const S& s) {
+  const bool needsMultigrid = s.mayTakeFactors() && !sweepsAreCheap(s) &&
+                              (s.traits().isSteady() || s.traits().zeros != Zeros::None);
+  return s.finest().get(Keys::chebyshev) && !needsMultigrid &&
+         std::max(s.costs.latency, s.costs.exchange) > s.costs.sweep;
+}
+
+/// The sweeps may as well take about as long as the waits.
+void takeBlockJacobi(S& s) {
+  const int steps = evenWithin(2 * s.costs.latency / s.costs.sweep, Tuning::firstHalfSteps,
+                               Tuning::mostHalfSteps);
+  s.finest().set(Keys::blockJacobi, true).set(Keys::halfSteps, steps);
+  s.plan.mostSteps = std::max(s.plan.mostSteps, steps);
+}
+
+bool leavesChebyshev(const S& s) {
+  return s.mayTakeFactors() && !s.hasChosenDirect() && !s.finest().get(Keys::blockJacobi) &&
+         !sweepsAreCheap(s);
+}
+
+void takeJacobi(S& s) {
+  setCycleLength(s, Tuning::longRestart);
+  s.finest().set(Keys::chebyshev, false).set(Keys::halfSteps, 1).set(Keys::alpha, plainAlpha(s));
+  s.finest().settings.erase(Keys::aspectRatio.name);
+}
+
+bool choosesFill(const S& s) {
+  return s.finest().is(Kind::Ilu) && !s.given.finest().has(Keys::fillLevel);
+}
+
+bool hasZeros(const S& s) {
+  return choosesFill(s) && s.traits().zeros != Zeros::None;
+}
+
+bool hasShortWaves(const S& s) {
+  return s.finest().is(Kind::Ilu) && s.traits().hasShortWaves();
+}
+
+/// The shift has the sense in which the matrix absorbs.
+void takeShiftedFactors(const S& s, Method& ilu, double waveShift) {
+  const MatrixTraits traits = s.traits();
+  ilu.set(Keys::fillLevel, Tuning::mostFillLevel)
+      .set(Keys::shift,
+           (traits.absorption >= traits.emission ? 1 : -1) * Tuning::waveDamping * waveShift);
+}
+
+bool needsMultigrid(const S& s) {
+  return mayTakeMultigrid(s) && s.traits().isSteady() && !s.facts.isSmall;
+}
+
+/// Whether a coarse level is to be solved directly, if that may take as long as so many steps on
+/// the finest. On plain matrices a few sweeps do as well. Only waves are worth leaving a device
+/// for.
+bool isCheapToFactor(const S& s, double numSteps) {
+  const Method& cycle = s.top().cycle();
+  const MatrixTraits traits = s.traits();
+  const Method& coarsest = cycle.part(Part::Coarsest);
+  return (coarsest.isOpen() || coarsest.is(Kind::Direct)) &&
+         cycle.part(Part::CoarseSmoother).is(Kind::Ilu) && !traits.isPlain() &&
+         (!s.facts.isOnDevice || traits.hasWaves()) &&
+         s.level.factorsWithin(
+             std::max(s.facts.secondsOfSteps(numSteps), Tuning::negligibleSeconds));
+}
+
+Method& coarsestOf(S& s) {
+  return s.top().cycle().part(Part::Coarsest);
+}
+
+void smoothCoarsest(S& s) {
+  Method& coarsest = coarsestOf(s);
+  coarsest = coarsest.isOpen() ? s.top().cycle().part(Part::CoarseSmoother) : coarsest;
+  if (!coarsest.isKrylov() && !coarsest.is(Kind::Direct)) {
+    coarsest.set(coarsest.stepsKey(), Tuning::coarsestSweeps * coarsest.stepsKey().usual);
+  }
+}
+
+const Rule constraintFill{"the diagonal has zeros", "ILU(1)", hasZeros,
+                          [](S& s) { s.finest().set(Keys::fillLevel, 1); }};
+
+const Rule waveFactors{"the matrix has short waves", "shifted ILU(2)", hasShortWaves,
+                       [](S& s) { takeShiftedFactors(s, s.finest(), s.traits().waveShift); }};
+
+}  // namespace
+
+const std::vector<FirstRule>& firstRules() {
+  static const std::vector<FirstRule> rules{
+      {Stage::Matrix,
+       {"the method can use them", "look for nodes, constraints and waves", usesStructure,
+        [](S& s) { s.top().set(Keys::structure, true); }}},
+      {Stage::Matrix,
+       {"the fields differ in size", "bring the fields to one size", hasUnevenFields,
+        [](S& s) { s.top().set(Keys::scaling, "fields"); }}},
+      {Stage::Matrix,
+       {"the columns differ in size", "bring the rows and columns to one size",
+        [](const S& s) {
+          return mayDivideRows(s) && traitsInUse(s).hasScaledColumns() && caresForUnits(s);
+        },
+        [](S& s) { s.top().set(Keys::scaling, "rows and columns"); }}},
+      {Stage::Matrix,
+       {"the rows differ in size or sign", "divide each by its diagonal entry",
+        [](const S& s) {
+          return mayDivideRows(s) &&
+                 (traitsInUse(s).hasHugeRows() || traitsInUse(s).hasScaledRows());
+        },
+        [](S& s) { s.top().set(Keys::scaling, "rows"); }}},
+
+      {Stage::Solver,
+       {"the matrix is not in double precision", "the plain iteration",
+        [](const S& s) { return s.top().isOpen() && !s.facts.system.isDouble; },
+        [](S& s) {
+          Method splitting = s.finest();
+          splitting.type = splitting.splitting().kind;
+          s.top().type = Type::Richardson;
+          s.top().cycle() = splitting;
+        }}},
+      {Stage::Solver,
+       {"the matrix is large", "single precision", singlePays,
+        [](S& s) { s.top().set(Keys::precision, "single"); }}},
+      {Stage::Solver,
+       {"the matrix is out of the range of single precision", "double precision",
+        [](const S& s) {
+          return s.top().get(Keys::precision) == "single" &&
+                 !(s.facts.system.isDouble && s.traits().fitsSingle());
+        },
+        [](S& s) { s.top().set(Keys::precision, "double"); }}},
+      {Stage::Solver,
+       {"messages are slow, and the matrix is steady and plain",
+        "the asynchronous multilevel iteration", multilevelPays,
+        [](S& s) { s.top().set(Keys::structure, false).type = Type::Multilevel; }}},
+      {Stage::Solver,
+       {"the matrix is hard, and its factors cost less than iterating", "a direct solve",
+        directPays, takeDirect}},
+
+      {Stage::Adaptive,
+       {"to begin with", "GMRES(10) around the splitting, by default 'scaled diagonal'", always,
+        startKrylov}},
+      {Stage::Adaptive,
+       {"the splitting allows it", "four Chebyshev half-steps", mayTakeChebyshev, takeChebyshev}},
+      {Stage::Adaptive,
+       {"a message takes longer than a half-step", "block Jacobi, whose half-steps send nothing",
+        blockJacobiPays, takeBlockJacobi}},
+      {Stage::Adaptive,
+       {"the matrix is no constant stencil, and reductions are quick", "BiCGStab",
+        [](const S& s) { return leavesChebyshev(s) && s.costs.latency <= s.costs.sweep; },
+        [](S& s) {
+          s.top().type = Type::Bicgstab;
+          s.top().settings.erase(Keys::restart.name);
+          s.top().settings.erase(Keys::pipelined.name);
+        }}},
+      {Stage::Adaptive,
+       {"it is no such stencil, and its diagonal is strong", "one diagonal half-step",
+        [](const S& s) { return leavesChebyshev(s) && s.traits().isEasy(); }, takeJacobi}},
+      {Stage::Adaptive,
+       {"it is no such stencil, and its diagonal is weak", "ILU(0)",
+        [](const S& s) { return leavesChebyshev(s) && !s.traits().isEasy(); }, takeFactors}},
+      {Stage::Adaptive, constraintFill},
+      {Stage::Adaptive, waveFactors},
+      {Stage::Adaptive,
+       {"short waves gain little at first", "long cycles",
+        [](const S& s) { return choosesFill(s) && hasShortWaves(s); },
+        [](S& s) {
+          setCycleLength(
+              s, s.top().is(Type::Bicgstab) ? Tuning::restartOfWaves : s.costs.longestRestart);
+        }}},
+      {Stage::Adaptive,
+       {"BiCGStab wanders where the diagonal has zeros", "GMRES(120)", hasZeros,
+        [](S& s) { takeGmres(s, Tuning::restartOfCoupled); }}},
+      {Stage::Adaptive,
+       {"multigrid was asked for", "few steps of its smoother, and longer cycles",
+        [](const S& s) { return s.top().hasMultigrid(); }, takeMultigrid}},
+      {Stage::Adaptive,
+       {"the matrix is steady", "multigrid",
+        [](const S& s) {
+          return (s.finest().is(Kind::Ilu) || s.facts.isComposite) && needsMultigrid(s);
+        },
+        takeMultigrid}},
+
+      {Stage::Fixed,
+       {"an inner solver varies", "flexible GMRES(20) outside",
+        [](const S& s) { return !s.top().is(Type::PreconditionerOnly); },
+        [](S& s) { takeGmres(s, Tuning::longRestart); }}},
+      {Stage::Fixed, constraintFill},
+      {Stage::Fixed, waveFactors},
+      {Stage::Fixed,
+       {"the diagonal is strong, so that the Krylov method outside costs most", "three sweeps",
+        [](const S& s) {
+          return s.finest().is(Kind::Ilu) && s.given.cycle().isOpen() && s.traits().isEasy();
+        },
+        [](S& s) { s.finest().set(Keys::sweeps, Tuning::easySweeps); }}},
+      {Stage::Fixed,
+       {"the matrix is steady", "multigrid",
+        [](const S& s) { return s.top().hasMultigrid() || needsMultigrid(s); }, addMultigrid}},
+      {Stage::Fixed,
+       // On a saddle point the smoother may amplify, and twice is then worse than once.
+       {"the diagonal has no zeros", "smoothing before the coarse correction too",
+        [](const S& s) { return s.top().hasMultigrid() && s.traits().zeros == Zeros::None; },
+        [](S& s) { s.top().cycle().set(Keys::preSmoothing, true); }}},
+
+      {Stage::Level,
+       {"a coarse level is solved directly, or is cheap to factor", "no further level",
+        [](const S& s) {
+          const Method& cycle = s.top().cycle();
+          return !cycle.has(Keys::levels) && (cycle.part(Part::CoarseSmoother).is(Kind::Direct) ||
+                                              isCheapToFactor(s, Tuning::stepsOfCheapCoarsest));
+        },
+        [](S& s) { s.top().cycle().set(Keys::levels, s.level.index + 1); }}},
+
+      {Stage::Coarsest,
+       {"the matrix is not plain, and its coarsest level is cheap to factor",
+        "a direct solve there",
+        [](const S& s) {
+          return s.top().cycle().part(Part::Coarsest).isOpen() &&
+                 isCheapToFactor(s, s.traits().hasWaves() ? Tuning::stepsOfWaveCoarsest
+                                                          : Tuning::stepsOfCoarsest);
+        },
+        [](S& s) { coarsestOf(s) = Method(Kind::Direct); }}},
+      {Stage::Coarsest,
+       {"the coarsest level is not factored", "four times the coarse smoother", always,
+        smoothCoarsest}},
+      {Stage::Coarsest,
+       {"sweeps on their own would amplify the waves there", "one sweep of shifted ILU(2)",
+        [](const S& s) {
+          return s.top().cycle().part(Part::Coarsest).is(Kind::Ilu) && s.traits().hasWaves();
+        },
+        [](S& s) {
+          takeShiftedFactors(s, coarsestOf(s).set(Keys::sweeps, 1), s.level.waveShift);
+        }}}};
+  return rules;
+}
+
+}  // namespace AsyncHSS::Details

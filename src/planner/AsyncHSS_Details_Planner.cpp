@@ -1,0 +1,269 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#include "AsyncHSS_Details_Planner.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace AsyncHSS::Details {
+
+namespace {
+
+namespace Kind = SplittingKind;
+namespace Type = MethodType;
+
+std::string lineOf(const Rule& rule, int count = 1) {
+  return join(rule.cause, ": ", rule.action, count > 1 ? join(" (", count, " times)") : "");
+}
+
+}  // namespace
+
+Planner::Planner(Facts facts, const Method& given) : s_{std::move(facts), given}, asked_(given) {
+  s_.top() = given;
+  // These two are wishes, which give way if they fail.
+  if (given.get(Keys::precision) == "single") {
+    s_.given.settings.erase(Keys::precision.name);
+  }
+  if (given.is(Type::Multilevel)) {
+    s_.given.type = automatic;
+  }
+}
+
+/// Returns whether the tree has changed.
+bool Planner::fire(const Rule& rule) {
+  if (!rule.applies(s_)) {
+    return false;
+  }
+  const Plan before = s_.plan;
+  rule.edit(s_);
+  const bool conforms = s_.top().impose(s_.given);
+  if (conforms && !isOutline()) {
+    complete(s_.top());
+  }
+  if (!conforms || !obstacleTo(method(), s_.facts.system).empty()) {
+    s_.plan = before;
+    return false;
+  }
+  if (method().has(Keys::restart)) {
+    s_.plan.cycleLength = method().get(Keys::restart);
+  }
+  // A new start with the very same choices would gain nothing.
+  if (method() == (isOutline() && !before.isOutline ? s_.outline : before.method)) {
+    s_.top() = before.method;
+    s_.plan.isOutline = before.isOutline;
+    return false;
+  }
+  if (!before.isOutline && isOutline()) {
+    replaced_ = before.method;
+    hasFallenBack_ |= replaced_.is(Type::Multilevel);
+  }
+  if (s_.plan.hasHadFactors && !before.hasHadFactors) {
+    history_.firstPace = s_.pace = {};
+  }
+  auto entry =
+      std::find_if(log_.begin(), log_.end(), [&](const Entry& each) { return each.rule == &rule; });
+  entry = entry == log_.end() ? log_.insert(entry, {&rule}) : entry;
+  ++entry->count;
+  entry->isNew = true;
+  ++revision_;
+  return true;
+}
+
+void Planner::run(Stage stage) {
+  for (const FirstRule& first : firstRules()) {
+    if (first.stage == stage) {
+      fire(first.rule);
+    }
+  }
+}
+
+void Planner::planMatrix() {
+  run(Stage::Matrix);
+  ofMatrix_ = method();
+}
+
+void Planner::planSolver() {
+  run(Stage::Solver);
+}
+
+void Planner::planPreconditioner(const std::function<Costs(bool)>& measure) {
+  s_.outline = method();
+  s_.plan = {s_.outline};
+  s_.secondsSpent = 0;
+  s_.pace = {};
+  history_ = {};
+  if (!method().is(Type::Multilevel) && !method().is(Type::Richardson)) {
+    const bool isFixed = method().is(Type::PreconditionerOnly) || method().isNested();
+    // The rules start from the splitting alone, unless multigrid was asked for.
+    if (Method& finest = s_.finest(); finest.isOpen()) {
+      finest.type = isFixed ? Kind::Ilu : Kind::ScaledDiagonal;
+    }
+    if (Method& cycle = s_.top().cycle(); cycle.isOpen()) {
+      cycle = Method(cycle.part(Part::Smoother));
+    }
+    if (!method().is(Type::PreconditionerOnly)) {
+      s_.costs = measure(!s_.given.finest().has(Keys::mode) && !hasFallenBack_);
+    }
+    if (!method().is(Type::PreconditionerOnly) || s_.choosesSplitting()) {
+      s_.plannedFor = s_.traits();
+    }
+    run(isFixed ? Stage::Fixed : Stage::Adaptive);
+  }
+  complete(s_.top());
+  s_.plan.isOutline = false;
+  ++revision_;
+}
+
+void Planner::planLevel(LevelQuestion question, Method& multigrid, const LevelFacts& level) {
+  s_.level = level;
+  s_.top().cycle() = multigrid;
+  run(question == LevelQuestion::Stop ? Stage::Level : Stage::Coarsest);
+  multigrid = method().cycle();
+  s_.level = {};
+}
+
+bool Planner::respond(Symptom symptom) {
+  const bool isOfSetUp = symptom >= Symptom::NoCoarseLevel;
+  const bool isOfRefinement = symptom >= Symptom::UnevenRows && !isOfSetUp;
+  if (!isOfSetUp &&
+      (isOutline() || s_.hasChosenDirect() || (method().isNested() && !isOfRefinement))) {
+    return false;
+  }
+  const auto& rules = remedies();
+  const bool isAnswered = std::any_of(rules.begin(), rules.end(), [&](const Remedy& remedy) {
+    return std::count(remedy.symptoms.begin(), remedy.symptoms.end(), symptom) > 0 &&
+           fire(remedy.rule);
+  });
+  if (symptom == Symptom::Amplification) {
+    history_.slowSteps = 0;
+  }
+  // The other symptoms come between two cycles.
+  history_.hasChanged |=
+      symptom == Symptom::Amplification ||
+      (isAnswered && (symptom == Symptom::MuchUse || symptom == Symptom::SlowSteps));
+  return isAnswered;
+}
+
+bool Planner::keepsMatrixPlan() const {
+  Planner anew(s_.facts, asked_);
+  anew.planMatrix();
+  return anew.method() == ofMatrix_;
+}
+
+bool Planner::keepsMethod() {
+  if (method().is(Type::PreconditionerOnly) && !s_.choosesSplitting()) {
+    return true;
+  }
+  if (!s_.plannedFor.isLike(s_.traits())) {
+    return false;
+  }
+  respond(Symptom::NewValues);
+  s_.plannedFor = s_.traits();
+  return true;
+}
+
+bool Planner::hasSlowedBy(double factor) const {
+  const Pace& first = history_.firstPace;
+  // Two steps more or less are chance.
+  return (s_.pace.numSteps - 2) * first.digits > factor * first.numSteps * s_.pace.digits;
+}
+
+void Planner::startSolve(int numVectors, double mostSeconds) {
+  paceOfSolve_ = {};
+  secondsOfSolve_ = 0;
+  s_.mostSeconds = mostSeconds > 0 ? mostSeconds : HUGE_VAL;
+  s_.numAlphaChanges = 0;
+  if (history_.firstPace.numSteps == 0) {
+    history_.firstPace = s_.pace;
+  }
+  s_.pace = {};
+  history_.numVectors += std::min(numVectors, Tuning::columnsForFactors - history_.numVectors);
+  if (s_.isJacobi()) {
+    s_.secondsSpent = 0;
+    if (history_.numVectors == Tuning::columnsForFactors) {
+      respond(Symptom::MuchUse);
+    }
+  }
+}
+
+/// At the pace so far, which is not trusted far: with convection it is slow at first and then
+/// sudden.
+bool Planner::forecastsDirect() {
+  const Method& finest = method().finest();
+  paceOfSolve_.digits -= std::log10(s_.reduction);
+  // GMRES reads its basis so far twice or more.
+  const int numVectors =
+      method().is(Type::Bicgstab) ? 8 : 3 * (paceOfSolve_.numSteps % cycleLength());
+  secondsOfSolve_ +=
+      (method().hasMultigrid() ? 2 : 1) * (1 + finest.get(Keys::fillLevel)) * s_.costs.of(finest) +
+      s_.costs.sweep + numVectors * s_.costs.vector + s_.facts.machine.secondsOfEmptyStep;
+  const double ahead = std::min(-std::log10(s_.remaining) / std::max(paceOfSolve_.digits, 0.0),
+                                Tuning::farthestForecast);
+  s_.secondsAhead = ahead * secondsOfSolve_ / Tuning::marginOfForecast - Tuning::secondsOfSwitch;
+  return ++paceOfSolve_.numSteps >= Tuning::stepsBeforeForecast && s_.remaining < 1 &&
+         respond(Symptom::LongForecast);
+}
+
+void Planner::noteStep(double reduction, double remaining) {
+  if (isOutline()) {
+    return;
+  }
+  s_.reduction = reduction;
+  s_.remaining = remaining;
+  ++s_.pace.numSteps;
+  s_.pace.digits -= std::log10(reduction);
+  s_.secondsSpent += s_.costs.of(method().finest());
+  if (forecastsDirect()) {
+    return;
+  }
+  if (s_.isJacobi()) {
+    if (s_.secondsSpent > Tuning::solvesBeforeFactors * s_.costs.factors) {
+      respond(Symptom::MuchUse);
+    }
+    return;
+  }
+  history_.slowSteps = reduction > Tuning::slowStep ? history_.slowSteps + 1 : 0;
+  // Long sweeps and factors are dear enough to ask twice.
+  const bool isDear = method().finest().steps() >= 16 || method().finest().is(Kind::Ilu);
+  if (!method().hasMultigrid() && history_.slowSteps >= (isDear ? 2 : 1)) {
+    history_.slowSteps = 0;
+    respond(Symptom::SlowSteps);
+  }
+}
+
+bool Planner::noteRestart(double reduction) {
+  s_.cycleReduction = reduction;
+  // A cycle with multigrid costs about as much as two without.
+  if (const auto with = std::exchange(s_.plan.withMultigrid, {});
+      with && *with < reduction * reduction) {
+    respond(Symptom::WorseWithoutMultigrid);
+    history_.hasChanged = false;
+  }
+  return std::exchange(history_.hasChanged, false) || reduction < Tuning::slowCycle ||
+         respond(reduction > Tuning::flatCycle ? Symptom::FlatCycle : Symptom::SlowCycle);
+}
+
+bool Planner::suspects(double reduction) const {
+  const Method& finest = method().finest();
+  return reduction > Tuning::slowStep && (finest.get(Keys::chebyshev) || finest.steps() > 2) &&
+         !method().isNested();
+}
+
+std::vector<std::string> Planner::log() const {
+  std::vector<std::string> lines;
+  for (const Entry& entry : log_) {
+    lines.push_back(lineOf(*entry.rule, entry.count));
+  }
+  return lines;
+}
+
+std::vector<std::string> Planner::takeNews() {
+  std::vector<std::string> lines;
+  for (Entry& entry : log_) {
+    if (std::exchange(entry.isNew, false)) {
+      lines.push_back(lineOf(*entry.rule));
+    }
+  }
+  return lines;
+}
+
+}  // namespace AsyncHSS::Details

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_PLANNER_HPP
+#define ASYNCHSS_DETAILS_PLANNER_HPP
+
+#include "AsyncHSS_Details_Rules.hpp"
+
+namespace AsyncHSS::Details {
+
+/// Applies the two tables of Rules.hpp: it makes a first tree, turns the progress of a solve into
+/// symptoms, and keeps a log of the rules that fired. Members that are not const are collective.
+class Planner {
+ public:
+  /// \param given What the user has fixed. It must pass obstacleTo().
+  Planner(Facts facts, const Method& given);
+
+  /// The tree to build. It is complete unless isOutline(), and then all must be built anew.
+  const Method& method() const { return s_.top(); }
+  bool isOutline() const { return s_.plan.isOutline; }
+  /// The latest complete tree.
+  const Method& inEffect() const { return isOutline() ? replaced_ : method(); }
+  /// Changes whenever the tree does.
+  int revision() const { return revision_; }
+  bool hasFallenBack() const { return hasFallenBack_; }
+  int cycleLength() const { return s_.plan.cycleLength; }
+  const Situation& situation() const { return s_; }
+
+  /// These three make the first tree, in this order. The last completes each outline.
+  /// \param measure Is told whether the plan may depend on how slow messages are.
+  void planMatrix();
+  void planSolver();
+  void planPreconditioner(const std::function<Costs(bool timesMessages)>& measure);
+
+  /// For the factory: the rules for a coarse level edit its multigrid node.
+  void planLevel(LevelQuestion question, Method& multigrid, const LevelFacts& level);
+  /// Takes in what the factory has chosen.
+  void noteBuilt(const Method& built) { s_.top() = built; }
+
+  /// Takes the first remedy that is left, or returns false.
+  bool respond(Symptom symptom);
+
+  /// For new values: whether the first tree would read and scale the matrix as before.
+  bool keepsMatrixPlan() const;
+  /// For new values: whether the matrix is of the same kind. If so, the tree is adjusted to them.
+  bool keepsMethod();
+  /// Whether the latest solve needed that many times the steps of the plan's first, for each digit.
+  bool hasSlowedBy(double factor) const;
+
+  /// \param mostSeconds The user's time limit, or 0.
+  void startSolve(int numVectors, double mostSeconds = 0);
+  /// \param reduction,remaining Of the residual: that in the step, and what is still needed.
+  void noteStep(double reduction, double remaining);
+  /// After a cycle of full length. Returns false if it was slow, and there is no remedy left.
+  bool noteRestart(double reduction);
+  /// Whether a step with that reduction may have been spoilt by its half-steps.
+  bool suspects(double reduction) const;
+
+  /// A line for each rule that has fired.
+  std::vector<std::string> log() const;
+  /// Only those that have fired since the last call.
+  std::vector<std::string> takeNews();
+
+ private:
+  struct Entry {
+    const Rule* rule;
+    int count = 0;
+    bool isNew = true;
+  };
+
+  bool fire(const Rule& rule);
+  void run(Stage stage);
+  bool forecastsDirect();
+
+  Situation s_;
+  /// The tree before any rule, and after those of Stage::Matrix.
+  Method asked_;
+  Method ofMatrix_;
+  Method replaced_;
+  std::vector<Entry> log_;
+  int revision_ = 0;
+  bool hasFallenBack_ = false;
+
+  /// Of the present solve, over all its plans.
+  Pace paceOfSolve_;
+  double secondsOfSolve_ = 0;
+
+  /// Since the last set-up.
+  struct History {
+    Pace firstPace;
+    /// The right-hand sides that were solved for, as far as they matter.
+    int numVectors = 0;
+    int slowSteps = 0;
+    /// Whether the present cycle has had more than one plan, and so cannot be judged.
+    bool hasChanged = false;
+  } history_;
+};
+
+}  // namespace AsyncHSS::Details
+
+#endif

@@ -1,0 +1,248 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#include "AsyncHSS_Details_Edits.hpp"
+#include "AsyncHSS_Details_Rules.hpp"
+
+namespace AsyncHSS::Details {
+
+namespace {
+
+namespace Kind = SplittingKind;
+namespace Type = MethodType;
+using S = Situation;
+
+bool isChebyshev(const S& s) {
+  return s.finest().get(Keys::chebyshev);
+}
+
+bool mayDropMultigrid(const S& s) {
+  return s.top().hasMultigrid() && s.given.cycle().isOpen();
+}
+
+bool mayLengthen(const S& s) {
+  return s.finest().steps() > 1 && s.finest().steps() < s.plan.mostSteps;
+}
+
+/// Twice as many half-steps as now would at best halve the residual in each step. Where there can
+/// be no more, the present rate counts, but only after a while: with convection it is slow at first
+/// and then sudden. What has been spent counts too, so that many solves come to pay for the set-up.
+bool multigridPays(const S& s) {
+  if (!mayTakeMultigrid(s)) {
+    return false;
+  }
+  const bool isSteady = s.traits().isSteady();
+  double steps = 0;
+  if (mayLengthen(s)) {
+    steps = -2 * std::log2(s.remaining);
+  } else if (s.secondsSpent > s.costs.ofMultigrid() / 4 &&
+             (isSteady || s.pace.numSteps >= Tuning::firstRestart)) {
+    // BiCGStab gains by fits and starts.
+    const double rate =
+        s.top().is(Type::Bicgstab) ? std::pow(0.1, s.pace.digits / s.pace.numSteps) : s.reduction;
+    steps = std::log(s.remaining) / std::log(std::min(rate, 0.95));
+  }
+  // The mass term of a time step leaves no smooth error for a coarse level to remove.
+  return std::max(steps * s.costs.of(s.finest()), isSteady ? s.secondsSpent : 0) >
+         s.costs.ofMultigrid();
+}
+
+/// Goes back to the outline, with the alpha of a splitting that is sure to come again.
+Method& startAnew(S& s) {
+  const Method before = s.top();
+  s.top() = s.outline;
+  s.plan.isOutline = true;
+  if (before.is(Type::Multilevel)) {
+    s.top().type = automatic;
+  } else if (before.finest().has(Keys::alpha) && !s.choosesSplitting() &&
+             (before.is(Type::Richardson) || !before.finest().allowsChebyshev())) {
+    s.finest().set(Keys::alpha, before.finest().get(Keys::alpha));
+  }
+  return s.top();
+}
+
+void turnToDirect(S& s) {
+  startAnew(s);
+  takeDirect(s);
+}
+
+bool maySolveDirectly(const S& s) {
+  return directTakesLessThan(s, HUGE_VAL);
+}
+
+bool mayEvenOut(const S& s) {
+  return s.facts.system.isDouble && !s.given.has(Keys::scaling) &&
+         s.top().get(Keys::scaling) == "none" && std::isfinite(s.traits().largestSum);
+}
+
+/// One plain iteration of the splitting that the user has named, or else of "scaled diagonal".
+bool hasPlainer(const S& s) {
+  return s.traits().zeros == Zeros::None && ((s.choosesSplitting() && s.finest().is(Kind::Ilu)) ||
+                                             isChebyshev(s) || s.finest().steps() > 2);
+}
+
+void takePlainest(S& s) {
+  Method& finest = s.finest();
+  if (s.choosesSplitting() && finest.is(Kind::Ilu)) {
+    finest = Method(Kind::ScaledDiagonal).set(Keys::alpha, plainAlpha(s));
+  } else if (isChebyshev(s) && finest.has(Keys::alpha)) {
+    finest.set(Keys::chebyshev, false).set(Keys::alpha, 2 * finest.get(Keys::alpha));
+  }
+  finest.set(finest.stepsKey(), s.plan.mostSteps = s.plan.stepsAlone = 2);
+}
+
+void takeNewEllipse(S& s) {
+  const double ratio = s.finest().get(Keys::aspectRatio);
+  const double skewness = s.traits().skewness;
+  s.finest().set(Keys::aspectRatio,
+                 ratio > s.plannedFor.skewness ? std::max(ratio, skewness) : skewness);
+  s.finest().settings.erase(Keys::alpha.name);
+}
+
+}  // namespace
+
+const std::vector<Remedy>& remedies() {
+  using Y = Symptom;
+  static const std::vector<Remedy> rules{
+      {{Y::LongForecast},
+       {"the rest of the solve would cost more than complete factors", "a direct solve",
+        [](const S& s) { return directTakesLessThan(s, s.secondsAhead); }, turnToDirect}},
+      {{Y::MuchUse},
+       {"the diagonal half-step has served long, or for three right-hand sides", "ILU(0)", always,
+        takeFactors}},
+      {{Y::SlowSteps},
+       {"steps gain little, multigrid would cost less, and half-steps are dear",
+        "ILU(0) and multigrid",
+        [](const S& s) { return s.mayTakeFactors() && !sweepsAreCheap(s) && multigridPays(s); },
+        [](S& s) {
+          takeFactors(s);
+          takeMultigrid(s);
+        }}},
+      {{Y::SlowSteps},
+       {"steps gain little, and multigrid would cost less", "multigrid", multigridPays,
+        takeMultigrid}},
+      {{Y::SlowSteps},
+       {"steps gain little", "twice the half-steps, up to 128", mayLengthen,
+        [](S& s) {
+          s.finest().set(s.finest().stepsKey(), std::min(2 * s.finest().steps(), s.plan.mostSteps));
+        }}},
+      {{Y::WorseWithoutMultigrid},
+       {"the cycle without multigrid was worse", "multigrid again", always, takeMultigrid}},
+
+      {{Y::Amplification, Y::SlowCycle, Y::FlatCycle},
+       {"BiCGStab breaks down or gains little", "GMRES",
+        [](const S& s) { return s.top().is(Type::Bicgstab) && s.given.isOpen() && !s.isJacobi(); },
+        [](S& s) {
+          takeGmres(s, std::min(s.plan.cycleLength,
+                                std::max(s.costs.longestRestart, Tuning::longRestart)));
+        }}},
+      {{Y::Amplification},
+       {"half-steps raise the residual, and no ellipse would help", "ILU(0)",
+        [](const S& s) {
+          return s.isJacobi() || (isChebyshev(s) && s.mayTakeFactors() &&
+                                  s.finest().get(Keys::aspectRatio) >= Tuning::mostSkewness);
+        },
+        takeFactors}},
+      {{Y::Amplification},
+       {"Chebyshev half-steps raise the residual", "a taller ellipse",
+        [](const S& s) {
+          return isChebyshev(s) && s.finest().get(Keys::aspectRatio) < Tuning::tallestEllipse;
+        },
+        [](S& s) {
+          Method& finest = s.finest();
+          finest.set(Keys::aspectRatio,
+                     std::max(2 * finest.get(Keys::aspectRatio), 1.0 / finest.steps()));
+        }}},
+      {{Y::Amplification},
+       {"plain half-steps raise the residual", "half as many",
+        [](const S& s) { return !isChebyshev(s) && s.finest().steps() > 2; },
+        [](S& s) {
+          s.plan.mostSteps = evenWithin(s.finest().steps() / 2.0, 2, s.plan.mostSteps);
+          s.finest().set(s.finest().stepsKey(), s.plan.mostSteps);
+        }}},
+      {{Y::Amplification},
+       {"multigrid raises the residual", "no multigrid",
+        [](const S& s) { return !isChebyshev(s) && mayDropMultigrid(s); }, dropMultigrid}},
+
+      {{Y::SlowCycle, Y::FlatCycle},
+       {"a cycle around half-steps gains little", "ILU(0)",
+        [](const S& s) { return s.mayTakeFactors(); }, takeFactors}},
+      {{Y::SlowCycle, Y::FlatCycle},
+       {"a cycle with multigrid gains little", "one cycle without it, after which the better stays",
+        [](const S& s) { return mayDropMultigrid(s) && !s.plan.hasTriedWithout; },
+        [](S& s) {
+          s.plan.hasTriedWithout = true;
+          s.plan.withMultigrid = s.cycleReduction;
+          dropMultigrid(s);
+        }}},
+      {{Y::SlowCycle, Y::FlatCycle},
+       {"a cycle around ILU gains little", "one more level of fill, up to 2",
+        [](const S& s) {
+          return s.finest().is(Kind::Ilu) &&
+                 s.finest().get(Keys::fillLevel) < Tuning::mostFillLevel;
+        },
+        [](S& s) { s.finest().set(Keys::fillLevel, s.finest().get(Keys::fillLevel) + 1); }}},
+      {{Y::SlowCycle, Y::FlatCycle},
+       {"a cycle gains little", "three times the restart, up to 300 or 64 MiB",
+        [](const S& s) {
+          return s.top().is(Type::Gmres) && s.plan.cycleLength < s.costs.longestRestart;
+        },
+        [](S& s) { setCycleLength(s, std::min(3 * s.plan.cycleLength, s.costs.longestRestart)); }}},
+      {{Y::SlowCycle, Y::FlatCycle},
+       {"even the longest cycle with multigrid gains little", "no multigrid", mayDropMultigrid,
+        dropMultigrid}},
+
+      {{Y::UnevenRows},
+       {"the small rows of a saddle point lag", "bring the fields to one size",
+        [](const S& s) { return mayEvenOut(s) && s.traits().zeros == Zeros::Constraints; },
+        [](S& s) { startAnew(s).set(Keys::scaling, "fields"); }}},
+      {{Y::UnevenRows},
+       {"the small rows lag", "divide each row by its diagonal entry",
+        [](const S& s) {
+          return mayEvenOut(s) && s.traits().zeros == Zeros::None &&
+                 s.traits().isDivisibleByDiagonal();
+        },
+        [](S& s) { startAnew(s).set(Keys::scaling, "rows"); }}},
+      {{Y::Rounding, Y::Stagnation, Y::Overflow, Y::Divergence},
+       {"the asynchronous multilevel iteration has stalled", "a synchronous method",
+        [](const S& s) { return s.top().is(Type::Multilevel); }, [](S& s) { startAnew(s); }}},
+      {{Y::Rounding, Y::Stagnation, Y::Overflow},
+       {"single precision stalls or overflows", "double precision",
+        [](const S& s) { return s.top().get(Keys::precision) == "single"; },
+        [](S& s) { startAnew(s).set(Keys::precision, "double"); }}},
+      {{Y::Amplification, Y::FlatCycle, Y::Stagnation, Y::Overflow, Y::Divergence},
+       {"iterating fails", "a direct solve, if it fits", maySolveDirectly, turnToDirect}},
+      {{Y::Amplification, Y::FlatCycle},
+       {"nothing else is left", "one plain iteration as the preconditioner", hasPlainer,
+        takePlainest}},
+      {{Y::Overflow, Y::Divergence},
+       {"the iteration diverges", "a larger alpha", [](const S& s) { return s.mayRaiseAlpha(); },
+        [](S& s) {
+          const double alpha = s.finest().get(Keys::alpha);
+          startAnew(s).finest().set(Keys::alpha,
+                                    alpha * Tuning::alphaIncreases[s.numAlphaChanges++]);
+        }}},
+
+      {{Y::NoCoarseLevel},
+       {"the rows do not coarsen", "no multigrid", always,
+        [](S& s) {
+          // This overrules a user who has asked for multigrid.
+          Method open;
+          open.part(Part::Smoother) = s.given.cycle().part(Part::Smoother);
+          s.given.cycle() = open;
+          dropMultigrid(s);
+        }}},
+      {{Y::UnstableMultigrid},
+       {"coarse cycles amplify a smooth error", "no multigrid", always, dropMultigrid}},
+      {{Y::FactorsDoNotFit},
+       {"complete factors do not fit after all", "iterate", always,
+        [](S& s) { s.finest() = s.given.finest(); }}},
+      {{Y::NewValues},
+       {"the values under the diagonal half-step are new", "its alpha for them",
+        [](const S& s) { return s.isJacobi(); },
+        [](S& s) { s.finest().set(Keys::alpha, plainAlpha(s)); }}},
+      {{Y::NewValues},
+       {"the values under Chebyshev half-steps are new", "an ellipse for them", isChebyshev,
+        takeNewEllipse}}};
+  return rules;
+}
+
+}  // namespace AsyncHSS::Details

@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_SITUATION_HPP
+#define ASYNCHSS_DETAILS_SITUATION_HPP
+
+#include "AsyncHSS_Details_LevelFacts.hpp"
+#include "AsyncHSS_Details_MachineProfile.hpp"
+#include "AsyncHSS_Details_MatrixTraits.hpp"
+#include "AsyncHSS_Details_MethodChecks.hpp"
+
+#include <climits>
+#include <functional>
+
+/// \file
+/// All that the planner's rules see. It is the same on every rank, so they all choose alike.
+
+namespace AsyncHSS::Details {
+
+/// In seconds, as the components estimate them for the slowest rank.
+struct Costs {
+  double sweep = 0;
+  /// Zero unless the plan may depend on it.
+  double latency = 0;
+  /// For the two triangular solves with incomplete factors.
+  double factors = 0;
+  /// A count: the longest restart that memory allows.
+  int longestRestart = 0;
+  /// To exchange the ghosts. Zero where the latency alone settles the plan.
+  double exchange = 0;
+  /// To read one vector.
+  double vector = 0;
+
+  /// For one application of a splitting under a Krylov method, with the waits of that step.
+  double of(const Method& splitting) const {
+    const int steps = splitting.steps();
+    if (splitting.get(Keys::blockJacobi)) {
+      return 2 * steps * sweep + 3 * latency;
+    }
+    return steps * (sweep + (splitting.is(SplittingKind::Ilu) ? factors : 0)) +
+           (steps + 1) * latency;
+  }
+
+  /// For a whole solve with multigrid, and its set-up.
+  double ofMultigrid() const {
+    return Tuning::solvesOfMultigrid * factors + Tuning::sweepsOfMultigrid * sweep +
+           Tuning::waitsOfMultigrid * latency;
+  }
+};
+
+/// What is known of the system. The functions are collective, and measure on first use.
+struct Facts {
+  SystemKind system = {};
+  MachineProfile machine = {};
+  int numRanks = 1;
+  /// The seconds of a reduction.
+  double latency = 0;
+  double entriesPerRank = 0;
+  /// Whether the matrix is no larger than a coarsest level.
+  bool isSmall = false;
+  bool isOnDevice = false;
+  /// Whether it is a rank's own part of the multilevel iteration, whose plan never changes.
+  bool isComposite = false;
+  /// Of the user's matrix, and of the one that the method works on.
+  std::function<MatrixTraits()> givenTraits = {};
+  std::function<MatrixTraits()> traits = {};
+  std::function<bool()> hasUnevenFields = {};
+  /// Whether a direct solve fits into memory, and would take less than so many seconds.
+  std::function<bool(double)> directTakesLessThan = [](double /*seconds*/) { return false; };
+
+  /// For so many Krylov steps with factors and multigrid, each with that overhead.
+  double secondsOfSteps(double count, double overhead = 0) const {
+    const double numbers = (system.isComplex ? 2 : 1) * entriesPerRank;
+    return count * (machine.secondsPerStepEntry * numbers + overhead);
+  }
+};
+
+/// The progress of a solve.
+struct Pace {
+  int numSteps = 0;
+  double digits = 0;
+};
+
+/// The tree, and what the rules remember of their own edits.
+struct Plan {
+  Method method;
+  /// Whether that is only an outline, for which all must be built anew.
+  bool isOutline = true;
+  /// GMRES's restart, or the steps between two looks at BiCGStab's progress.
+  int cycleLength = Tuning::firstRestart;
+  int mostSteps = INT_MAX;
+  bool hasHadFactors = false;
+  bool hasHadMultigrid = false;
+  /// The finest splitting as it was without multigrid.
+  int stepsAlone = 0;
+  bool wasBlockJacobi = false;
+  /// Multigrid as it was built, while it is out of use.
+  Method shelved = {};
+  /// What the last cycle with multigrid left, during a trial without. There is one such trial.
+  std::optional<double> withMultigrid = {};
+  bool hasTriedWithout = false;
+};
+
+struct Situation {
+  Facts facts;
+  /// What the user has fixed.
+  Method given;
+  /// The choices from which each set-up starts: the scaling, the precision and the like.
+  Method outline = {};
+  Plan plan = {};
+  Costs costs = {};
+  /// The traits that the plan was made for.
+  MatrixTraits plannedFor = {};
+  /// While multigrid is being built.
+  LevelFacts level = {};
+
+  /// What the latest step left of the residual, what the latest cycle did, and what is still
+  /// needed.
+  double reduction = 0;
+  double cycleReduction = 0;
+  double remaining = 0;
+  /// Of the present solve, since the plan last took factors.
+  Pace pace = {};
+  /// Estimated: what has been spent with this plan, and what the rest of the solve would take.
+  double secondsSpent = 0;
+  double secondsAhead = 0;
+  /// The user's time limit.
+  double mostSeconds = HUGE_VAL;
+  /// In the present solve.
+  int numAlphaChanges = 0;
+
+  const Method& top() const { return plan.method; }
+  Method& top() { return plan.method; }
+  const Method& finest() const { return plan.method.finest(); }
+  Method& finest() { return plan.method.finest(); }
+  MatrixTraits traits() const { return facts.traits(); }
+
+  bool choosesSplitting() const { return given.finest().isOpen(); }
+  bool hasChosenDirect() const { return choosesSplitting() && finest().is(SplittingKind::Direct); }
+  bool mayTakeFactors() const { return choosesSplitting() && !plan.hasHadFactors; }
+  /// Whether the plan is the one that needs no set-up: BiCGStab around one diagonal half-step.
+  bool isJacobi() const {
+    return mayTakeFactors() && finest().is(SplittingKind::ScaledDiagonal) && finest().steps() == 1;
+  }
+  bool mayRaiseAlpha() const {
+    return !given.finest().has(Keys::alpha) &&
+           numAlphaChanges < static_cast<int>(Tuning::alphaIncreases.size());
+  }
+};
+
+}  // namespace AsyncHSS::Details
+
+#endif

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_SPLITTINGS_HPP
+#define ASYNCHSS_DETAILS_SPLITTINGS_HPP
+
+#include "AsyncHSS_Details_DiagonalSplitting.hpp"
+#include "AsyncHSS_Details_ExactSplittings.hpp"
+#include "AsyncHSS_Details_GaussSeidelSplitting.hpp"
+#include "AsyncHSS_Details_IluSplitting.hpp"
+#include "AsyncHSS_Details_ScaledDiagonalSplitting.hpp"
+
+namespace AsyncHSS::Details {
+
+/// Calls visit(name, makeFamily) for the splittings that need only a Level, by their value of
+/// "hss: splitting". A line here makes one known to the solver, the preconditioner and the driver.
+/// Who asks only for the names compiles none of them.
+template <class Visit>
+void forEachSplitting(Visit visit) {
+  namespace Kind = SplittingKind;
+  visit(Kind::ScaledDiagonal, [](auto&... all) { return scaledDiagonalFamily(all...); });
+  visit(Kind::Diagonal, [](auto&... all) { return diagonalFamily(all...); });
+  visit(Kind::GaussSeidel, [](auto&... all) { return gaussSeidelFamily(all...); });
+  visit(Kind::Ilu, [](auto&... all) { return iluFamily(all...); });
+  visit(Kind::Lu, [](auto&... all) { return luFamily(all...); });
+  visit(Kind::Direct, [](auto&... all) { return directFamily(all...); });
+}
+
+}  // namespace AsyncHSS::Details
+
+#endif

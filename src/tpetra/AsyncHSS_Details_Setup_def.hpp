@@ -1,0 +1,347 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_SETUP_DEF_HPP
+#define ASYNCHSS_DETAILS_SETUP_DEF_HPP
+
+#include "AsyncHSS_Details_Certifier.hpp"
+#include "AsyncHSS_Details_Engine.hpp"
+#include "AsyncHSS_Details_PointMatrix.hpp"
+#include "AsyncHSS_Details_ReadGeometry.hpp"
+#include "AsyncHSS_Details_Setup.hpp"
+#include "AsyncHSS_Details_TpetraResidual.hpp"
+#include "AsyncHSS_Details_TrilinosSplitting.hpp"
+
+#include <optional>
+
+namespace AsyncHSS::Details {
+
+/// Each member from `distribution` on is made from those before it.
+template <class Scalar, class LO, class GO, class Node>
+struct Setup<Scalar, LO, GO, Node>::State {
+  using T = typename MV::impl_scalar_type;
+  using Device = typename Node::device_type;
+
+  /// What update() asks of all ranks.
+  enum Question {
+    Incomplete,
+    NewMaps,
+    Unreadable,
+    NewPattern,
+    NewValues,
+    NewOptions,
+    IncompleteImport,
+    NonzeroGuess,
+    numQuestions
+  };
+
+  using Points = PointMatrix<Scalar, LO, GO, Node>;
+
+  explicit State(const Teuchos::RCP<const Matrix>& A)
+      : given(A), matrix(A), blockSize(Points::blockSizeOf(*A)) {}
+
+  bool lacksPoints() const { return blockSize > 0 && points.is_null(); }
+
+  Fingerprint read(Read what) const {
+    if (what == Read::Maps || lacksPoints() || !matrix->isFillComplete()) {
+      return {};
+    }
+    if (blockSize > 0) {
+      Points::copyValues(*given, *points);
+    }
+    return fingerprint(readRows(*matrix));
+  }
+
+  bool hasIncompleteImport() const {
+    const auto* crs = dynamic_cast<const typename Points::CrsMatrix*>(matrix.get());
+    const auto import =
+        crs != nullptr && crs->isFillComplete() ? crs->getCrsGraph()->getImporter() : Teuchos::null;
+    return import.is_null() || !import->isLocallyComplete();
+  }
+
+  const Teuchos::Comm<int>& comm() const { return *matrix->getComm(); }
+
+  /// \param cause Why the next set-up is a new one.
+  void dropSubdomain(const char* cause) {
+    causeOfSetUp = engine ? cause : causeOfSetUp;
+    transposed.reset();
+    hasTranspose = false;
+    engine.reset();
+    subdomain.reset();
+  }
+
+  void updateSubdomain(const SplittingOptions& splitting) {
+    if (!subdomain || !subdomain->suits(splitting.needs())) {
+      dropSubdomain("the parameters have changed");
+      subdomain.emplace(matrix, splitting.needs(), *messages, hasCompleteImport);
+    }
+  }
+
+  Problem<T, Device> problemFor(const Options& wanted) {
+    const GivenGeometry<Scalar, LO, GO, Node> unknowns(*matrix, subdomain->partition().layout,
+                                                       wanted, blockSize);
+    Problem<T, Device> problem{
+        subdomain->partition(),
+        subdomain->entriesPerRank(),
+        [this] { return subdomain->rows(); },
+        [this, nodes = unknowns.nodes] { return subdomain->traits(nodes); },
+        TpetraResidual<Scalar, LO, GO, Node>(*matrix, *distribution, subdomain->halo(),
+                                             [this] { return subdomain->isKnownToBeFinite(); }),
+        [this] { return subdomain->weights(); }};
+    problem.geometry = unknowns.geometry;
+    const Method& finest = wanted.method.finest();
+    problem.outsideSplitting = [this, splitting = wanted.splittingOf(finest),
+                                waits = finest.lagInSteps().has_value()](const auto& A) {
+      return TrilinosSplitting(*subdomain, A, splitting, !waits, log).family();
+    };
+    // Another alpha may help Belos's inner solvers, but not a user's operator that throws.
+    if (finest.is(SplittingKind::User) || wanted.role() == Role::Preconditioner) {
+      problem.checkOperators = [this] { throwInnerFault(); };
+    }
+    return problem;
+  }
+
+  void throwInnerFault() const {
+    if (splitting.hasInnerSolvers()) {
+      throwOnAllRanks(comm(), log->fault.empty()
+                                  ? ""
+                                  : "AsyncHSS: a solve with M or F failed in the splitting \"" +
+                                        splitting.kind + "\": " + oneLine(log->fault));
+    }
+  }
+
+  void checkUnchanged() const {
+    if (onAnyRank(comm(),
+                  !matrix->isFillComplete() || !(read(Read::MapsAndValues) == lastFingerprint))) {
+      throw std::invalid_argument(
+          "AsyncHSS: the transpose is formed on first use, and the matrix has changed since "
+          "compute(). Call that again.");
+    }
+  }
+
+  /// A set-up on the transposed matrix, with sweeps that are the transpose of these.
+  std::unique_ptr<Setup> makeTransposed() const {
+    const auto rows = transposeOf(overRowMap(matrix), false);
+    auto result = std::make_unique<Setup>(Teuchos::rcp(new Tpetra::CrsMatrix<Scalar, LO, GO, Node>(
+        rows->getLocalMatrixDevice(), rows->getRowMap(), rows->getColMap(), matrix->getRangeMap(),
+        matrix->getDomainMap())));
+    Options same = options;
+    same.isTransposed = true;
+    same.userData = {};
+    same.method = engine->method();
+    // The splittings that come here do not depend on the units, if they may be scaled at all.
+    same.method.set(Keys::scaling, "none");
+    result->update();
+    result->configure(same);
+    return result;
+  }
+
+  Teuchos::RCP<const Matrix> given;
+  /// The given one, or for a BlockCrsMatrix its `points`.
+  Teuchos::RCP<const Matrix> matrix;
+  int blockSize;
+  Teuchos::RCP<typename Points::CrsMatrix> points;
+  std::optional<Communicator> messages;
+  Fingerprint lastFingerprint;
+  /// Whether the engine has yet to see the values.
+  bool hasNewValues = false;
+  /// Whether all ranks have found that the engine serves the options that are to come.
+  bool isServed = false;
+  /// What else the ranks have found in the last update().
+  bool hasCompleteImport = false;
+  bool startsFromZero = false;
+  /// Whether a transposed apply() has read the matrix since the last set-up.
+  bool hasTranspose = false;
+  Options options;
+  /// Of the finest level, as the options have it.
+  SplittingOptions splitting;
+  const char* causeOfSetUp = "this is the first";
+  std::shared_ptr<InnerLog> log = std::make_shared<InnerLog>();
+
+  std::optional<Distribution<Scalar, LO, GO, Node>> distribution;
+  std::optional<Subdomain<Scalar, LO, GO, Node>> subdomain;
+  std::optional<Engine<T, Device>> engine;
+  std::unique_ptr<Setup> transposed;
+};
+
+template <class Scalar, class LO, class GO, class Node>
+Setup<Scalar, LO, GO, Node>::Setup(const Teuchos::RCP<const Matrix>& A)
+    : state_(std::make_unique<State>(A)) {}
+
+template <class Scalar, class LO, class GO, class Node>
+Setup<Scalar, LO, GO, Node>::~Setup() = default;
+
+template <class Scalar, class LO, class GO, class Node>
+void Setup<Scalar, LO, GO, Node>::updateWithoutMatrix(const ConsistencyCheck& agreement,
+                                                      const Teuchos::Comm<int>& comm) {
+  agreement.checkAndAsk(comm, std::vector<bool>(State::numQuestions));
+}
+
+template <class Scalar, class LO, class GO, class Node>
+void Setup<Scalar, LO, GO, Node>::update(const ConsistencyCheck& agreement, Read what,
+                                         const Options* next, const MV* guess) {
+  const Region region("AsyncHSS::read matrix");
+  State& state = *state_;
+  const Matrix& A = *state.matrix;
+  // Tpetra does not say when values change, so they are read every time.
+  Fingerprint current;
+  const std::string fault =
+      faultOf([&] { current = state.read(what); }, "AsyncHSS: the matrix's rows cannot be read: ");
+  const bool hasSameMaps = A.isFillComplete() && state.distribution && state.distribution->isFor(A);
+  const bool isServed =
+      next != nullptr && state.engine && state.engine->obstacleTo(*next) == nullptr;
+  const auto any = agreement.checkAndAsk(
+      state.comm(), {!A.isFillComplete(), !hasSameMaps, !fault.empty(),
+                     current.pattern != state.lastFingerprint.pattern,
+                     current.values != state.lastFingerprint.values, !isServed,
+                     state.hasIncompleteImport(), guess == nullptr || !isZeroHere(*guess)});
+  if (any[State::Incomplete]) {
+    throw std::invalid_argument(
+        "AsyncHSS: the matrix is not fill complete. Call its fillComplete() first.");
+  }
+  if (state.lacksPoints()) {
+    state.matrix = state.points = State::Points::like(A);
+    update({}, what, next, guess);
+    return;
+  }
+  if (any[State::NewMaps] || any[State::NewPattern] || any[State::Unreadable] ||
+      (any[State::NewValues] && state.subdomain && !state.subdomain->update())) {
+    state.dropSubdomain(any[State::NewMaps] || any[State::NewPattern]
+                            ? "the pattern has changed"
+                            : "this method keeps nothing for new values");
+  }
+  state.hasNewValues |= any[State::NewValues];
+  state.isServed = !any[State::NewOptions];
+  state.hasCompleteImport = !any[State::IncompleteImport];
+  state.startsFromZero = !any[State::NonzeroGuess];
+  if (any[State::NewMaps]) {
+    state.messages.emplace(mpiCommOf(state.comm()));
+    state.distribution.emplace(A);
+  }
+  if (any[State::Unreadable]) {
+    throwOnAllRanks(state.comm(), fault);
+  }
+  state.lastFingerprint = current;
+}
+
+template <class Scalar, class LO, class GO, class Node>
+void Setup<Scalar, LO, GO, Node>::configure(const Options& options) {
+  const Region region("AsyncHSS::set up");
+  State& state = *state_;
+  state.transposed.reset();
+  state.hasTranspose = false;
+  options.check(Teuchos::ScalarTraits<Scalar>::isComplex, hasAllMethods<typename State::T>);
+  state.options = options;
+  state.splitting = options.method.finest().splitting();
+  state.updateSubdomain(state.splitting);
+  const bool hasNewValues = std::exchange(state.hasNewValues, false);
+  const bool isServed = std::exchange(state.isServed, false);
+  const char* cause = state.engine ? state.engine->obstacleTo(options) : state.causeOfSetUp;
+  // A user's operators may be new on some ranks only.
+  if (state.engine && !isServed && onAnyRank(state.comm(), cause != nullptr) && cause == nullptr) {
+    cause = "the parameters have changed";
+  }
+  if (cause = cause != nullptr ? cause : state.engine->keepFor(options, hasNewValues);
+      cause != nullptr) {
+    state.engine.reset();
+    state.engine.emplace(state.problemFor(options), options, state.causeOfSetUp = cause);
+  }
+}
+
+template <class Scalar, class LO, class GO, class Node>
+Certificate Setup<Scalar, LO, GO, Node>::certify(const Options& options) {
+  const Region region("AsyncHSS::certify");
+  State& state = *state_;
+  options.check(Teuchos::ScalarTraits<Scalar>::isComplex, hasAllMethods<typename State::T>);
+  // The certificate is about the plain iteration.
+  Method plain = options.method.finest();
+  plain.settings.erase(Keys::chebyshev.name);
+  const SplittingOptions splitting = plain.splitting();
+  state.updateSubdomain(splitting);
+  const double alpha = Engine<typename State::T, typename State::Device>::alphaFor(
+      state.problemFor(options), options, plain);
+  // A proof for A holds with any overlap, so it is made without.
+  state.updateSubdomain({});
+  return Certifier(onHost(state.subdomain->partition()), Moduli(onHost(state.subdomain->rows())))
+      .certify(splitting, alpha);
+}
+
+template <class Scalar, class LO, class GO, class Node>
+SolveReport Setup<Scalar, LO, GO, Node>::solve(const MV& B, MV& X,
+                                               const SolveRequest<MV>& request) {
+  const Region region("AsyncHSS::iterate");
+  State& state = *state_;
+  *state.log = {};
+  using Given = Vectors<const typename State::T, typename State::Device>;
+  const auto onViews = [&](const typename UserStatusTest<MV>::Question& question) {
+    const auto ask = [&](const Given& x, long long iterations) {
+      return question(state.distribution->overDomain(x), iterations);
+    };
+    return question ? ask : typename UserStatusTest<Given>::Question();
+  };
+  const UserStatusTest<MV>& test = request.statusTest;
+  const SolveRequest<Given> own{request.criteria,
+                                request.scaling,
+                                {onViews(test.accepts), onViews(test.interrupts), test.frequency},
+                                request.observer,
+                                request.warn,
+                                request.tell};
+  const Guess guess = std::exchange(state.startsFromZero, false) ? Guess::Zero : Guess::Given;
+  SolveReport report;
+  state.distribution->withRows(
+      B, X, test.accepts || test.interrupts,
+      [&](const auto& b, const auto& x) { report = state.engine->solve(b, x, own, guess); });
+  if (report.reason == StopReason::NotFinite) {
+    state.throwInnerFault();
+  }
+  if (state.splitting.hasInnerSolvers()) {
+    report.innerIterations = std::llround(maxOverRanks(state.comm(), 1.0 * state.log->iterations));
+  }
+  return report;
+}
+
+template <class Scalar, class LO, class GO, class Node>
+void Setup<Scalar, LO, GO, Node>::apply(const MV& B, MV& X, bool startsFromZero,
+                                        bool isTransposed) {
+  State& state = *state_;
+  if (isTransposed && !state.hasTranspose) {
+    state.checkUnchanged();
+    state.transposed = keepsItsTranspose(state.options.method) ? nullptr : state.makeTransposed();
+    state.hasTranspose = true;
+  }
+  if (isTransposed && state.transposed) {
+    state.transposed->apply(B, X, startsFromZero, false);
+    return;
+  }
+  const Region region("AsyncHSS::iterate");
+  *state.log = {};
+  state.distribution->withRows(B, X, false, [&](const auto& b, const auto& x) {
+    state.engine->apply(b, x, startsFromZero ? Guess::Zero : Guess::Given, isTransposed);
+  });
+}
+
+template <class Scalar, class LO, class GO, class Node>
+std::string Setup<Scalar, LO, GO, Node>::view() const {
+  return state_->engine ? state_->engine->view() : "";
+}
+
+template <class Scalar, class LO, class GO, class Node>
+Teuchos::RCP<const Teuchos::ParameterList> Setup<Scalar, LO, GO, Node>::method() const {
+  return state_->engine ? Teuchos::parameterList(toList(state_->engine->method())) : Teuchos::null;
+}
+
+template <class Scalar, class LO, class GO, class Node>
+std::vector<std::string> Setup<Scalar, LO, GO, Node>::warnings() const {
+  return state_->engine->warnings();
+}
+
+template <class Scalar, class LO, class GO, class Node>
+SolveReport Setup<Scalar, LO, GO, Node>::inEffect() const {
+  SolveReport report;
+  if (state_->engine) {
+    state_->engine->describe(report);
+  }
+  return report;
+}
+
+}  // namespace AsyncHSS::Details
+
+#endif
