@@ -117,8 +117,8 @@ struct SolveReport {
   /// of the multilevel iteration.
   std::vector<std::string> hostFallbacks;
 
-  /// After a solve that has not converged: which parameter has turned the automatic choice off, in
-  /// a sentence for people. Otherwise empty.
+  /// Which parameter has turned the automatic choice off, in a sentence for people. Empty if none
+  /// has, and after a solve that has converged.
   std::string advice;
 };
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: BSD-3-Clause
-#include "AsyncHSS_Details_Engine.hpp"
+#include "AsyncHSS_Details_Engine_def.hpp"
 
 namespace AsyncHSS::Details {
 

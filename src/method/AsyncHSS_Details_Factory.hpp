@@ -37,7 +37,7 @@ class Factory {
         consult_(std::move(consult)) {}
 
   const SharedLevel& level() const { return finest_; }
-  /// Null until they are made.
+  /// These two are null until they are made.
   Smoother<Working, Device>* finestSmoother() const { return smoother_.get(); }
   Multigrid<Working, Device>* multigrid() const { return multigrid_.get(); }
   void forgetMultigrid() { multigrid_.reset(); }
@@ -49,7 +49,7 @@ class Factory {
   std::unique_ptr<Solver<T, Device>> richardson(Method& top) {
     Method& node = top.finest();
     auto splitting = splittingSource(problem_, *finest_, node, options_.splittingOf(node), false)();
-    node.set(Keys::alpha, splitting.alpha);
+    node.fill(Keys::alpha, splitting.alpha);
     return std::make_unique<Richardson<T, Device, Working>>(matrixOf(finest_), std::move(splitting),
                                                             node.lagInSteps());
   }
@@ -63,7 +63,7 @@ class Factory {
     return std::make_unique<FlexibleGmres<Working, Device>>(matrixOf(level), control);
   }
 
-  /// The one of a top.
+  /// The preconditioner of a top.
   Made preconditioner(Method& top) {
     isAdaptive_ = top.isKrylov() && !top.isNested();
     Made made = make(top.part(Part::Preconditioner), finest_);
@@ -122,7 +122,7 @@ class Factory {
     }
     if (isScheduled && !node.has(Keys::alpha)) {
       const double alpha = coveringAlpha(finest_->A, *smoother_, problem_.traits().gershgorin);
-      node.set(Keys::alpha, printable(node.get(Keys::chebyshev) ? alpha : 2 * alpha));
+      node.set(Keys::alpha, node.get(Keys::chebyshev) ? alpha : 2 * alpha);
     }
     node.fill(Keys::alpha, smoother_->splitting().alpha);
     return smoother_;

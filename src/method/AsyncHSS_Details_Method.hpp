@@ -65,6 +65,10 @@ inline constexpr std::array solverParameters{List{"M solver parameters", ""},
                                              List{"F solver parameters", ""}};
 }  // namespace Keys
 
+/// A chosen number, rounded to the six digits that Teuchos writes as YAML. So a saved method gives
+/// the same bits.
+double printable(double value);
+
 enum class Part { Preconditioner, Smoother, CoarseSmoother, Coarsest };
 inline constexpr std::array allParts{Part::Preconditioner, Part::Smoother, Part::CoarseSmoother,
                                      Part::Coarsest};
@@ -99,8 +103,12 @@ class Method {
     return found == settings.end() ? Value(key.usual) : Teuchos::any_cast<Value>(found->second);
   }
 
+  /// For a chosen value, and not the user's own: a number is made printable().
   template <class K>
-  Method& set(const K& key, const typename K::Value& value) {
+  Method& set(const K& key, typename K::Value value) {
+    if constexpr (std::is_same_v<typename K::Value, double>) {
+      value = printable(value);
+    }
     settings[key.name] = Teuchos::any(value);
     return *this;
   }
@@ -145,10 +153,6 @@ class Method {
   /// Empty, or one for each Part.
   std::vector<Method> parts_;
 };
-
-/// A chosen number, rounded to the six digits that Teuchos writes as YAML. So a saved method gives
-/// the same bits.
-double printable(double value);
 
 /// Whether the values of two settings are equal. Lists count by their values alone.
 bool isSame(const Teuchos::any& left, const Teuchos::any& right);

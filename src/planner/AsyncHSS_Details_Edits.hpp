@@ -43,7 +43,7 @@ inline bool directTakesLessThan(const Situation& s, double seconds) {
 
 /// An alpha at the edge of stability would leave the largest eigenvalues undamped.
 inline double plainAlpha(const Situation& s) {
-  return printable(2 * alphaReaching(s.traits().gershgorin));
+  return 2 * alphaReaching(s.traits().gershgorin);
 }
 
 inline void setCycleLength(Situation& s, int length) {

@@ -93,7 +93,7 @@ void takeNewEllipse(S& s) {
   const double ratio = s.finest().get(Keys::aspectRatio);
   const double skewness = s.traits().skewness;
   s.finest().set(Keys::aspectRatio,
-                 ratio > s.plannedFor.skewness ? std::max(ratio, skewness) : skewness);
+                 ratio > printable(s.plannedFor.skewness) ? std::max(ratio, skewness) : skewness);
   s.finest().settings.erase(Keys::alpha.name);
 }
 

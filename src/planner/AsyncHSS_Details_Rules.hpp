@@ -6,7 +6,7 @@
 #include "AsyncHSS_Details_Solver.hpp"
 
 /// \file
-/// The planner's two tables. docs/planner.md is generated from them.
+/// The planner's two tables. docs/rules.md is generated from them.
 
 namespace AsyncHSS::Details {
 

@@ -3,7 +3,7 @@
 #define ASYNCHSS_DETAILS_SETUP_DEF_HPP
 
 #include "AsyncHSS_Details_Certifier.hpp"
-#include "AsyncHSS_Details_Engine.hpp"
+#include "AsyncHSS_Details_Engine_def.hpp"
 #include "AsyncHSS_Details_PointMatrix.hpp"
 #include "AsyncHSS_Details_ReadGeometry.hpp"
 #include "AsyncHSS_Details_Setup.hpp"

@@ -188,7 +188,7 @@ TEUCHOS_UNIT_TEST(Core, AnInnerSolverInvertsAProductOfRectangularMatrices) {
     add(row + 1, -1);
   });
   const Rows laplacian(messages, n, [](int row, auto add) {
-    for (int column = std::max(row - 1, 0); column < std::min(row + 2, n); ++column) {
+    for (int column = std::max(row - 1, 0); column < row + 2 && column < n; ++column) {
       add(column, column == row ? 2 : -1);
     }
   });

@@ -41,12 +41,13 @@ class Layers(unittest.TestCase):
                 mine, theirs = (LAYERS.index(layer_of(each)) for each in (path, self.ours[name]))
                 self.assertLessEqual(theirs, mine, f"{path.name} includes {name}")
 
-    def test_the_numerics_need_no_tpetra_and_the_kernels_no_mpi(self) -> None:
-        banned = {f"src/{name}": "Tpetra_|Teuchos|mpi" for name in ("kernels", "factors")}
-        banned |= {f"src/{name}": "Tpetra_[A-Z]" for name in ("linalg", "smoothers", "multigrid")}
+    def test_the_core_needs_no_tpetra_and_the_kernels_no_mpi(self) -> None:
+        core = LAYERS[: LAYERS.index("src/core") + 1]
+        banned = dict.fromkeys(core, "Tpetra|Belos|Ifpack2|Amesos2|Thyra|Teuchos_(Default|Comm)")
+        banned |= dict.fromkeys(("src/kernels", "src/factors"), "Tpetra|Teuchos|mpi")
         for path in (path for path in SOURCES if layer_of(path) in banned):
             found = [name for name in self.reach(path) if re.match(banned[layer_of(path)], name)]
-            self.assertEqual([name for name in found if "Details" not in name], [], path.name)
+            self.assertEqual(found, [], path.name)
 
 
 if __name__ == "__main__":

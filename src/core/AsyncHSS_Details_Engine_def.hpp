@@ -1,0 +1,284 @@
+// SPDX-License-Identifier: BSD-3-Clause
+#ifndef ASYNCHSS_DETAILS_ENGINE_DEF_HPP
+#define ASYNCHSS_DETAILS_ENGINE_DEF_HPP
+
+#include "AsyncHSS_Details_Engine.hpp"
+#include "AsyncHSS_Details_MakeMultilevel.hpp"
+#include "AsyncHSS_Details_Reports.hpp"
+
+/// \file
+/// The members of Engine that plan, build and solve. The library compiles them once.
+
+namespace AsyncHSS::Details {
+
+template <class T, class Device>
+Engine<T, Device>::Engine(const Problem<T, Device>& problem, const Options& options,
+                          const std::string& cause)
+    : options_(options),
+      matrix_(problem),
+      problem_(matrix_.problem()),
+      latestSetUp_("all is new, since " + cause) {
+  Facts facts = factsOf(problem_, options);
+  facts.givenTraits = [this] { return matrix_.givenTraits(); };
+  facts.hasUnevenFields = [this] { return matrix_.hasUnevenFields(); };
+  if constexpr (hasAllMethods<T>) {
+    if (const Method& finest = options.method.finest();
+        finest.isOpen() || finest.is(SplittingKind::Direct)) {
+      direct_ = std::make_shared<DirectSolver<T>>(
+          onHost(problem_.partition), [rows = problem_.rows] { return onHost(rows()); },
+          problem_.entriesPerRank * facts.numRanks, options.machine,
+          options.role() == Role::Preconditioner);
+      facts.directTakesLessThan = [this](double seconds) {
+        return direct_->takesLessThan(seconds);
+      };
+    }
+  }
+  planner_ = std::make_shared<Planner>(facts, options.method);
+  planner_->planMatrix();
+  matrix_.follow(planner_->method());
+  planner_->planSolver();
+  build();
+}
+
+template <class T, class Device>
+double Engine<T, Device>::alphaFor(const Problem<T, Device>& problem, const Options& options,
+                                   const Method& splitting) {
+  if (splitting.has(Keys::alpha)) {
+    return splitting.get(Keys::alpha);
+  }
+  Level<T, Device> level(problem.partition, problem.rows, 1, options.machine);
+  return automaticAlpha(problem, level.A, familyOf(problem, level, options.splittingOf(splitting)),
+                        splitting, false);
+}
+
+template <class T, class Device>
+void Engine<T, Device>::build() {
+  solver_.reset();
+  makeSolver_ = {};
+  refresh_ = {};
+  numLevels_ = {};
+  if constexpr (hasAllMethods<T>) {
+    if (planner_->situation().hasChosenDirect() && !direct_->factorize()) {
+      planner_->respond(Symptom::FactorsDoNotFit);
+    }
+    if (planner_->method().get(Keys::precision) == "single") {
+      buildIn<Single<T>>();
+      return;
+    }
+  }
+  buildIn<T>();
+}
+
+template <class T, class Device>
+template <class Working>
+void Engine<T, Device>::buildIn() {
+  using Maker = Factory<Working, T, Device>;
+  const double factor = std::is_same_v<Working, T> ? 1 : problem_.traits().factorForSingle();
+  if constexpr (hasAllMethods<T>) {
+    if (planner_->method().is(MethodType::Multilevel)) {
+      planner_->planPreconditioner({});
+      setSolver(makeMultilevel<Working>(problem_, factor, options_, built_));
+      return;
+    }
+  }
+  const auto level = std::make_shared<Level<Working, Device>>(problem_.partition, problem_.rows,
+                                                              factor, options_.machine);
+  level->completeFactors = direct_;
+  built_.kernel = level->A.kernel().name();
+  planner_->planPreconditioner([&](bool timesMessages) {
+    return measureCosts(*level, planner_->situation().facts.latency, timesMessages);
+  });
+  if (Method top = method(); top.is(MethodType::Richardson)) {
+    setSolver(Maker(problem_, options_, level, {}).richardson(top));
+    planner_->noteBuilt(top);
+    return;
+  }
+  const auto planned = std::make_shared<PlannedPreconditioner<Working, T, Device>>(
+      problem_, options_, level, planner_);
+  numLevels_ = [planned] { return planned->numLevels(); };
+  if constexpr (hasAllMethods<T>) {
+    // Other splittings would have to choose their alpha again.
+    if (const SplittingOptions finest = method().finest().splitting();
+        method().isKrylov() ? allowsSingle(method()) || finest.isExact() : finest.hasFactors()) {
+      refresh_ = [=] { return planned->update([&] { return updateLevel(*level); }); };
+    }
+    if (method().isKrylov()) {
+      makeSolver_ = [=] { setSolver(Maker::krylov(method(), level, planned)); };
+      makeSolver_();
+      return;
+    }
+  }
+  if constexpr (std::is_same_v<Working, T>) {
+    setSteps_ = [planned](int steps) { planned->setSteps(steps); };
+    preconditioner_ = planned->made();
+    if constexpr (hasAllMethods<T>) {
+      if (matrix_.scaling()) {
+        preconditioner_ = std::make_shared<EquilibratedPreconditioner<T, Device>>(matrix_.scaling(),
+                                                                                  preconditioner_);
+      }
+    }
+  }
+}
+
+template <class T, class Device>
+const char* Engine<T, Device>::keepFor(const Options& options, bool hasNewValues) {
+  options_ = options;
+  problem_.log->alphaSeconds = 0;
+  if (const Method& finest = options.method.finest(); setSteps_ && finest.has(finest.stepsKey())) {
+    setSteps_(finest.steps());
+  }
+  Refresh refresh{true, "all is kept, since nothing has changed"};
+  if (hasNewValues) {
+    isRetired_ = true;
+    refresh = !options.reuses ? Refresh{false, reuseIsOff}
+              : !refresh_ || planner_->isOutline()
+                  ? Refresh{false, "this method keeps nothing for new values"}
+                  : refresh_();
+    isRetired_ = !refresh.serves;
+  }
+  latestSetUp_ = refresh.words;
+  return refresh.serves ? nullptr : refresh.words;
+}
+
+template <class T, class Device>
+bool Engine<T, Device>::recover(Symptom symptom) {
+  // The symptom is that of a plan which has been replaced already.
+  if (std::exchange(hasReplacedPlan_, false)) {
+    return true;
+  }
+  const Method before = method();
+  const int numChanges = planner_->situation().numAlphaChanges;
+  if (!planner_->respond(symptom)) {
+    return false;
+  }
+  if constexpr (hasAllMethods<T>) {
+    if (matrix_.follow(planner_->method()) && direct_) {
+      direct_->forgetValues();
+    }
+  }
+  // Each solve starts in single precision again, so that it repeats.
+  rebuild(before.get(Keys::precision) != planner_->method().get(Keys::precision) &&
+          !planner_->situation().hasChosenDirect());
+  if (before.is(MethodType::Multilevel)) {
+    request_->warn(
+        "the asynchronous multilevel iteration has stalled. Going on from its result, with a "
+        "synchronous plan.");
+  }
+  if (planner_->situation().numAlphaChanges > numChanges) {
+    request_->warn(join("the automatic alpha ", before.finest().get(Keys::alpha),
+                        " began to diverge. Going back to the best iterate, with alpha ",
+                        method().finest().get(Keys::alpha), "."));
+  }
+  return true;
+}
+
+template <class T, class Device>
+SolveReport Engine<T, Device>::solve(const Given& B, const Vector& X, const Request& request,
+                                     Guess guess) {
+  request_ = &request;
+  hasSolved_ = true;
+  request.tell("set-up: " + latestSetUp_);
+  planner_->startSolve(B.extent_int(1), request.criteria.deadline.seconds);
+  tellNews();
+  SolveReport report;
+  report.reason = StopReason::Converged;
+  if (B.extent(1) > 0) {
+    IterativeRefinement<T, Device>(systemFor(B), *this, request, report).solve(B, X, guess);
+  }
+  tellNews();
+  // What a hopeless system has made of the plan is not for the next.
+  const StopReason reason = report.reason;
+  const bool hasFailed = reason == StopReason::Diverged || reason == StopReason::NotFinite;
+  const bool isStuck =
+      hasFailed || reason == StopReason::Stagnated || reason == StopReason::Singular;
+  const Situation& situation = planner_->situation();
+  isRetired_ |= (hasFailed && situation.numAlphaChanges > 0) ||
+                (isStuck && !method().is(MethodType::Richardson) && !situation.hasChosenDirect());
+  for (const std::string& warning : warnings()) {
+    if (std::count(warned_.begin(), warned_.end(), warning) == 0) {
+      request.warn(warned_.emplace_back(warning));
+    }
+  }
+  describe(report);
+  report.advice = reason == StopReason::Converged ? "" : report.advice;
+  return report;
+}
+
+template <class T, class Device>
+void Engine<T, Device>::apply(const Given& B, const Vector& X, Guess guess, bool isTransposed) {
+  LinearSystem<T, Device>& system = systemFor(B);
+  system.load(B);
+  if (guess == Guess::Given) {
+    system.restartFrom(X);
+  }
+  isTransposed ? preconditioner_->applyTransposed(system.b(), system.x(), guess)
+               : preconditioner_->apply(system.b(), system.x(), guess);
+  problem_.checkOperators();
+  system.store(X);
+}
+
+template <class T, class Device>
+void Engine<T, Device>::describe(SolveReport& report) const {
+  report.advice = fixedInWords(options_);
+  report.kernel = built_.kernel;
+  report.splitting = built_.splitting;
+  report.alpha = built_.alpha;
+  report.alphaSeconds = problem_.log->alphaSeconds;
+  describeMethod(*planner_, numLevels_ ? numLevels_() : 0,
+                 matrix_.scaling() ? matrix_.scaling()->inWords() : "", report);
+  const Communicator& messages = problem_.partition.messages;
+  if (isDevice<Device>() && !report.directSolve.empty()) {
+    report.hostFallbacks.emplace_back("direct solve");
+  }
+  if (stagesMessages<Device>() && messages.size() > 1) {
+    report.hostFallbacks.emplace_back("messages");
+  }
+  if (isDevice<Device>() && method().is(MethodType::Multilevel) && hasCoarseProblem(messages)) {
+    report.hostFallbacks.emplace_back("coarse rows");
+  }
+}
+
+template <class T, class Device>
+std::vector<std::string> Engine<T, Device>::warnings() const {
+  std::vector<std::string> all = options_.idle;
+  if (problem_.geometry.isGiven() && !problem_.log->usesGeometry) {
+    all.emplace_back(
+        "the coordinates or the null space were not used. Only multigrid takes them, and "
+        "coordinates only for a nearly symmetric matrix with a displacement on each node.");
+  }
+  if (const Method& asked = options_.method.cycle();
+      (options_.method.hasMultigrid() || !asked.part(Part::CoarseSmoother).isBlank()) &&
+      !method().hasMultigrid() && !method().is(MethodType::Multilevel)) {
+    all.emplace_back("the settings for coarse levels were not used, since there are none.");
+  }
+  return all;
+}
+
+template <class T, class Device>
+std::string Engine<T, Device>::view() const {
+  Description tree{"nothing"};
+  if (solver_) {
+    tree = {join("iterative refinement: ", precisionOf<T>,
+                 " precision; ranks wait for the true residual ",
+                 method().is(MethodType::Multilevel) ? "at the end" : "after each step"),
+            {solver_->describe()}};
+  } else if (preconditioner_) {
+    tree = preconditioner_->describe();
+  }
+  Description rules{"planner:"};
+  for (const std::string& line : planner_->log()) {
+    rules.parts.push_back({line});
+  }
+  if (!options_.fixedBy.empty() || rules.parts.empty()) {
+    rules.line += ' ' + (options_.fixedBy.empty() ? "no rule has fired" : fixedInWords(options_));
+  }
+  std::string text = tree.text() + rules.text() + "set-up: " + latestSetUp_ + '\n';
+  for (const std::string& warning : warnings()) {
+    text += "warning: " + warning + '\n';
+  }
+  return text;
+}
+
+}  // namespace AsyncHSS::Details
+
+#endif
