@@ -5,7 +5,7 @@ target_link_libraries(asynchss-tests PRIVATE asynchss-gallery)
 
 # The core's own objects, with only those libraries of Trilinos that it may need.
 add_executable(asynchss-core-tests core/CoreTests.cpp
-  "$<FILTER:$<TARGET_OBJECTS:asynchss>,EXCLUDE,asynchss\\.dir/(src/tpetra|src/compat|packages)/>")
+  "$<FILTER:$<TARGET_OBJECTS:asynchss>,EXCLUDE,asynchss\\.dir[./]+(src/tpetra|src/compat|packages)/>")
 target_include_directories(asynchss-core-tests PRIVATE ${AsyncHSS_FOLDERS})
 get_target_property(includes AsyncHSS::Trilinos INTERFACE_INCLUDE_DIRECTORIES)
 get_target_property(libraries AsyncHSS::Trilinos INTERFACE_LINK_LIBRARIES)

@@ -6,38 +6,13 @@
 
 #include <Teuchos_StrUtils.hpp>
 #include <Teuchos_XMLParameterListCoreHelpers.hpp>
+#include <Teuchos_YamlParameterListCoreHelpers.hpp>
 
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <iomanip>
+#include <limits>
 
 namespace AsyncHSS::Driver {
-namespace {
-
-/// Teuchos's own writer would keep only six digits of a number that the user has given.
-void writeYaml(std::ostream& out, const Teuchos::ParameterList& list, const std::string& indent) {
-  for (auto item = list.begin(); item != list.end(); ++item) {
-    const std::string& name = list.name(item);
-    const Teuchos::ParameterEntry& entry = list.entry(item);
-    out << indent << (name.find(':') == std::string::npos ? name : '"' + name + '"') << ':';
-    if (entry.isList()) {
-      out << (list.sublist(name).numParams() > 0 ? "\n" : " { }\n");
-      writeYaml(out, list.sublist(name), indent + "  ");
-    } else if (entry.isType<double>()) {
-      std::array<char, 32> digits{};
-      std::to_chars(digits.data(), digits.data() + digits.size() - 1, list.get<double>(name));
-      const std::string_view text = digits.data();
-      out << ' ' << text << (text.find_first_of(".e") == std::string_view::npos ? ".0\n" : "\n");
-    } else if (entry.isType<std::string>()) {
-      out << ' ' << std::quoted(list.get<std::string>(name)) << '\n';
-    } else {
-      out << ' ' << std::boolalpha << entry.getAny(false) << '\n';
-    }
-  }
-}
-
-}  // namespace
 
 void saveParameters(const Teuchos::ParameterList& given, const Teuchos::ParameterList& method,
                     const std::string& path) {
@@ -54,7 +29,8 @@ void saveParameters(const Teuchos::ParameterList& given, const Teuchos::Paramete
   if (Teuchos::StrUtils::allCaps(std::filesystem::path(path).extension()) == ".XML") {
     Teuchos::writeParameterListToXmlOStream(list, file.stream());
   } else {
-    writeYaml(file.stream() << list.name() << ":\n", list, "  ");
+    file.stream() << std::showpoint << std::setprecision(std::numeric_limits<double>::max_digits10);
+    Teuchos::writeParameterListToYamlOStream(list, file.stream());
   }
   file.commit();
 }

@@ -21,7 +21,7 @@ class Engine final : private RefinementControl<T, Device> {
 
   /// \param options Must pass Options::check(). \param cause Why a set-up is needed, for the view.
   Engine(const Problem<T, Device>& problem, const Options& options,
-         const std::string& cause = "this is the first");
+         const char* cause = "this is the first solve or compute()");
 
   /// The alpha of the plain iteration with that splitting, without building it.
   static double alphaFor(const Problem<T, Device>& problem, const Options& options,
@@ -114,6 +114,10 @@ class Engine final : private RefinementControl<T, Device> {
     isRetired_ = retires;
   }
 
+  std::string setUpInWords() const {
+    return join("set-up: ", latestSetUp_.serves ? "" : "all is new, since ", latestSetUp_.words);
+  }
+
   void build();
 
   template <class Working>
@@ -168,10 +172,10 @@ class Engine final : private RefinementControl<T, Device> {
   /// What the tree does not say: the kernel, and the choices of the multilevel iteration's ranks.
   SolveReport built_;
 
-  /// During a solve.
+  /// The request of the present solve.
   const Request* request_ = nullptr;
-  /// What the latest set-up did, and why.
-  std::string latestSetUp_;
+  /// What the latest set-up has kept, or why it has made all anew.
+  Refresh latestSetUp_;
   std::vector<std::string> warned_;
   /// Whether the planner has started anew during the latest step.
   bool hasReplacedPlan_ = false;

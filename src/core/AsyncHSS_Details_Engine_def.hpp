@@ -13,11 +13,8 @@ namespace AsyncHSS::Details {
 
 template <class T, class Device>
 Engine<T, Device>::Engine(const Problem<T, Device>& problem, const Options& options,
-                          const std::string& cause)
-    : options_(options),
-      matrix_(problem),
-      problem_(matrix_.problem()),
-      latestSetUp_("all is new, since " + cause) {
+                          const char* cause)
+    : options_(options), matrix_(problem), problem_(matrix_.problem()), latestSetUp_{false, cause} {
   Facts facts = factsOf(problem_, options);
   facts.givenTraits = [this] { return matrix_.givenTraits(); };
   facts.hasUnevenFields = [this] { return matrix_.hasUnevenFields(); };
@@ -136,7 +133,7 @@ const char* Engine<T, Device>::keepFor(const Options& options, bool hasNewValues
                   : refresh_();
     isRetired_ = !refresh.serves;
   }
-  latestSetUp_ = refresh.words;
+  latestSetUp_ = refresh;
   return refresh.serves ? nullptr : refresh.words;
 }
 
@@ -177,7 +174,7 @@ SolveReport Engine<T, Device>::solve(const Given& B, const Vector& X, const Requ
                                      Guess guess) {
   request_ = &request;
   hasSolved_ = true;
-  request.tell("set-up: " + latestSetUp_);
+  request.tell(setUpInWords());
   planner_->startSolve(B.extent_int(1), request.criteria.deadline.seconds);
   tellNews();
   SolveReport report;
@@ -272,7 +269,7 @@ std::string Engine<T, Device>::view() const {
   if (!options_.fixedBy.empty() || rules.parts.empty()) {
     rules.line += ' ' + (options_.fixedBy.empty() ? "no rule has fired" : fixedInWords(options_));
   }
-  std::string text = tree.text() + rules.text() + "set-up: " + latestSetUp_ + '\n';
+  std::string text = tree.text() + rules.text() + setUpInWords() + '\n';
   for (const std::string& warning : warnings()) {
     text += "warning: " + warning + '\n';
   }

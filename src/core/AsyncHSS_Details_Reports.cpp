@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Reports.hpp"
 
+#include "AsyncHSS_Details_Description.hpp"
+
 namespace AsyncHSS::Details {
 
 namespace {

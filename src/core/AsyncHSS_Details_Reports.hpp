@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Details_Options.hpp"
 #include "AsyncHSS_Details_Planner.hpp"
+#include "AsyncHSS_SolveReport.hpp"
 
 /// \file
 /// A tree in the words of a SolveReport.
@@ -15,7 +16,7 @@ namespace AsyncHSS::Details {
 void describeMethod(const Planner& planner, int numLevels, const std::string& scaling,
                     SolveReport& report);
 
-/// That a shorthand has turned the automatic choice off. Empty if none has.
+/// The sentence that a shorthand has turned the automatic choice off. Empty if none has.
 std::string fixedInWords(const Options& options);
 
 }  // namespace AsyncHSS::Details

@@ -11,7 +11,7 @@ namespace AsyncHSS::Details {
 /// A matrix with what the set-up has learnt of it: the finest level of a method, or a coarse one.
 template <class T, class Device>
 struct Level {
-  /// As for SparseMatrix.
+  /// The first three arguments are those of SparseMatrix.
   template <class Source>
   Level(const Partition<Device>& partition, Source rows, double factor,
         const MachineProfile& profile)

@@ -10,7 +10,7 @@ namespace AsyncHSS::Details {
 struct LevelFacts {
   /// The finest level is 0.
   int index = 0;
-  /// As in MatrixTraits.
+  /// The level's wave shift, as MatrixTraits defines it.
   double waveShift = 0;
   /// Collective. Factors the level if that fits, and takes less than so many seconds.
   std::function<bool(double)> factorsWithin = {};

@@ -39,23 +39,23 @@ template <class Working, class T, class Device>
 double automaticAlpha(const Problem<T, Device>& problem, SparseMatrix<Working, Device>& A,
                       const SplittingFamily<Working, Device>& family, const Method& node,
                       bool smooths) {
+  const SplittingOptions splitting = node.splitting();
   const auto usable = [](double size) { return size > 0 && std::isfinite(size) ? size : 1; };
   if (family.knownAlpha) {
-    return printable(usable(family.knownAlpha()));
+    return usable(family.knownAlpha());
   }
   if (node.get(Keys::chebyshev)) {
-    return printable(usable(alphaReaching(problem.traits().gershgorin)));
+    return usable(alphaReaching(problem.traits().gershgorin));
   }
-  const SplittingOptions splitting = node.splitting();
   double passes = 2.0 * partsOf<T> * splitting.innerSteps;
   if (!splitting.isPoint()) {
     passes *= splitting.usesKrylov() ? 40 : 3;
   }
   const double spareIterations =
       Tuning::entriesForTrials / (passes * (problem.entriesPerRank + Tuning::entriesOfOverhead));
-  return printable(
-      usable(alphaByTrials(A, family, node.lagInSteps(), usable(problem.traits().largestDiagonal),
-                           smooths ? 0 : spareIterations)));
+  return usable(alphaByTrials(A, family, node.lagInSteps(),
+                              usable(problem.traits().largestDiagonal),
+                              smooths ? 0 : spareIterations));
 }
 
 /// Collective. Makes the splitting that a node names. Each later call is for new values.
@@ -83,6 +83,7 @@ std::function<Splitting<Working, Device>()> splittingSource(const Problem<T, Dev
     partition.runOnAllRanks([&] { splitting = family.make(alpha); });
     splitting.name = options.kind;
     splitting.fillLevel = options.fillLevel;
+    splitting.overlap = options.overlap;
     splitting.alpha = alpha;
     if (options.isTransposed && !family.isOwnTranspose) {
       splitting.reverse();

@@ -2,8 +2,6 @@
 #include "AsyncHSS_Details_Method.hpp"
 
 #include <algorithm>
-#include <cstdio>
-#include <cstdlib>
 #include <functional>
 
 namespace AsyncHSS::Details {
@@ -22,12 +20,6 @@ Node& finestBelow(Node& cycle) {
 }
 
 }  // namespace
-
-double printable(double value) {
-  std::array<char, 32> digits{};
-  std::snprintf(digits.data(), digits.size(), "%.6g", value);
-  return std::strtod(digits.data(), nullptr);
-}
 
 bool isSame(const Teuchos::any& left, const Teuchos::any& right) {
   using List = Teuchos::ParameterList;

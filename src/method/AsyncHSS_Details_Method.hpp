@@ -65,10 +65,6 @@ inline constexpr std::array solverParameters{List{"M solver parameters", ""},
                                              List{"F solver parameters", ""}};
 }  // namespace Keys
 
-/// A chosen number, rounded to the six digits that Teuchos writes as YAML. So a saved method gives
-/// the same bits.
-double printable(double value);
-
 enum class Part { Preconditioner, Smoother, CoarseSmoother, Coarsest };
 inline constexpr std::array allParts{Part::Preconditioner, Part::Smoother, Part::CoarseSmoother,
                                      Part::Coarsest};
@@ -103,12 +99,8 @@ class Method {
     return found == settings.end() ? Value(key.usual) : Teuchos::any_cast<Value>(found->second);
   }
 
-  /// For a chosen value, and not the user's own: a number is made printable().
   template <class K>
-  Method& set(const K& key, typename K::Value value) {
-    if constexpr (std::is_same_v<typename K::Value, double>) {
-      value = printable(value);
-    }
+  Method& set(const K& key, const typename K::Value& value) {
     settings[key.name] = Teuchos::any(value);
     return *this;
   }
@@ -116,7 +108,8 @@ class Method {
   /// Keeps a value that is there.
   template <class K>
   Method& fill(const K& key, const typename K::Value& value) {
-    return has(key) ? *this : set(key, value);
+    settings.try_emplace(key.name, value);
+    return *this;
   }
 
   const Method& part(Part which) const;

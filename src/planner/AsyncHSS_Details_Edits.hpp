@@ -2,7 +2,6 @@
 #ifndef ASYNCHSS_DETAILS_EDITS_HPP
 #define ASYNCHSS_DETAILS_EDITS_HPP
 
-#include "AsyncHSS_Details_Chebyshev.hpp"
 #include "AsyncHSS_Details_Situation.hpp"
 
 /// \file
@@ -53,7 +52,7 @@ inline void setCycleLength(Situation& s, int length) {
   }
 }
 
-/// It hides its reductions where they are slow, at the price of one more sum of vectors a step.
+/// GMRES hides its reductions where they are slow, at the price of one more sum of vectors a step.
 inline void takeGmres(Situation& s, int restart) {
   if (s.given.isOpen()) {
     s.top().type = MethodType::Gmres;
@@ -64,7 +63,7 @@ inline void takeGmres(Situation& s, int restart) {
   setCycleLength(s, restart);
 }
 
-/// Single precision would waste the accuracy of its solves.
+/// Single precision would waste the accuracy of a direct solve.
 inline void takeDirect(Situation& s) {
   s.top().set(Keys::precision, "double");
   s.finest() = Method(SplittingKind::Direct);
@@ -98,7 +97,8 @@ inline void addMultigrid(Situation& s) {
   }
 }
 
-/// Under the outermost Krylov method, whose steps are then dearer and gain most late in a cycle.
+/// Adds multigrid under the outermost Krylov method, whose steps are then dearer and gain most late
+/// in a cycle.
 inline void takeMultigrid(Situation& s) {
   addMultigrid(s);
   const bool startsSlowly = s.top().is(MethodType::Bicgstab) && !s.traits().isPlain();

@@ -10,7 +10,7 @@ namespace Kind = SplittingKind;
 namespace Type = MethodType;
 using S = Situation;
 
-/// Those of the user's matrix, as far as the method tells its kinds apart.
+/// The traits of the user's matrix, as far as the method tells its kinds apart.
 MatrixTraits traitsInUse(const S& s) {
   const MatrixTraits traits = s.facts.givenTraits();
   return s.top().get(Keys::structure) ? traits : traits.asPlain();
@@ -26,7 +26,7 @@ bool usesStructure(const S& s) {
          (finest.isOpen() || (gains && s.facts.givenTraits().zeros != Zeros::Scattered));
 }
 
-/// Elsewhere only the stopping test sees the units.
+/// With other methods only the stopping test sees the units.
 bool caresForUnits(const S& s) {
   return s.top().is(Type::PreconditionerOnly) ||
          (!s.top().is(Type::Richardson) && allowsSingle(s.top()));
@@ -106,7 +106,7 @@ void startKrylov(S& s) {
   s.plan.mostSteps = isDear ? 2 : Tuning::mostHalfSteps;
 }
 
-bool mayTakeChebyshev(const S& s) {
+bool allowsChebyshev(const S& s) {
   const Method& finest = s.finest();
   return finest.allowsChebyshev() && (!finest.has(Keys::chebyshev) || finest.get(Keys::chebyshev));
 }
@@ -124,7 +124,7 @@ void takeChebyshev(S& s) {
 bool blockJacobiPays(const S& s) {
   const bool needsMultigrid = s.mayTakeFactors() && !sweepsAreCheap(s) &&
                               (s.traits().isSteady() || s.traits().zeros != Zeros::None);
-  return s.finest().get(Keys::chebyshev) && !needsMultigrid &&
+  return allowsChebyshev(s) && !needsMultigrid &&
          std::max(s.costs.latency, s.costs.exchange) > s.costs.sweep;
 }
 
@@ -137,14 +137,12 @@ void takeBlockJacobi(S& s) {
 }
 
 bool leavesChebyshev(const S& s) {
-  return s.mayTakeFactors() && !s.hasChosenDirect() && !s.finest().get(Keys::blockJacobi) &&
-         !sweepsAreCheap(s);
+  return s.mayTakeFactors() && !s.hasChosenDirect() && !blockJacobiPays(s) && !sweepsAreCheap(s);
 }
 
 void takeJacobi(S& s) {
   setCycleLength(s, Tuning::longRestart);
-  s.finest().set(Keys::chebyshev, false).set(Keys::halfSteps, 1).set(Keys::alpha, plainAlpha(s));
-  s.finest().settings.erase(Keys::aspectRatio.name);
+  s.finest().set(Keys::halfSteps, 1).set(Keys::alpha, plainAlpha(s));
 }
 
 bool choosesFill(const S& s) {
@@ -208,8 +206,8 @@ const Rule waveFactors{"the matrix has short waves", "shifted ILU(2)", hasShortW
 const std::vector<FirstRule>& firstRules() {
   static const std::vector<FirstRule> rules{
       {Stage::Matrix,
-       {"the method can use them", "look for nodes, constraints and waves", usesStructure,
-        [](S& s) { s.top().set(Keys::structure, true); }}},
+       {"the method can use the structure of a matrix", "look for nodes, constraints and waves",
+        usesStructure, [](S& s) { s.top().set(Keys::structure, true); }}},
       {Stage::Matrix,
        {"the fields differ in size", "bring the fields to one size", hasUnevenFields,
         [](S& s) { s.top().set(Keys::scaling, "fields"); }}},
@@ -254,11 +252,11 @@ const std::vector<FirstRule>& firstRules() {
        {"the matrix is hard, and its factors cost less than iterating", "a direct solve",
         directPays, takeDirect}},
 
+      {Stage::Adaptive, {"to begin with", "GMRES(10)", always, startKrylov}},
       {Stage::Adaptive,
-       {"to begin with", "GMRES(10) around the splitting, by default 'scaled diagonal'", always,
-        startKrylov}},
-      {Stage::Adaptive,
-       {"the splitting allows it", "four Chebyshev half-steps", mayTakeChebyshev, takeChebyshev}},
+       {"the splitting is the scaled diagonal, or half-steps are cheap beside factors or messages",
+        "four Chebyshev half-steps",
+        [](const S& s) { return allowsChebyshev(s) && !leavesChebyshev(s); }, takeChebyshev}},
       {Stage::Adaptive,
        {"a message takes longer than a half-step", "block Jacobi, whose half-steps send nothing",
         blockJacobiPays, takeBlockJacobi}},
@@ -271,10 +269,10 @@ const std::vector<FirstRule>& firstRules() {
           s.top().settings.erase(Keys::pipelined.name);
         }}},
       {Stage::Adaptive,
-       {"it is no such stencil, and its diagonal is strong", "one diagonal half-step",
+       {"the matrix is no constant stencil, and its diagonal is strong", "one diagonal half-step",
         [](const S& s) { return leavesChebyshev(s) && s.traits().isEasy(); }, takeJacobi}},
       {Stage::Adaptive,
-       {"it is no such stencil, and its diagonal is weak", "ILU(0)",
+       {"the matrix is no constant stencil, and its diagonal is weak", "ILU(0)",
         [](const S& s) { return leavesChebyshev(s) && !s.traits().isEasy(); }, takeFactors}},
       {Stage::Adaptive, constraintFill},
       {Stage::Adaptive, waveFactors},

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Planner.hpp"
 
+#include "AsyncHSS_Details_Description.hpp"
+
 #include <algorithm>
 #include <utility>
 
@@ -11,21 +13,22 @@ namespace {
 namespace Kind = SplittingKind;
 namespace Type = MethodType;
 
-std::string lineOf(const Rule& rule, int count = 1) {
-  return join(rule.cause, ": ", rule.action, count > 1 ? join(" (", count, " times)") : "");
-}
-
 }  // namespace
 
 Planner::Planner(Facts facts, const Method& given) : s_{std::move(facts), given}, asked_(given) {
   s_.top() = given;
-  // These two are wishes, which give way if they fail.
+  // Single precision and the multilevel iteration are wishes, which give way if they fail.
   if (given.get(Keys::precision) == "single") {
     s_.given.settings.erase(Keys::precision.name);
   }
   if (given.is(Type::Multilevel)) {
     s_.given.type = automatic;
   }
+}
+
+std::string Planner::Entry::line() const {
+  return join(rule->cause, ": ", rule->action, isWhole ? "" : ", as far as your settings allow",
+              count > 1 ? join(" (", count, " times)") : "");
 }
 
 /// Returns whether the tree has changed.
@@ -35,7 +38,9 @@ bool Planner::fire(const Rule& rule) {
   }
   const Plan before = s_.plan;
   rule.edit(s_);
+  const Method edited = method();
   const bool conforms = s_.top().impose(s_.given);
+  const bool isWhole = method() == edited;
   if (conforms && !isOutline()) {
     complete(s_.top());
   }
@@ -64,6 +69,7 @@ bool Planner::fire(const Rule& rule) {
   entry = entry == log_.end() ? log_.insert(entry, {&rule}) : entry;
   ++entry->count;
   entry->isNew = true;
+  entry->isWhole = isWhole;
   ++revision_;
   return true;
 }
@@ -251,7 +257,7 @@ bool Planner::suspects(double reduction) const {
 std::vector<std::string> Planner::log() const {
   std::vector<std::string> lines;
   for (const Entry& entry : log_) {
-    lines.push_back(lineOf(*entry.rule, entry.count));
+    lines.push_back(entry.line());
   }
   return lines;
 }
@@ -260,7 +266,7 @@ std::vector<std::string> Planner::takeNews() {
   std::vector<std::string> lines;
   for (Entry& entry : log_) {
     if (std::exchange(entry.isNew, false)) {
-      lines.push_back(lineOf(*entry.rule));
+      lines.push_back(entry.line());
     }
   }
   return lines;

@@ -56,7 +56,7 @@ class Planner {
 
   /// A line for each rule that has fired.
   std::vector<std::string> log() const;
-  /// Only those that have fired since the last call.
+  /// The lines of only those rules that have fired since the last call.
   std::vector<std::string> takeNews();
 
  private:
@@ -64,6 +64,10 @@ class Planner {
     const Rule* rule;
     int count = 0;
     bool isNew = true;
+    /// Whether the user's settings have left all of its latest edit.
+    bool isWhole = true;
+
+    std::string line() const;
   };
 
   bool fire(const Rule& rule);
@@ -79,11 +83,11 @@ class Planner {
   int revision_ = 0;
   bool hasFallenBack_ = false;
 
-  /// Of the present solve, over all its plans.
+  /// The progress and the estimated time of the present solve, over all its plans.
   Pace paceOfSolve_;
   double secondsOfSolve_ = 0;
 
-  /// Since the last set-up.
+  /// What has happened since the last set-up.
   struct History {
     Pace firstPace;
     /// The right-hand sides that were solved for, as far as they matter.

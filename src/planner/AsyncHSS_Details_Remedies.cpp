@@ -83,8 +83,12 @@ void takePlainest(S& s) {
   Method& finest = s.finest();
   if (s.choosesSplitting() && finest.is(Kind::Ilu)) {
     finest = Method(Kind::ScaledDiagonal).set(Keys::alpha, plainAlpha(s));
-  } else if (isChebyshev(s) && finest.has(Keys::alpha)) {
-    finest.set(Keys::chebyshev, false).set(Keys::alpha, 2 * finest.get(Keys::alpha));
+  } else if (isChebyshev(s)) {
+    finest.set(Keys::chebyshev, false);
+    // As in plainAlpha().
+    if (finest.has(Keys::alpha)) {
+      finest.set(Keys::alpha, 2 * finest.get(Keys::alpha));
+    }
   }
   finest.set(finest.stepsKey(), s.plan.mostSteps = s.plan.stepsAlone = 2);
 }
@@ -93,7 +97,7 @@ void takeNewEllipse(S& s) {
   const double ratio = s.finest().get(Keys::aspectRatio);
   const double skewness = s.traits().skewness;
   s.finest().set(Keys::aspectRatio,
-                 ratio > printable(s.plannedFor.skewness) ? std::max(ratio, skewness) : skewness);
+                 ratio > s.plannedFor.skewness ? std::max(ratio, skewness) : skewness);
   s.finest().settings.erase(Keys::alpha.name);
 }
 

@@ -3,7 +3,7 @@
 #define ASYNCHSS_DETAILS_RULES_HPP
 
 #include "AsyncHSS_Details_Situation.hpp"
-#include "AsyncHSS_Details_Solver.hpp"
+#include "AsyncHSS_Details_Symptom.hpp"
 
 /// \file
 /// The planner's two tables. docs/rules.md is generated from them.

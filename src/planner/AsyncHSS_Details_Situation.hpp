@@ -18,7 +18,7 @@ namespace AsyncHSS::Details {
 /// In seconds, as the components estimate them for the slowest rank.
 struct Costs {
   double sweep = 0;
-  /// Zero unless the plan may depend on it.
+  /// A reduction. Zero unless the plan may depend on it.
   double latency = 0;
   /// For the two triangular solves with incomplete factors.
   double factors = 0;
@@ -59,7 +59,7 @@ struct Facts {
   bool isOnDevice = false;
   /// Whether it is a rank's own part of the multilevel iteration, whose plan never changes.
   bool isComposite = false;
-  /// Of the user's matrix, and of the one that the method works on.
+  /// The traits of the user's matrix, and of the one that the method works on.
   std::function<MatrixTraits()> givenTraits = {};
   std::function<MatrixTraits()> traits = {};
   std::function<bool()> hasUnevenFields = {};
@@ -82,7 +82,7 @@ struct Pace {
 /// The tree, and what the rules remember of their own edits.
 struct Plan {
   Method method;
-  /// Whether that is only an outline, for which all must be built anew.
+  /// Whether the tree is only an outline, for which all must be built anew.
   bool isOutline = true;
   /// GMRES's restart, or the steps between two looks at BiCGStab's progress.
   int cycleLength = Tuning::firstRestart;
@@ -109,7 +109,7 @@ struct Situation {
   Costs costs = {};
   /// The traits that the plan was made for.
   MatrixTraits plannedFor = {};
-  /// While multigrid is being built.
+  /// The coarse level in question, while multigrid is being built.
   LevelFacts level = {};
 
   /// What the latest step left of the residual, what the latest cycle did, and what is still
@@ -117,14 +117,14 @@ struct Situation {
   double reduction = 0;
   double cycleReduction = 0;
   double remaining = 0;
-  /// Of the present solve, since the plan last took factors.
+  /// The progress of the present solve, since the plan last took factors.
   Pace pace = {};
   /// Estimated: what has been spent with this plan, and what the rest of the solve would take.
   double secondsSpent = 0;
   double secondsAhead = 0;
   /// The user's time limit.
   double mostSeconds = HUGE_VAL;
-  /// In the present solve.
+  /// How often alpha was raised in the present solve.
   int numAlphaChanges = 0;
 
   const Method& top() const { return plan.method; }

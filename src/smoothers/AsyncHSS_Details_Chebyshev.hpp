@@ -14,12 +14,6 @@
 
 namespace AsyncHSS::Details {
 
-/// The smallest alpha whose range reaches that eigenvalue.
-inline double alphaReaching(double eigenvalue) {
-  constexpr double smallest = 0.01;
-  return std::max(smallest, (eigenvalue - 1) / 2);
-}
-
 /// The sizes of so many half-steps that damp an ellipse of eigenvalues most.
 /// \param aspectRatio The ellipse's height over its width: 0 for an interval, 1 for a circle.
 inline std::vector<StepSize> chebyshevStepSizes(double alpha, int numSteps, double aspectRatio) {

@@ -5,6 +5,7 @@
 #include "AsyncHSS_Details_Preconditioner.hpp"
 #include "AsyncHSS_Details_StagnationTest.hpp"
 #include "AsyncHSS_Details_StoppingCriteria.hpp"
+#include "AsyncHSS_Details_Symptom.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -65,7 +65,7 @@ class LinearSystem {
     copyVectors<T, Device>(x_, Layout::firstRow, X, 0, numRows());
   }
 
-  /// Of a rank's own rows, which the caller may change.
+  /// A copy of a rank's own rows, which the caller may change.
   Vector copyOf(const Given& vectors) const {
     const auto copy = uninitialized<Vector>("AsyncHSS::vectors", numRows(), vectors.extent(1));
     copyVectors<T, Device>(vectors, 0, copy, 0, numRows());

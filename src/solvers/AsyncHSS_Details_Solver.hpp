@@ -96,35 +96,6 @@ class Solver {
   virtual Description describe() const = 0;
 };
 
-/// What a solve or a set-up can show. The planner's second table has the answers.
-enum class Symptom {
-  /// At its pace so far, the rest of the solve would cost more than a direct one.
-  LongForecast,
-  /// Point half-steps have served so long, or so many right-hand sides, that factors would pay.
-  MuchUse,
-  /// Krylov steps gain little.
-  SlowSteps,
-  /// The preconditioner raises the residual, or gives no new direction.
-  Amplification,
-  /// A whole Krylov cycle gains little, or almost nothing.
-  SlowCycle,
-  FlatCycle,
-  /// A trial cycle without multigrid has been the worse one.
-  WorseWithoutMultigrid,
-  /// The solve has stopped gaining: in small rows only; at the level of rounding errors; or else.
-  UnevenRows,
-  Rounding,
-  Stagnation,
-  /// The solver's own numbers are not finite.
-  Overflow,
-  Divergence,
-  NoCoarseLevel,
-  /// Coarse cycles amplify a smooth error.
-  UnstableMultigrid,
-  FactorsDoNotFit,
-  NewValues
-};
-
 }  // namespace AsyncHSS::Details
 
 #endif

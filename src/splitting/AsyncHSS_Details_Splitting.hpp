@@ -69,13 +69,15 @@ struct Splitting {
   std::string name = {};
   std::string source = {};
   int fillLevel = 0;
+  int overlap = 0;
   double alpha = 0;
   bool isChebyshev = false;
 
   Description describe() const {
     return {join("splitting: ", name, fillLevel > 0 ? join(", fill level ", fillLevel) : "", source,
                  ", alpha ", alpha, isChebyshev ? ", with Chebyshev acceleration" : "",
-                 innerSteps > 1 ? join(", ", innerSteps, " inner steps") : "")};
+                 innerSteps > 1 ? join(", ", innerSteps, " inner steps") : "",
+                 overlap > 0 ? join(", overlap ", overlap) : "")};
   }
 
   /// Puts F before M.

@@ -5,6 +5,7 @@
 #include <Teuchos_Describable.hpp>
 #include <Teuchos_ParameterList.hpp>
 
+#include <algorithm>
 #include <array>
 #include <optional>
 #include <string>
@@ -31,6 +32,12 @@ inline bool hasFactors(std::string_view kind) {
   return kind == Ilu || kind == Lu || kind == Direct;
 }
 }  // namespace SplittingKind
+
+/// The smallest alpha for which "scaled diagonal" is stable up to that eigenvalue of D^-1 A.
+inline double alphaReaching(double eigenvalue) {
+  constexpr double smallest = 0.01;
+  return std::max(smallest, (eigenvalue - 1) / 2);
+}
 
 /// What inverts M or F: a name of Belos's or Ifpack2's, or else the user's Tpetra::Operator.
 struct InnerSolver {

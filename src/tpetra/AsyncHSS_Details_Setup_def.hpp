@@ -151,9 +151,9 @@ struct Setup<Scalar, LO, GO, Node>::State {
   /// Whether a transposed apply() has read the matrix since the last set-up.
   bool hasTranspose = false;
   Options options;
-  /// Of the finest level, as the options have it.
+  /// The splitting of the finest level, as the options have it.
   SplittingOptions splitting;
-  const char* causeOfSetUp = "this is the first";
+  const char* causeOfSetUp = "this is the first solve or compute()";
   std::shared_ptr<InnerLog> log = std::make_shared<InnerLog>();
 
   std::optional<Distribution<Scalar, LO, GO, Node>> distribution;

@@ -7,6 +7,8 @@
 
 #include <Teuchos_XMLParameterListCoreHelpers.hpp>
 
+#include <iomanip>
+
 namespace AsyncHSS::Test {
 namespace {
 
@@ -21,7 +23,7 @@ std::array<ParameterList, 2> throughFiles(const ParameterList& list) {
   std::ostringstream xml;
   std::ostringstream yaml;
   Teuchos::writeParameterListToXmlOStream(list, xml);
-  Teuchos::writeParameterListToYamlOStream(list, yaml << std::showpoint);
+  Teuchos::writeParameterListToYamlOStream(list, yaml << std::showpoint << std::setprecision(17));
   return {*Teuchos::getParametersFromXmlString(xml.str()),
           *Teuchos::getParametersFromYamlString(yaml.str())};
 }
@@ -82,7 +84,8 @@ TEUCHOS_UNIT_TEST(Method, TheDefaultHasANameAndShorthandsAreItsEdits) {
   TEST_ASSERT(isSame(solving("{type: auto}"), parameters("auto")));
   TEST_ASSERT(isSame(solving("{type: auto}").set("hss: mode", "synchronous"), parameters("auto")));
   TEST_ASSERT(isSame(solving("{type: richardson, preconditioner: {type: diagonal, alpha: 5, mode: "
-                             "synchronous}}").set("Maximum Iterations", 50),
+                             "synchronous}}")
+                         .set("Maximum Iterations", 50),
                      papersParameters("synchronous", 5).set("Maximum Iterations", 50)));
   TEST_ASSERT(isSame(solving("{type: gmres}").set("hss: fill level", 1),
                      solving("{type: gmres, preconditioner: {fill level: 1}}")));
@@ -90,7 +93,8 @@ TEUCHOS_UNIT_TEST(Method, TheDefaultHasANameAndShorthandsAreItsEdits) {
 
   const auto X = randomVectors<double>(system.A->getRangeMap());
   TEST_EQUAL(distance(applied(*computed(system.A, treeOf("{type: auto}")), *X),
-                      applied(*computed(system.A), *X)), 0);
+                      applied(*computed(system.A), *X)),
+             0);
 }
 
 TEUCHOS_UNIT_TEST(Method, OneSettingOfThePreconditionerKeepsTheRest) {
@@ -120,8 +124,8 @@ TEST_REAL_AND_COMPLEX(Method, AnInnerSolverWithEnoughStepsIsTheInverse) {
 }
 
 template <class Scalar>
-void checkReloads(const RCP<Matrix<Scalar>>& A, const ParameterList& given, Teuchos::FancyOStream& out,
-                  bool& success) {
+void checkReloads(const RCP<Matrix<Scalar>>& A, const ParameterList& given,
+                  Teuchos::FancyOStream& out, bool& success) {
   const auto system = loaded(A);
   const auto withTree = [&](const ParameterList& tree) {
     return ParameterList().set("hss: method", tree);
@@ -130,7 +134,8 @@ void checkReloads(const RCP<Matrix<Scalar>>& A, const ParameterList& given, Teuc
   const Run first(system, parameters("auto").setParameters(given));
   const Run frozen(system, parameters("auto").setParameters(withTree(first.method)));
   out << first.view;
-  TEST_ASSERT(frozen.report.reason == StopReason::Converged && frozen.report.plan == first.report.plan);
+  TEST_ASSERT(frozen.report.reason == StopReason::Converged &&
+              frozen.report.plan == first.report.plan);
   for (const ParameterList& tree : throughFiles(first.method)) {
     const Run again(system, parameters("auto").setParameters(withTree(tree)));
     TEST_ASSERT(contains(again.view, "no rule has fired", out));
@@ -156,14 +161,16 @@ TEUCHOS_UNIT_TEST(Method, ASavedTreeIsBuiltAgainWithNoPlanning) {
   checkReloads(staggeredFlow(20).matrix(), none, out, success);
   checkReloads(staggeredFlow(20).matrix(), iterating, out, success);
   checkReloads(waves(30, 10).matrix(), iterating, out, success);
-  checkReloads(modelMatrix<double>(), ParameterList().set("hss: splitting", "gauss-seidel"), out, success);
+  checkReloads(modelMatrix<double>(), ParameterList().set("hss: splitting", "gauss-seidel"), out,
+               success);
 }
 
 TEUCHOS_UNIT_TEST(Method, ASavedTreeGivesTheBitsOfASolveThatKeptItsPlan) {
   for (const auto& A : {assemble<double>({}), assemble<double>({100, 1, 1, 1})}) {
     const auto system = systemOf(A);
     const Run first(system, parameters("auto"));
-    TEST_EQUAL(distance(Run(system, parameters("auto").set("hss: method", first.method)).X, first.X), 0);
+    TEST_EQUAL(
+        distance(Run(system, parameters("auto").set("hss: method", first.method)).X, first.X), 0);
   }
 }
 
@@ -187,7 +194,8 @@ TEUCHOS_UNIT_TEST(Method, ARunThatIsRestartedFromACheckpointGetsTheSameBits) {
   solver.solve();
   const auto restartDiffers = [&](const ParameterList& list) {
     const auto start = randomVectors<double>(trial.A->getDomainMap());
-    return distance(stepped(3, 5, stepped(0, 2, *start, list), list), stepped(0, 5, *start, list)) > 0;
+    return distance(stepped(3, 5, stepped(0, 2, *start, list), list), stepped(0, 5, *start, list)) >
+           0;
   };
   ParameterList parameters;
   parameters.set("hss: method", *solver.getCurrentMethod());
@@ -201,9 +209,12 @@ TEUCHOS_UNIT_TEST(Method, TheCurrentParametersSurviveXmlAndYaml) {
   const auto system = systemOf(assemble<double>({40}));
   for (const auto& given :
        {ParameterList(), treeOf("{sweeps: 2}"), ParameterList().set("hss: sweeps", 1),
-        ParameterList().set("hss: splitting", "gauss-seidel").set("hss: relaxation factor", 1.25)}) {
+        ParameterList()
+            .set("hss: splitting", "gauss-seidel")
+            .set("hss: relaxation factor", 1.25)}) {
     const auto printed = rcp(new std::ostringstream);
-    const auto list = ParameterList(given).set("Residual Scaling", "None").set("Convergence Tolerance", 1e-3);
+    const auto list =
+        ParameterList(given).set("Residual Scaling", "None").set("Convergence Tolerance", 1e-3);
     const Solver<double> solver(Teuchos::null, parameterList(list));
     for (ParameterList read : throughFiles(*solver.getCurrentParameters())) {
       TEST_EQUAL(distance(Run(system, read).X, Run(system, list).X), 0);
@@ -213,7 +224,8 @@ TEUCHOS_UNIT_TEST(Method, TheCurrentParametersSurviveXmlAndYaml) {
     TEST_EQUAL(printed->str(), std::string());
     const auto M = computed(system.A, given);
     for (const ParameterList& read : throughFiles(*M->getCurrentParameters())) {
-      TEST_EQUAL(distance(applied(*computed(system.A, read), *system.B), applied(*M, *system.B)), 0);
+      TEST_EQUAL(distance(applied(*computed(system.A, read), *system.B), applied(*M, *system.B)),
+                 0);
     }
   }
 }
@@ -230,10 +242,12 @@ TEUCHOS_UNIT_TEST(Method, ErrorsNameThePathToTheKey) {
       {"{preconditioner: 3}", R"(hss: method: "preconditioner" must be)"},
       {"{cycle: V, fill level: 1}", "hss: method: no one type has all of these keys"},
       {"{type: gmres, steps: 5}", R"("steps", which is for an inner solver)"},
-      {"{preconditioner: {type: ilu, lag: 4}}", R"(hss: method/preconditioner: the splitting "ilu" is given "lag")"},
+      {"{preconditioner: {type: ilu, lag: 4}}",
+       R"(hss: method/preconditioner: the splitting "ilu" is given "lag")"},
       {"{type: bicgstab, preconditioner: gmres}", "needs a linear preconditioner"},
       {"{type: richardson, preconditioner: multigrid}", "takes only a splitting"},
-      {"{type: multigrid, coarse smoother: block}", "hss: method/coarse smoother: the splitting \"block\" cannot work on a coarse level"},
+      {"{type: multigrid, coarse smoother: block}",
+       "hss: method/coarse smoother: the splitting \"block\" cannot work on a coarse level"},
       {"{block jacobi: true, half-steps: 3}", "an even number"},
       {"{type: block, scaling: rows}", "works on the rows as they are"}};
   for (const auto& [tree, words] : cases) {
@@ -242,7 +256,8 @@ TEUCHOS_UNIT_TEST(Method, ErrorsNameThePathToTheKey) {
   }
   TEST_REFUSED(solve(system, treeOf("{type: ilu}").set("hss: splitting", "lu")),
                R"("hss: splitting" contradicts "hss: method")");
-  TEST_REFUSED(solve(system, treeOf("{alpha: 2}").set("hss: alpha", 3)), R"("hss: alpha" contradicts)");
+  TEST_REFUSED(solve(system, treeOf("{alpha: 2}").set("hss: alpha", 3)),
+               R"("hss: alpha" contradicts)");
   TEST_REFUSED(computed(system.A, treeOf("{type: richardson}")), "is for the solver");
   TEST_REFUSED(solve(system, ParameterList().set("hss: machine", listOf("{gather: 0}"))),
                R"(hss: machine: "gather" must be a positive number)");
@@ -298,10 +313,13 @@ TEUCHOS_UNIT_TEST(Method, AShorthandThatTurnsTheChoiceOffIsNamedInTheViewAndOnFa
 
 TEUCHOS_UNIT_TEST(Method, TheMachineProfileSteersThePlanner) {
   const auto stencil = withRandomSolution(convectionDiffusion(world(), 24));
-  const auto on = [](const char* machine) { return parameters("auto").set("hss: machine", listOf(machine)); };
+  const auto on = [](const char* machine) {
+    return parameters("auto").set("hss: machine", listOf(machine));
+  };
   TEST_EQUAL(solve(stencil, parameters("auto")).splitting, std::string("scaled diagonal"));
   TEST_EQUAL(solve(stencil, on("{ilu byte: 1e-13}")).splitting, std::string("ilu"));
-  const Run slow(systemOf(assemble<double>({60, 1, 1, 1})), on("{latency: 0.01}"));
+  const Run slow(systemOf(assemble<double>({60, 1, 1, 1})),
+                 on("{latency: 0.01}").set("hss: direct memory", 0));
   TEST_EQUAL(contains(slow.report.plan, "block Jacobi", out), world()->getSize() > 1);
 }
 

@@ -21,7 +21,7 @@ struct Effect {
     std::streambuf* const console = std::cerr.rdbuf(printed->rdbuf());
     error = errorOf([&] {
       if (isSolver) {
-        list.get("Maximum Iterations", 40);
+        list.get("Maximum Iterations", 300);
         list.get<RCP<std::ostream>>("Output Stream", printed);
         solver.setParameters(Teuchos::parameterList(list));
       } else {
@@ -44,6 +44,8 @@ struct Effect {
       }
     });
     std::cerr.rdbuf(console);
+    const std::string view = isSolver ? solver.getView() : M.getView();
+    built = view.substr(0, view.find("planner:"));
     const std::array mine{1.0 * printed->str().size()};
     Teuchos::reduceAll(*world(), Teuchos::REDUCE_MAX, 1, mine.data(), &numPrinted);
   }
@@ -56,6 +58,8 @@ struct Effect {
   }
 
   std::string error;
+  /// The tree in the view, without the remarks below it.
+  std::string built;
   std::vector<double> results;
   double numPrinted = 0;
   long reductions = 0;
@@ -65,7 +69,7 @@ struct Effect {
 ParameterList otherValues(bool isSolver) {
   const auto vectors = randomVectors<double>(evenMap(24L * 24), 2);
   ParameterList list = listOf(
-      "{'hss: method': {type: lu, alpha: 3.5}, 'hss: mode': lagged, 'hss: lag': 4, "
+      "{'hss: method': {type: lu, alpha: 3.5}, 'hss: mode': asynchronous, 'hss: lag': 4, "
       "'hss: acceleration': chebyshev, 'hss: precision': single, 'hss: splitting': diagonal, "
       "'hss: fill level': 2, 'hss: coarse splitting': gauss-seidel, 'hss: alpha': 7.5, "
       "'hss: relaxation factor': 0.7, 'hss: inner steps': 2, 'hss: overlap': 1, "
@@ -73,7 +77,9 @@ ParameterList otherValues(bool isSolver) {
       "'hss: M solver parameters': {'fact: iluk level-of-fill': 2, Maximum Iterations: 1}, "
       "'hss: F solver parameters': {'fact: iluk level-of-fill': 2, Maximum Iterations: 1}, "
       "'hss: sweeps': 3, number of equations: 2, 'hss: compare ranks': false}");
-  list.set("hss: zero starting solution", isSolver).set("Coordinates", vectors).set("Nullspace", vectors);
+  list.set("hss: zero starting solution", isSolver)
+      .set("Coordinates", vectors)
+      .set("Nullspace", vectors);
   list.sublist("user data").set("number of equations", 3);
   return list;
 }
@@ -81,18 +87,17 @@ ParameterList otherValues(bool isSolver) {
 TEUCHOS_UNIT_TEST(EveryOption, OfBothClassesActsOrSpeaksWhateverElseIsSet) {
   for (const bool isSolver : {true, false}) {
     const ParameterList others = otherValues(isSolver);
-    for (const char* context :
-         {"{}", "{'hss: method': {type: auto}}", "{'hss: mode': synchronous}",
-          "{'hss: splitting': gauss-seidel, 'hss: acceleration': coarse}",
-          "{'hss: splitting': ilu, 'hss: mode': synchronous}",
-          "{'hss: splitting': block, 'hss: mode': synchronous}",
-          "{'hss: splitting': two-stage, 'hss: mode': synchronous}"}) {
+    for (const char* context : {"{}", "{'hss: method': {type: auto}}", "{'hss: mode': synchronous}",
+                                "{'hss: splitting': gauss-seidel, 'hss: acceleration': coarse}",
+                                "{'hss: splitting': ilu, 'hss: mode': synchronous}",
+                                "{'hss: splitting': block, 'hss: mode': synchronous}",
+                                "{'hss: splitting': two-stage, 'hss: mode': synchronous}"}) {
       const Effect usual(isSolver, listOf(context));
       TEST_ASSERT(!usual.isRefused());
       for (auto item = others.begin(); item != others.end(); ++item) {
         const Effect effect(isSolver, listOf(context).setEntry(item->first, item->second));
         out << isSolver << ' ' << context << ' ' << item->first << ": " << effect.error << '\n';
-        TEST_ASSERT(effect.isRefused() || effect.differsFrom(usual));
+        TEST_ASSERT(effect.isRefused() || effect.differsFrom(usual) || effect.built != usual.built);
       }
     }
   }
@@ -116,15 +121,21 @@ const std::vector<Pair> conditional{
     {"Explicit Residual Scaling", "{}", "None"},
     {"Residual Scaling", "{}", "None"},
     {"Implicit Residual Scaling", "{}", "None"},
-    {"Equilibrated Residual Test", "{Residual Scaling: Norm of Preconditioned Initial Residual}", "false"},
+    {"Equilibrated Residual Test", "{Residual Scaling: Norm of Preconditioned Initial Residual}",
+     "false"},
     {"User Defined Residual Scaling", "{}", "1e4"},
-    {"User Status Tests", "{User Status Tests Combo Type: OR}", "{Test Type: MaxIters, Maximum Iterations: 0}"},
-    {"User Status Tests Combo Type", "{User Status Tests: {Test Type: MaxIters, Maximum Iterations: 0}}", "OR"},
-    {"Status Test Frequency", "{User Status Tests Combo Type: OR, User Status Tests: {Test Type: MaxIters, Maximum Iterations: 2}}", "2"},
-    {"Verbosity", "{}", "4"},
+    {"User Status Tests", "{User Status Tests Combo Type: OR, Status Test Frequency: 1}",
+     "{Test Type: MaxIters, Maximum Iterations: 1}"},
+    {"User Status Tests Combo Type",
+     "{Status Test Frequency: 1, User Status Tests: {Test Type: MaxIters, Maximum Iterations: 1}}",
+     "OR"},
+    {"Status Test Frequency",
+     "{User Status Tests Combo Type: OR, User Status Tests: {Test Type: MaxIters, Maximum "
+     "Iterations: 2}}",
+     "2"},
+    {"Verbosity", "{}", "2"},
     {"Output Frequency", "{Verbosity: 32}", "1"},
-    {"Output Style", "{Verbosity: 32, Output Frequency: 1}", "1"},
-    {"Timer Label", "{Verbosity: 16}", "A label that makes a line longer"}};
+    {"Output Style", "{Verbosity: 32, Output Frequency: 1}", "1"}};
 
 TEUCHOS_UNIT_TEST(EveryOption, ThatNeedsOthersActsWithThem) {
   for (const auto& [name, context, value] : conditional) {
@@ -136,11 +147,13 @@ TEUCHOS_UNIT_TEST(EveryOption, ThatNeedsOthersActsWithThem) {
 }
 
 TEUCHOS_UNIT_TEST(EveryOption, IsInOneOfThoseLists) {
-  std::set<std::string> tried{"Output Stream"};
+  // SolverInterface.PrintsWhatTheVerbosityAsksOnRankZero has these two.
+  std::set<std::string> tried{"Output Stream", "Timer Label"};
   for (const Pair& pair : conditional) {
     tried.insert(pair.name);
   }
-  for (const auto& valid : {Solver<double>().getValidParameters(), Preconditioner<double>().getValidParameters()}) {
+  for (const auto& valid :
+       {Solver<double>().getValidParameters(), Preconditioner<double>().getValidParameters()}) {
     for (auto item = valid->begin(); item != valid->end(); ++item) {
       out << item->first << '\n';
       TEST_ASSERT(tried.count(item->first) > 0 || otherValues(true).isParameter(item->first));
@@ -155,7 +168,7 @@ TEUCHOS_UNIT_TEST(EveryOption, OfATreeChangesTheResult) {
       {"scaling", "type: ilu", "rows", "none"},
       {"find structure", "type: ilu", "true", "false"},
       {"restart", "type: gmres", "2", "30"},
-      {"pipelined", "type: gmres", "true", "false"},
+      {"pipelined", "type: gmres, preconditioner: ilu", "true", "false"},
       {"steps", "type: gmres", "2", "3"},
       {"tolerance", "type: gmres, steps: 20", "0.5", "0"},
       {"cycle", "coarsest rows: 10", "V", "W"},
@@ -179,8 +192,10 @@ TEUCHOS_UNIT_TEST(EveryOption, OfATreeChangesTheResult) {
       {"inner tolerance", "type: two-stage", "0.5", "0.001"},
       {"M solver", "type: block", "RILUK", "RELAXATION"},
       {"F solver", "type: block", "RILUK", "RELAXATION"},
-      {"M solver parameters", "type: two-stage", "{Maximum Iterations: 1}", "{Maximum Iterations: 9}"},
-      {"F solver parameters", "type: two-stage", "{Maximum Iterations: 1}", "{Maximum Iterations: 9}"}};
+      {"M solver parameters", "type: two-stage", "{Maximum Iterations: 1}",
+       "{Maximum Iterations: 9}"},
+      {"F solver parameters", "type: two-stage", "{Maximum Iterations: 1}",
+       "{Maximum Iterations: 9}"}};
   TEST_EQUAL(cases.size(), Details::methodKeys().size());
   for (const auto& [key, node, one, other] : cases) {
     int numChanges = 0;
