@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // Prints docs/parameters.md from the parameters' own defaults, validators and doc strings; or with
 // --rules, docs/rules.md from the planner's tables.
+#include "AsyncHSS_Details_Description.hpp"
 #include "AsyncHSS_Details_Rules.hpp"
 #include "AsyncHSS_Details_SolverSettings.hpp"
 
