@@ -28,7 +28,9 @@ struct Rows {
     }
   }
 
-  CsrArrays<double, int> arrays() const { return {count, starts.data(), columns.data(), values.data()}; }
+  CsrArrays<double, int> arrays() const {
+    return {count, starts.data(), columns.data(), values.data()};
+  }
 
   /// Times the vector whose entries are a function of their global index.
   Vector times(double (*entryOf)(int)) const {
@@ -108,9 +110,10 @@ TEUCHOS_UNIT_TEST(Core, PreconditionsInPlace) {
   const Rows rows = flowOn(messages, 5);
   CsrMatrix<double, DefaultDevice> A(messages, rows.arrays());
   Engine<double, DefaultDevice> engine(
-      A.problem(), optionsOf(Role::Preconditioner, Teuchos::ParameterList()
-                                                       .set("hss: splitting", "gauss-seidel")
-                                                       .set("hss: sweeps", 200)));
+      A.problem(),
+      optionsOf(
+          Role::Preconditioner,
+          Teuchos::ParameterList().set("hss: splitting", "gauss-seidel").set("hss: sweeps", 200)));
   const Vector x = rows.times(exact);
   engine.apply(x, x, Guess::Zero, false);
   TEST_COMPARE(errorOf(x, 0, rows.first, rows.count), <, 1e-10);
@@ -125,7 +128,8 @@ TEUCHOS_UNIT_TEST(Core, AllRanksRefuseAColumnThatNoneOwns) {
 
 /// A matrix with these rows, whose columns are so many.
 std::unique_ptr<Operator<double, DefaultDevice>> rectangular(const Communicator& messages,
-                                                             const Rows& rows, int numRows, int numColumns) {
+                                                             const Rows& rows, int numRows,
+                                                             int numColumns) {
   std::vector<long long> firsts;
   for (int rank = 0; rank <= messages.size(); ++rank) {
     firsts.push_back(shareOf(numColumns, rank, messages.size()));
@@ -134,7 +138,8 @@ std::unique_ptr<Operator<double, DefaultDevice>> rectangular(const Communicator&
   std::vector<MatrixEntry<double>> entries;
   for (int row = 0; row < rows.count; ++row) {
     for (auto entry = local.rows.rowStart(row); entry < local.rows.rowStart(row + 1); ++entry) {
-      entries.push_back({Layout::firstRow + row, local.rows.position(entry), local.rows.values(entry)});
+      entries.push_back(
+          {Layout::firstRow + row, local.rows.position(entry), local.rows.values(entry)});
     }
   }
   const auto neighbors = onDevice<DefaultDevice>(Neighbors<HostDevice>{
@@ -168,8 +173,12 @@ class Product final : public Operator<double, DefaultDevice> {
 
 class Identity final : public Preconditioner<double, DefaultDevice> {
  public:
-  void apply(const Vector& b, const Vector& x, Guess /*guess*/) override { Kokkos::deep_copy(x, b); }
-  void applyTransposed(const Vector& b, const Vector& x, Guess guess) override { apply(b, x, guess); }
+  void apply(const Vector& b, const Vector& x, Guess /*guess*/) override {
+    Kokkos::deep_copy(x, b);
+  }
+  void applyTransposed(const Vector& b, const Vector& x, Guess guess) override {
+    apply(b, x, guess);
+  }
   bool update() override { return true; }
   int numIterations() const override { return 1; }
   Description describe() const override { return {"identity"}; }
@@ -194,12 +203,14 @@ TEUCHOS_UNIT_TEST(Core, AnInnerSolverInvertsAProductOfRectangularMatrices) {
   });
   const auto S = std::make_shared<Product>(rectangular(messages, divergence, n, n + 1),
                                            rectangular(messages, gradient, n + 1, n));
-  const auto control = std::make_shared<FixedControl<double, DefaultDevice>>(std::make_shared<Identity>(), n);
+  const auto control =
+      std::make_shared<FixedControl<double, DefaultDevice>>(std::make_shared<Identity>(), n);
   NestedSolver<double, DefaultDevice> inverse(
       S, control, std::make_unique<FlexibleGmres<double, DefaultDevice>>(S, control), 0);
   const Vector b = S->vectors();
   const Vector x = S->vectors();
-  copyVectors<double, DefaultDevice>(laplacian.times(exact), 0, b, Layout::firstRow, laplacian.count);
+  copyVectors<double, DefaultDevice>(laplacian.times(exact), 0, b, Layout::firstRow,
+                                     laplacian.count);
   inverse.apply(b, x, Guess::Zero);
   TEST_COMPARE(errorOf(x, Layout::firstRow, laplacian.first, laplacian.count), <, 1e-9);
 }
