@@ -56,11 +56,15 @@ struct Setting {
     value = trimmed(rest.substr(0, rest.find('#')));
   }
 
+  /// Without an opening quote.
+  std::string_view bareName() const {
+    return name.substr(std::min(name.find_first_not_of("\"'"), name.size()));
+  }
+
   /// Whether it names the whole list, and is no parameter of it.
   bool isHeading() const {
-    const auto bare = name.substr(std::min(name.find_first_not_of("\"'"), name.size()));
-    return (value.empty() || value[0] == '{') && !beginsLike(bare, "hss:") &&
-           !beginsLike(bare, "user status tests");
+    return (value.empty() || value[0] == '{') && !beginsLike(bareName(), "hss:") &&
+           !beginsLike(bareName(), "user status tests");
   }
 
   std::string_view name;
@@ -93,7 +97,7 @@ class YamlLines {
 
     const std::string indent(depth, ' ');
     // As a string, it is read once its parameter's type is known.
-    const bool quotesValue = depth == 1 && Gallery::isAmbiguous(setting.value, '.');
+    const bool quotesValue = isKnownAt(depth, setting) && Gallery::isAmbiguous(setting.value, '.');
     const bool quotesName = beginsLike(setting.name, "hss:");
     if (!quotesName && !quotesValue) {
       return indent + std::string(text);
@@ -105,6 +109,19 @@ class YamlLines {
  private:
   static std::string quoted(std::string_view text, bool isWanted) {
     return isWanted ? '"' + std::string(text) + '"' : std::string(text);
+  }
+
+  /// Whether the setting is one of AsyncHSS's, and is not in a sublist for another solver.
+  bool isKnownAt(std::size_t depth, const Setting& setting) {
+    if (depth == 0 || depth > knownDepth_) {
+      return false;
+    }
+    const auto name = setting.bareName();
+    const bool opensKnownList =
+        depth == 1 ? beginsLike(name, "hss: method") || beginsLike(name, "hss: machine")
+                   : name.find("solver parameters") == nowhere;
+    knownDepth_ = opensKnownList ? depth + 1 : depth;
+    return true;
   }
 
   /// Teuchos would drop a line that is indented too little, and all that follow it.
@@ -136,6 +153,7 @@ class YamlLines {
   std::optional<bool> hasHeading_;
   std::vector<std::size_t> indents_;
   std::size_t brackets_ = 0;
+  std::size_t knownDepth_ = 1;
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Faults.hpp"
 #include "AsyncHSS_Details_KrylovFactory.hpp"
+#include "AsyncHSS_Details_MethodSchema.hpp"
 #include "AsyncHSS_Details_SolverSettings.hpp"
 #include "AsyncHSS_Driver_ParameterText.hpp"
 #include "AsyncHSS_Gallery_Numbers.hpp"
@@ -18,7 +19,6 @@
 #include <limits>
 #include <map>
 #include <optional>
-
 #include <stdexcept>
 
 namespace AsyncHSS::Driver {
@@ -39,6 +39,35 @@ ParameterList knownParameters() {
   return known;
 }
 
+/// All names that a list anywhere in "hss: method" may have.
+ParameterList knownToMethod() {
+  std::vector<std::string> types = Details::splittingNames();
+  types.emplace_back(Details::automatic);
+  for (const auto& type : Details::methodTypes()) {
+    types.emplace_back(type.name);
+  }
+  ParameterList known;
+  Details::declare<std::string>(known, "type", "", "", Details::oneOf(types));
+  for (const auto part : Details::allParts) {
+    known.setEntry(Details::nameOf(part), ParameterEntry(known.getEntry("type")));
+  }
+  for (const auto& key : Details::methodKeys()) {
+    known.setEntry(key.name, key.entry);
+  }
+  return known;
+}
+
+/// What a sublist of this name takes. Nothing for the lists of other solvers, which stay as typed.
+std::optional<ParameterList> knownTo(const std::string& sublist) {
+  if (sublist == Details::machineParameters().name()) {
+    return Details::machineParameters();
+  }
+  const bool isPart = std::any_of(Details::allParts.begin(), Details::allParts.end(),
+                                  [&](auto part) { return sublist == Details::nameOf(part); });
+  return isPart || sublist == Details::methodListName ? std::optional(knownToMethod())
+                                                      : std::nullopt;
+}
+
 ParameterEntry asCount(const ParameterEntry& entry) {
   double number = 0.5;
   if (entry.isType<double>()) {
@@ -54,6 +83,10 @@ ParameterEntry asCount(const ParameterEntry& entry) {
 
 /// In the spelling that `known` takes: as a number of its type, or in the right letter case.
 ParameterEntry respelt(const ParameterEntry& entry, const ParameterEntry& known) {
+  if (entry.isType<std::string>() &&
+      differOnlyInCase(Teuchos::getValue<std::string>(entry), Details::automatic)) {
+    return ParameterEntry(std::string(Details::automatic));
+  }
   if (known.isType<int>()) {
     return asCount(entry);
   }
@@ -72,14 +105,11 @@ ParameterEntry respelt(const ParameterEntry& entry, const ParameterEntry& known)
     });
     return choice == choices->end() ? entry : ParameterEntry(*choice);
   }
-  if (const auto number = Gallery::parseReal(text); number && !Gallery::isAmbiguous(text, ',')) {
-    return ParameterEntry(*number);
-  }
-  return differOnlyInCase(text, "auto") ? ParameterEntry(std::string("auto")) : entry;
+  const auto number = Gallery::parseReal(text);
+  return number && !Gallery::isAmbiguous(text, ',') ? ParameterEntry(*number) : entry;
 }
 
-ParameterList respelt(const ParameterList& list) {
-  const ParameterList known = knownParameters();
+ParameterList respelt(const ParameterList& list, const ParameterList& known) {
   ParameterList result;
   for (auto item = list.begin(); item != list.end(); ++item) {
     const auto match = std::find_if(known.begin(), known.end(), [&](const auto& each) {
@@ -90,8 +120,12 @@ ParameterList respelt(const ParameterList& list) {
     if (result.isParameter(name)) {
       throw std::invalid_argument('"' + name + "\" is given twice.");
     }
-    result.setEntry(name,
-                    isKnown ? respelt(list.entry(item), known.entry(match)) : list.entry(item));
+    const ParameterEntry& entry = list.entry(item);
+    if (const auto inner = knownTo(name); inner && entry.isList()) {
+      result.set(name, respelt(Teuchos::getValue<ParameterList>(entry), *inner));
+    } else {
+      result.setEntry(name, isKnown ? respelt(entry, known.entry(match)) : entry);
+    }
   }
   return result;
 }
@@ -119,7 +153,7 @@ ParameterList parse(const ParameterText& file, const std::string& path) {
                                 withLinesOfTheFile(Details::oneLine(error.what()), file));
   }
   try {
-    list = respelt(list);
+    list = respelt(list, knownParameters());
     Details::SolverSettings().with(list);
   } catch (const std::exception& error) {
     throw std::invalid_argument(path + ": " + error.what());

@@ -23,7 +23,7 @@ std::string quoted(const std::string& text) {
 
 std::string complaint(const std::string& list, const std::string& name, const std::string& expected,
                       const ParameterEntry& entry) {
-  const std::string value = Teuchos::toString(entry.getAny(false));
+  const std::string value = entry.isList() ? "a list" : Teuchos::toString(entry.getAny(false));
   return list + ": " + quoted(name) + " must be " + expected + ", but is " +
          (entry.isType<std::string>() ? "the string " + quoted(value) : value) + ".";
 }

@@ -30,7 +30,8 @@ def is_excerpt(snippet: str, source: str) -> bool:
 class Manual(unittest.TestCase):
     def test_the_parameters_are_the_generated_ones(self) -> None:
         for page, flags in (("parameters", []), ("rules", ["--rules"])):
-            run = subprocess.run([*sys.argv[1:], *flags], capture_output=True, text=True, check=True)
+            command = [*sys.argv[1:], *flags]
+            run = subprocess.run(command, capture_output=True, text=True, check=True)
             self.assertEqual(text_of(ROOT / f"docs/{page}.md"), run.stdout)
 
     def test_all_code_comes_from_a_program_that_is_run(self) -> None:
