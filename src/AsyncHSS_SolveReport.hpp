@@ -63,7 +63,7 @@ struct Progress {
   /// The largest scaled residual of any column, on the ghosts that each rank had. Only in
   /// synchronous mode is that the true residual.
   double residual = 0;
-  /// Of this rank's ghosts. Zero under a Krylov method.
+  /// The age of this rank's ghosts. Zero under a Krylov method.
   Staleness staleness = {};
 };
 

@@ -15,7 +15,7 @@
 
 namespace AsyncHSS {
 
-/// That of the library that is linked, such as "1.2.3". The macros give that of the headers.
+/// The version of the linked library, such as "1.2.3". The macros give that of the headers.
 std::string version();
 
 }  // namespace AsyncHSS

@@ -96,9 +96,9 @@ class HSSSolMgr : public AsyncHSS::Details::BelosClass<SolverManager, ScalarType
   /// \return Belos::Converged only if the true residual of X meets the tolerance in every column.
   ReturnType solve() override;
 
-  /// Of the last solve: the largest scaled true residual of any column of X.
+  /// The largest scaled true residual of any column of X, after the last solve.
   magnitude_type achievedTol() const override;
-  /// Of the last solve: the iterations of the slowest rank.
+  /// The iterations of the slowest rank in the last solve.
   int getNumIters() const override;
   AsyncHSS::StopReason getStopReason() const;
   const AsyncHSS::SolveReport& getReport() const;

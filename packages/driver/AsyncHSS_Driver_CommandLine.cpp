@@ -127,7 +127,9 @@ std::vector<Flag> flags() {
       count("restart", &C::restart, 1, "The restart length of gmres; by default 30."),
       count("sweeps", &C::sweeps, 1,
             "The preconditioner's iterations, in place of its multigrid cycle."),
-      file("params", &C::parameterFile, "A parameter list in XML or YAML. Flags override it."),
+      file("params", &C::parameterFile,
+           "A parameter list in XML or YAML. Flags override it, but must agree with its "
+           "\"hss: method\"."),
       file("save-params", &C::savedParameters,
            "Write the parameters with the method that was chosen, for --params. As XML if the name "
            "ends in .xml, and else as YAML."),

@@ -10,7 +10,7 @@
 
 /// \file
 /// Teuchos's parsers recurse without a limit, take 1D-8 for 1, and pass over what is out of place.
-/// These check a parameter file for them, and respell it. Faults are std::invalid_argument, with
+/// So a parameter file is checked and respelt first. Faults are std::invalid_argument, with
 /// the file and the line.
 
 namespace AsyncHSS::Driver {
@@ -24,7 +24,7 @@ struct ParameterText {
 
 ParameterText readParameterText(const std::string& path);
 
-/// Its parts, for each format.
+/// The parts of readParameterText(), for each format.
 ParameterText checkedXml(const Gallery::TextFile& file, std::string_view text);
 ParameterText checkedYaml(const Gallery::TextFile& file, const std::vector<std::string>& lines);
 void checkDepth(const Gallery::TextFile& file, std::size_t depth, long long line);

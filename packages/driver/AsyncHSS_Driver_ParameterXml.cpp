@@ -32,7 +32,7 @@ std::size_t endOfTag(std::string_view text, std::size_t start) {
   return at;
 }
 
-/// Of a whole tag; none if it lacks the attribute.
+/// An attribute's value in a whole tag; none if the tag lacks it.
 std::optional<std::string_view> attribute(std::string_view tag, std::string_view name) {
   for (std::size_t at = 0, quote = 0; (quote = tag.find_first_of("\"'", at)) != npos;) {
     const auto end = tag.find(tag[quote], quote + 1);

@@ -9,7 +9,7 @@
 namespace AsyncHSS::Driver {
 
 /// Writes a file for --params: the given parameters, with the method in place of its shorthands.
-/// It is XML if its name ends so, and otherwise YAML.
+/// The file is XML if its name ends so, and otherwise YAML.
 void saveParameters(const Teuchos::ParameterList& given, const Teuchos::ParameterList& method,
                     const std::string& path);
 

@@ -39,7 +39,7 @@ class FieldFile : public TextFile {
   const std::string& line() const { return line_; }
   const std::vector<std::string_view>& fields() const { return fields_; }
 
-  /// These refuse a field that is not what they return.
+  /// The readers below refuse a field that is not what they return.
   long long size(std::string_view field, long long least) const;
   /// \param name Such as "row index".
   /// \param hint Makes a sentence of its own in the message, if the index is out of range.

@@ -51,7 +51,7 @@ class HarwellBoeingParser final : public Parser {
   /// 0 for a pattern, and 2 if complex.
   int numbersInValue_ = 1;
   Symmetry symmetry_;
-  /// Those of the file, in the order of FileRole, up to the one that is read.
+  /// The sections of the file, in the order of FileRole, up to the one that is read.
   std::vector<Section> sections_;
 
   long long column_ = 0;

@@ -116,7 +116,7 @@ class HSS : virtual public Preconditioner<
   /// The alpha in use, given or chosen. Needs compute().
   double getAlpha() const;
 
-  /// Its mode, splitting, alpha, acceleration and kernel, given or chosen. Needs compute().
+  /// The mode, splitting, alpha, acceleration and kernel, given or chosen. Needs compute().
   AsyncHSS::SolveReport getReport() const;
 
   int getNumInitialize() const override;

@@ -52,8 +52,8 @@ class Bytes {
 
 }  // namespace
 
-/// It is freed once its objects are gone, and the user's communicator has either gone too or needed
-/// a duplicate with fresh tags.
+/// A duplicate is freed once its objects are gone, and the user's communicator has either gone too
+/// or needed a duplicate with fresh tags.
 struct Communicator::Duplicate {
   explicit Duplicate(MPI_Comm original) {
     // MPI_Comm_dup may copy the user's hints, such as that messages can overtake each other.

@@ -164,7 +164,7 @@ class Engine final : private RefinementControl<T, Device> {
   std::unique_ptr<Solver<T, Device>> solver_;
   std::string typeOfSolver_;
   std::shared_ptr<Preconditioner<T, Device>> preconditioner_;
-  /// These reach what was built, whatever its precision. Each is empty where it has no meaning.
+  /// Handles on what was built, whatever its precision. Each is empty where it has no meaning.
   std::function<void()> makeSolver_;
   std::function<Refresh()> refresh_;
   std::function<void(int)> setSteps_;

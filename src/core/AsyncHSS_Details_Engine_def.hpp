@@ -266,8 +266,8 @@ std::string Engine<T, Device>::view() const {
   for (const std::string& line : planner_->log()) {
     rules.parts.push_back({line});
   }
-  if (!options_.fixedBy.empty() || rules.parts.empty()) {
-    rules.line += ' ' + (options_.fixedBy.empty() ? "no rule has fired" : fixedInWords(options_));
+  if (const std::string fixed = fixedInWords(options_); !fixed.empty() || rules.parts.empty()) {
+    rules.line += ' ' + (fixed.empty() ? "no rule has fired" : fixed);
   }
   std::string text = tree.text() + rules.text() + setUpInWords() + '\n';
   for (const std::string& warning : warnings()) {

@@ -30,7 +30,7 @@ Costs measureCosts(Level<T, Device>& level, double latency, bool timesMessages) 
   return costs;
 }
 
-/// Those of a problem's facts that need no WorkingMatrix.
+/// The facts of a problem that need no WorkingMatrix.
 template <class T, class Device>
 Facts factsOf(const Problem<T, Device>& problem, const Options& options) {
   const Communicator& messages = problem.partition.messages;
@@ -114,7 +114,7 @@ class PlannedPreconditioner final : public KrylovControl<Working, Device> {
       build();
     }
     // Only near the limit on iterations are the steps cut short.
-    if (const bool isCut = mostIterations < inUse_.finest().steps() && !inUse_.isNested();
+    if (const bool isCut = mostIterations < inUse_.finest().steps();
         std::exchange(isCut_, isCut) || isCut) {
       factory_.schedule(inUse_, mostIterations);
     }

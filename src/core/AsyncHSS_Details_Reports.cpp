@@ -16,15 +16,15 @@ std::string inWords(const Method& top, int numLevels) {
   const std::string solver =
       join(top.is(Type::Bicgstab) ? "BiCGStab" : join("GMRES(", top.get(Keys::restart), ")"),
            " around ", top.isNested() ? "an inner Krylov method around " : "");
-  if (finest.is(Kind::Direct)) {
+  if (finest.is(Kind::Direct) && numLevels <= 1) {
     return solver + "a sparse direct solve";
   }
   const std::string kind = finest.is(Kind::Ilu)
                                ? join(finest.get(Keys::shift) != 0 ? "shifted " : "", "ILU(",
                                       finest.get(Keys::fillLevel), ") sweep")
-                           : finest.is(Kind::Lu)         ? "LU sweep"
-                           : finest.get(Keys::chebyshev) ? "Chebyshev half-step"
-                                                         : "plain half-step";
+                           : Kind::hasFactors(finest.type) ? "LU sweep"
+                           : finest.get(Keys::chebyshev)   ? "Chebyshev half-step"
+                                                           : "plain half-step";
   return join(solver, finest.steps(), ' ', kind, finest.steps() == 1 ? "" : "s",
               numLevels > 1 ? join(" after a coarse correction, on ", numLevels, " levels") : "",
               finest.get(Keys::blockJacobi) ? " that send nothing, twice, as block Jacobi" : "");
@@ -64,6 +64,11 @@ void describeMethod(const Planner& planner, int numLevels, const std::string& sc
 }
 
 std::string fixedInWords(const Options& options) {
+  if (options.fixedBy.empty() && !options.splittingImpliedBy.empty()) {
+    return join("The splitting is \"", options.method.finest().type,
+                "\" because of what \"hss: ", options.splittingImpliedBy,
+                "\" sets, so the planner could not choose another.");
+  }
   return options.fixedBy.empty()
              ? ""
              : join("\"hss: ", options.fixedBy,

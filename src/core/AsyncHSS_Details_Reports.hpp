@@ -16,7 +16,7 @@ namespace AsyncHSS::Details {
 void describeMethod(const Planner& planner, int numLevels, const std::string& scaling,
                     SolveReport& report);
 
-/// The sentence that a shorthand has turned the automatic choice off. Empty if none has.
+/// The sentence that a parameter has turned an automatic choice off in passing. Empty if none has.
 std::string fixedInWords(const Options& options);
 
 }  // namespace AsyncHSS::Details

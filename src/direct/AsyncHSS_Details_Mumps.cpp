@@ -137,7 +137,7 @@ class Mumps final : public LuLibrary<T> {
            }) != A.starts.end();
   }
 
-  /// It counts from 1, and wants one triangle of a symmetric matrix.
+  /// MUMPS counts from 1, and wants one triangle of a symmetric matrix.
   void load(const SquareMatrix<T>& A) {
     rows_.clear();
     columns_.clear();

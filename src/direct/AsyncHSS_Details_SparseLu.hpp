@@ -10,7 +10,7 @@
 
 namespace AsyncHSS::Details {
 
-/// Those of this build, such as "KLU and MUMPS". Empty if it has none.
+/// The libraries of this build, such as "KLU and MUMPS". Empty if it has none.
 std::string directLibraries();
 
 /// For errors. \param mostBytes The limit that was not enough.

@@ -13,7 +13,7 @@ namespace AsyncHSS::Details {
 template <class T, class Device>
 class BlockKernel final : public Kernel<T, Device> {
  public:
-  /// Of the rows times `factor`.
+  /// The kernel of the rows times `factor`.
   explicit BlockKernel(const HostRows<Double<T>>& rows, double factor = 1)
       : matrix_(rows, factor) {}
 

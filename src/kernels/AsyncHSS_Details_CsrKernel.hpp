@@ -54,7 +54,7 @@ struct CsrSweep {
 template <class T, class Device>
 class CsrKernel final : public Kernel<T, Device> {
  public:
-  /// Of the rows times `factor`.
+  /// The kernel of the rows times `factor`.
   template <class Source>
   explicit CsrKernel(const HostRows<Source>& rows, double factor = 1) : layout_(rows.layout) {
     std::vector<std::size_t> rowStart{0};

@@ -12,8 +12,8 @@ struct Fields {
   int count = 1;
 };
 
-/// Those that the layout shows: one for each place in a node. A saddle point has two, of which the
-/// second is its constraints.
+/// The fields that the layout shows: one for each place in a node. A saddle point has two, of which
+/// the second is its constraints.
 template <class T>
 Fields fieldsOf(const HostRows<T>& rows) {
   if (rows.layout.hasConstraints) {

@@ -110,7 +110,7 @@ MatrixTraits extremesOf(const HostRows<T>& rows, int row) {
   return traits;
 }
 
-/// Of one rank's rows. \param nodes None if they are to be found.
+/// The traits of one rank's rows. \param nodes None if they are to be found.
 template <class T>
 MatrixTraits traitsOf(const HostRows<T>& rows, const std::optional<Nodes>& nodes = Nodes()) {
   std::vector<MatrixTraits> pieces(numHostThreads());

@@ -22,7 +22,7 @@ class SlicedKernel final : public Kernel<T, Device> {
   static_assert(hasSlicedKernel<Double<T>, Device>);
 
  public:
-  /// Of the rows times `factor`.
+  /// The kernel of the rows times `factor`.
   template <class Space>
   explicit SlicedKernel(const LocalRows<Double<T>, Space>& rows, double factor = 1,
                         InstructionSet instructions = widestInstructionSet())

@@ -19,7 +19,7 @@ class Operator {
   Operator(const Operator&) = delete;
   Operator& operator=(const Operator&) = delete;
 
-  /// That of the rows, and that of the vectors which it multiplies.
+  /// The partition of the rows, and that of the vectors which it multiplies.
   virtual const Partition<Device>& partition() const = 0;
   virtual const Partition<Device>& domain() const { return partition(); }
 

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_PRECONDITIONER_HPP
 
 #include "AsyncHSS_Details_Description.hpp"
+#include "AsyncHSS_Details_StoppingCriteria.hpp"
 #include "AsyncHSS_Details_Views.hpp"
 
 namespace AsyncHSS::Details {
@@ -32,7 +33,10 @@ class Preconditioner {
   /// Collective. Follows Level::update(). Returns false if the new values need a new set-up.
   virtual bool update() = 0;
 
-  /// The iterations of HSS that one apply() takes on the finest level.
+  /// Tells what is left of the solve's limits, for an apply() that may stop early.
+  virtual void limit(long long /*mostIterations*/, const Deadline& /*deadline*/) {}
+
+  /// The iterations of HSS that an apply() takes on the finest level; the latest, if they vary.
   virtual int numIterations() const = 0;
 
   virtual Description describe() const = 0;

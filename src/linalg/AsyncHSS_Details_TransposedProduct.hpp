@@ -16,7 +16,7 @@ namespace AsyncHSS::Details {
 template <class T, class Device>
 class TransposedProduct {
  public:
-  /// Of a copy of the rows, times `factor`.
+  /// Keeps a copy of the rows, times `factor`.
   TransposedProduct(const Partition<Device>& partition, const HostRows<Double<T>>& rows,
                     double factor)
       : partition_(partition) {

@@ -37,7 +37,7 @@ class Factory {
         consult_(std::move(consult)) {}
 
   const SharedLevel& level() const { return finest_; }
-  /// These two are null until they are made.
+  /// The smoother and the multigrid are null until they are made.
   Smoother<Working, Device>* finestSmoother() const { return smoother_.get(); }
   Multigrid<Working, Device>* multigrid() const { return multigrid_.get(); }
   void forgetMultigrid() { multigrid_.reset(); }
@@ -78,7 +78,8 @@ class Factory {
     const int numRuns = steps <= mostIterations ? 2 : 1;
     smoother_->schedule() = {steps, node.get(Keys::blockJacobi) ? numRuns : 0};
     if (isAdaptive_ && node.get(Keys::chebyshev)) {
-      accelerate(smoother_->splitting(), node.get(Keys::alpha), steps, node.get(Keys::aspectRatio));
+      accelerate(smoother_->splitting(), node.get(Keys::alpha), std::min(steps, 2 * maxLag),
+                 node.get(Keys::aspectRatio));
     } else if (isAdaptive_ && node.allowsChebyshev()) {
       setAlpha(smoother_->splitting(), node.get(Keys::alpha));
     }

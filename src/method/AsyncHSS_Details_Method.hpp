@@ -80,6 +80,8 @@ class Method {
   std::map<std::string, Teuchos::any, std::less<>> settings;
   /// Where the user's list has this node, for messages. Empty if it does not.
   std::string path;
+  /// Whether that list names no type, and its keys have decided it.
+  bool hasImpliedType = false;
 
   bool is(std::string_view name) const { return type == name; }
   bool isOpen() const { return is(automatic); }
@@ -115,26 +117,26 @@ class Method {
   const Method& part(Part which) const;
   Method& part(Part which);
 
-  /// Of a splitting. Factors take sweeps, and the others half-steps.
+  /// The key for a splitting's steps. Factors take sweeps, and the others half-steps.
   const Key<int>& stepsKey() const;
   int steps() const { return get(stepsKey()); }
   bool isSynchronous() const { return get(Keys::mode) == "synchronous"; }
-  /// Of a splitting: the age of its ghosts in steps of the loop; none in the asynchronous mode.
+  /// The age of a splitting's ghosts in steps of the loop; none in the asynchronous mode.
   std::optional<int> lagInSteps() const;
   /// An open type counts as "scaled diagonal".
   SplittingOptions splitting() const;
   /// Chebyshev steps need current ghosts, and the range of eigenvalues that this alpha stands for.
   bool allowsChebyshev() const;
 
-  /// Of a top: the first preconditioner below all Krylov methods. That is multigrid, a splitting,
+  /// A top's first preconditioner below all Krylov methods. That is multigrid, a splitting,
   /// or open, and then its Smoother runs with or without multigrid.
   const Method& cycle() const;
   Method& cycle();
-  /// Of a top: the splitting that works on the user's matrix.
+  /// The splitting under a top that works on the user's matrix.
   const Method& finest() const;
   Method& finest();
   bool hasMultigrid() const { return cycle().is(MethodType::Multigrid); }
-  /// Of a top: whether a Krylov method lies between it and finest().
+  /// Whether a Krylov method lies between a top and its finest().
   bool isNested() const;
 
   bool operator==(const Method& other) const;

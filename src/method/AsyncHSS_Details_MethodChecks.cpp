@@ -214,10 +214,8 @@ void complete(Method& top) {
     }
     node.type = node.isOpen() ? Kind::Ilu : node.type;
     for (const KeyInfo& info : methodKeys()) {
-      if (info.types.empty() ? place.parent != nullptr : !info.isOf(node.type)) {
-        continue;
-      }
-      if (whyIdle(info.name, node, place) != nullptr) {
+      const bool belongs = info.types.empty() ? place.parent == nullptr : info.isOf(node.type);
+      if (!belongs || whyIdle(info.name, node, place) != nullptr) {
         node.settings.erase(info.name);
       } else if (info.hasDefault) {
         node.settings.try_emplace(info.name, info.entry.getAny(false));

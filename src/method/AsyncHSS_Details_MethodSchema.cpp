@@ -185,6 +185,10 @@ Method readAs(const std::string& type, const ParameterList& list, Slot slot, boo
                    isSmoother, path + '/' + nameOf(part));
     }
   }
+  // Without multigrid, an inner solver would be no smoother but a preconditioner around the rest.
+  if (node.isOpen() && node.part(Part::Smoother).isKrylov()) {
+    node.type = Type::Multigrid;
+  }
   return node;
 }
 
@@ -195,9 +199,13 @@ Method readNode(const ParameterList& given, Slot slot, bool isInMultigrid,
   ParameterList list = normalized(given);
   // Names and values are checked first, so that a mere misspelling is called that.
   std::string type = merged(knownTo("", slot, path), list).get<std::string>("type");
-  const std::array<Names, 3> candidates{
-      {{automatic, Type::Gmres}, {automatic, Type::Multigrid}, typesFor(Slot::Smoother)}};
-  if (type == automatic) {
+  std::array<Names, 3> candidates{{{automatic, Type::Gmres},
+                                   {automatic, Type::Multigrid, Type::Gmres},
+                                   typesFor(Slot::Smoother)}};
+  // Of the splittings, ILU suits the most matrices.
+  candidates.back().insert(candidates.back().begin() + 1, Kind::Ilu);
+  const bool hasNoType = type == automatic;
+  if (hasNoType) {
     type = typeWithKeysOf(list, slot, candidates[static_cast<std::size_t>(slot)]);
   }
   if (slot == Slot::Solver && (type.empty() || partsOfType(type) != partsOfType(Type::Gmres)) &&
@@ -222,7 +230,9 @@ Method readNode(const ParameterList& given, Slot slot, bool isInMultigrid,
     throw Teuchos::Exceptions::InvalidParameterName(
         path + ": no one type has all of these keys. Give \"type\", and a sublist for each part.");
   }
-  return readAs(type, list, slot, isInMultigrid, path);
+  Method node = readAs(type, list, slot, isInMultigrid, path);
+  node.hasImpliedType = hasNoType && !node.isOpen();
+  return node;
 }
 
 void write(const Method& node, ParameterList& list) {

@@ -69,7 +69,7 @@ void declareSplitting(Teuchos::ParameterList& list) {
       "Ifpack2, and 'two-stage' solves by Belos. 'mhss' and 'pmhss' are for complex symmetric "
       "matrices. 'user' takes the operators of setSplittingOperators(). 'auto' chooses from the "
       "matrix if the other options that shape the half-steps are left out, and is 'scaled "
-      "diagonal' otherwise.",
+      "diagonal' otherwise; with 'hss: method' it is then 'ilu', if that has those options.",
       oneOf(names));
   declare(list, "hss: fill level", 0,
           "The k of ILU(k), for 'ilu'. Above 0 it makes the splitting 'auto' mean 'ilu', and "
@@ -143,8 +143,9 @@ void declareOptions(Teuchos::ParameterList& list, Role role) {
       "Whether a rank waits for its neighbours' values, the ghosts. 'synchronous' waits for "
       "current ones. 'lagged' waits for ones that are 'hss: lag' half-steps old, which hides "
       "latency and still repeats bit for bit. 'asynchronous' takes the newest that have arrived; "
-      "such a preconditioner needs flexible GMRES. For the preconditioner, 'auto' is as if left "
-      "out. For the solver it is synchronous and "
+      "such a preconditioner needs flexible GMRES. For the preconditioner, 'auto' leaves the "
+      "choice on, even where 'hss: sweeps' or 'hss: lag' is set to its default. For the solver it "
+      "is synchronous and "
       "accelerated, but asynchronous if 'hss: acceleration' is 'none' or 'multilevel', or if "
       "messages between nodes are so slow that 'multilevel' pays.",
       oneOf({automatic, "asynchronous", "synchronous", "lagged"}));

@@ -39,6 +39,8 @@ struct Options {
   std::string fault;
   /// The shorthand that has turned the automatic choice off, if any.
   std::string fixedBy;
+  /// The parameter whose settings have decided a splitting that "hss: method" does not name.
+  std::string splittingImpliedBy;
   /// A sentence for each parameter that is set and has no effect on this method.
   std::vector<std::string> idle;
 

@@ -137,16 +137,27 @@ class Shorthands {
     }
   }
 
+  /// Gives an open splitting the type that it would have with the same keys in the tree.
+  void implySplitting(Method& finest) {
+    for (const std::string name : {"inner steps", "alpha", "overlap", "fill level", "sweeps"}) {
+      if (differs(name) && !(isSolver_ && name == "sweeps")) {
+        finest.type = name == "inner steps" ? Kind::ScaledDiagonal : Kind::Ilu;
+        options_.splittingImpliedBy = name;
+        return;
+      }
+    }
+  }
+
   void nameSplittings() {
     Method& finest = top_.finest();
-    const bool isScaledDiagonal =
-        isImplied_ || isAlone_ || differs("alpha") || differs("overlap") || differs("inner steps");
     if (differs("splitting")) {
       setType(finest, word("splitting"), "splitting");
-    } else if (finest.isOpen() && (differs("fill level") || isScaledDiagonal)) {
+    } else if (finest.hasImpliedType) {
+      options_.splittingImpliedBy = "method";
+    } else if (finest.isOpen() && (isImplied_ || isAlone_)) {
       finest.type = differs("fill level") ? Kind::Ilu : Kind::ScaledDiagonal;
-    } else if (finest.isOpen() && !isSolver_ && differs("sweeps")) {
-      finest.type = Kind::Ilu;
+    } else if (finest.isOpen() && hasTree_) {
+      implySplitting(finest);
     }
     Method& cycle = top_.cycle();
     if (isAlone_ && cycle.isOpen() && cycle.part(Part::CoarseSmoother).isBlank()) {
@@ -174,8 +185,10 @@ class Shorthands {
     const std::string notHere = finest.isOpen()
                                     ? R"( on the splitting "auto")"
                                     : join(" on the splitting ", std::quoted(finest.type));
-    refuseIf(differs("fill level") && !finest.is(Kind::Ilu), "the splitting ",
-             std::quoted(finest.type), R"( has no factors, so "hss: fill level" must be 0)");
+    // The automatic preconditioner is ILU, unless it is a direct solve.
+    const std::string type = finest.isOpen() && differs("fill level") ? Kind::Ilu : finest.type;
+    refuseIf(differs("fill level") && type != Kind::Ilu, "the splitting ", std::quoted(finest.type),
+             R"( has no factors, so "hss: fill level" must be 0)");
     refuseIf(differs("inner steps") && !keyNamed("inner steps")->isOf(finest.type),
              "the splitting ", std::quoted(finest.type),
              R"( has no inner systems, so "hss: inner steps" must be 1)");
@@ -183,8 +196,8 @@ class Shorthands {
          {"alpha", "overlap", "fill level", "inner steps", "relaxation factor", "inner tolerance",
           "M solver", "M solver parameters", "F solver", "F solver parameters"}) {
       if (differs(name)) {
-        keyNamed(name)->isOf(finest.type) ? set(finest, name, entry(name).getAny(false), name)
-                                          : noteIdle(name, notHere);
+        keyNamed(name)->isOf(type) ? set(finest, name, entry(name).getAny(false), name)
+                                   : noteIdle(name, notHere);
       }
     }
     if (differs("lag")) {
@@ -215,9 +228,6 @@ class Shorthands {
     }
     if (isImplied_ && !isSolver_) {
       top_.set(Keys::scaling, "none");
-    } else if (!hasTree_ && !isSolver_ && finest.is(Kind::Ilu)) {
-      // The automatic preconditioner takes zeros on the diagonal, with any fill.
-      top_.set(Keys::structure, true);
     }
     // Inner solves on the whole matrix converge for every alpha, and those on blocks do not.
     const SplittingOptions splitting = finest.splitting();

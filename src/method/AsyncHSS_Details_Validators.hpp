@@ -18,7 +18,7 @@ using Validator = Teuchos::RCP<const Teuchos::ParameterEntryValidator>;
 /// The value of a parameter that is chosen for the user.
 inline constexpr const char* automatic = "auto";
 
-/// These take a number of any arithmetic type, and leave an `int` or a `double` in its place.
+/// The validators of numbers take any arithmetic type, and leave an `int` or a `double`.
 Validator wholeNumber(int least, int most = std::numeric_limits<int>::max());
 Validator numberBetween(double least, double most);
 Validator nonNegativeNumber();

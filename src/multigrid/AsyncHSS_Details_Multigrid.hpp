@@ -101,6 +101,10 @@ class Multigrid final : public Preconditioner<T, Device> {
     return isUpdated;
   }
 
+  void limit(long long mostIterations, const Deadline& deadline) override {
+    levels_.front().smoother->limit(mostIterations, deadline);
+  }
+
   int numIterations() const override { return levels_.front().smoother->numIterations(); }
 
   Description describe() const override {

@@ -24,7 +24,7 @@ class Planner {
   int cycleLength() const { return s_.plan.cycleLength; }
   const Situation& situation() const { return s_; }
 
-  /// These three make the first tree, in this order. The last completes each outline.
+  /// The first tree takes three calls, in this order. The last completes each outline.
   /// \param measure Is told whether the plan may depend on how slow messages are.
   void planMatrix();
   void planSolver();

@@ -305,7 +305,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   Transfer<T, Device> ghosts_;
   Transfer<Double<T>, Device> exactGhosts_;
   ViewExchange<T, Device> exchange_;
-  /// These three are view vectors.
+  /// The next three vectors have the rows of this rank's view.
   Vector residual_;
   Vector expected_;
   Vector zero_;

@@ -97,8 +97,8 @@ class Bicgstab final : public KrylovSolver<T, Device> {
   }
 
   void addCorrection(const Column& column, int place, double scale, Double<T>* x) override {
-    // One that made matters worse is left out, so that x is sound for the next method.
-    if (column.estimate < 1) {
+    // A correction that made matters worse is left out, so that x is sound for the next method.
+    if (column.estimate < (this->control().isInner() ? HUGE_VAL : 1)) {
       forEachReal<Device>(rowData(one(E, place)), this->A().partition().layout.numOwned(),
                           addTo(x, scale));
     }

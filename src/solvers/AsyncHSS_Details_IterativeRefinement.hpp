@@ -39,7 +39,7 @@ struct SolveRequest {
   ResidualScaling scaling = {};
   UserStatusTest<MV> statusTest = {};
   ProgressObserver observer = [](const Progress& /*progress*/) {};
-  /// These are told what a user should know, and what one may want to: each rule that has fired.
+  /// Receivers for warnings, and for each rule that has fired.
   std::function<void(const std::string&)> warn = [](const std::string& /*text*/) {};
   std::function<void(const std::string&)> tell = warn;
 };

@@ -34,6 +34,8 @@ class KrylovControl {
   virtual Preconditioner<T, Device>& preconditioner(long long mostIterations) = 0;
   /// Whether GMRES is to hide each reduction behind the next preconditioner, which must be linear.
   virtual bool isPipelined() const { return false; }
+  /// Whether a method outside weighs the result, so that even one with a larger residual is of use.
+  virtual bool isInner() const { return false; }
 
   /// Whether the next step would have another preconditioner or method than the last.
   virtual bool hasNewPlan() const { return false; }
@@ -45,7 +47,7 @@ class KrylovControl {
   /// \param effect Null if the method does not form it.
   virtual void noteStep(double /*reduction*/, double /*remaining*/,
                         const PreconditionerEffect<T, Device>* /*effect*/) {}
-  /// These return false if the next cycle needs a change, and there is none left to make.
+  /// Both notes return false if the next cycle needs a change, and there is none left to make.
   virtual bool noteRestart(double /*reduction*/) { return true; }
   virtual bool noteBreakdown() { return false; }
 
@@ -160,7 +162,8 @@ class KrylovSolver : public Solver<Double<T>, Device> {
         A_->partition().largest({criteria.deadline.hasPassed() ? 1.0 : 0.0})[0] > 0) {
       outcome.reason = StopReason::TimeLimit;
     }
-    return outcome.reason == StopReason::None && !control_->hasEnded();
+    return outcome.reason == StopReason::None && !control_->hasEnded() &&
+           outcome.krylovIterations < criteria.maxKrylovSteps;
   }
 
   /// z = M^-1 v, counted against the limit. False if no iteration was left for it.
@@ -169,6 +172,7 @@ class KrylovSolver : public Solver<Double<T>, Device> {
     const long long left = criteria.maxIterations - outcome.iterationsHere;
     if (left > 0) {
       Preconditioner<T, Device>& M = control_->preconditioner(left);
+      M.limit(left, criteria.deadline);
       M.apply(v, z, Guess::Zero);
       outcome.iterationsHere += M.numIterations();
     }

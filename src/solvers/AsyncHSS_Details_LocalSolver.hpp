@@ -121,7 +121,7 @@ class LocalSolver {
   /// Minus the solution so far is this, from the directions that have dropped out, plus Z y.
   Vector settled_;
   Coefficients y_;
-  /// Of the right-hand side, and of what is left of it.
+  /// The squared norms of the right-hand side, and of what is left of it.
   double first_ = 0;
   double square_ = 0;
   /// The latest, in a row.

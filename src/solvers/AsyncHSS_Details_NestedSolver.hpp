@@ -14,6 +14,7 @@ class FixedControl final : public KrylovControl<T, Device> {
       : M_(std::move(M)), numSteps_(numSteps) {}
 
   int restart() const override { return numSteps_; }
+  bool isInner() const override { return true; }
   Preconditioner<T, Device>& preconditioner(long long /*mostIterations*/) override { return *M_; }
   Description describe() const override { return M_->describe(); }
 
@@ -34,10 +35,12 @@ class NestedSolver final : public Preconditioner<T, Device> {
   NestedSolver(std::shared_ptr<Operator<T, Device>> A,
                std::shared_ptr<KrylovControl<T, Device>> control,
                std::unique_ptr<Solver<Double<T>, Device>> solver, double tolerance)
-      : A_(std::move(A)),
-        control_(std::move(control)),
-        solver_(std::move(solver)),
-        tolerance_(tolerance) {}
+      : A_(std::move(A)), control_(std::move(control)), solver_(std::move(solver)) {
+    criteria_.tolerance = tolerance;
+    criteria_.divergence = HUGE_VAL;
+    criteria_.maxIterations = std::numeric_limits<int>::max();
+    criteria_.maxKrylovSteps = control_->restart();
+  }
 
   void apply(const Vector& b, const Vector& x, Guess guess) override {
     const int numRows = A_->partition().layout.numOwned();
@@ -58,8 +61,9 @@ class NestedSolver final : public Preconditioner<T, Device> {
       norm = std::sqrt(norm);
       scales.push_back(norm > 0 ? 1 / norm : 0);
     }
-    solver_->solve({inDouble_, correction_, ownRowsOf(inDouble_, numRows), norms, scales},
-                   {tolerance_, HUGE_VAL, numIterations()}, {});
+    const Outcome outcome = solver_->solve(
+        {inDouble_, correction_, ownRowsOf(inDouble_, numRows), norms, scales}, criteria_, {});
+    numIterations_ = static_cast<int>(std::max(outcome.iterationsHere, 1LL));
     for (int j = 0; j < x.extent_int(1); ++j) {
       forEachReal<Device>(rowData(correction_, j), numRows,
                           storeIn(columnData(residual_, j), 1 / A_->factor()));
@@ -73,9 +77,12 @@ class NestedSolver final : public Preconditioner<T, Device> {
 
   bool update() override { return control_->preconditioner(1).update(); }
 
-  int numIterations() const override {
-    return control_->restart() * control_->preconditioner(1).numIterations();
+  void limit(long long mostIterations, const Deadline& deadline) override {
+    criteria_.maxIterations = mostIterations;
+    criteria_.deadline = deadline;
   }
+
+  int numIterations() const override { return numIterations_; }
 
   Description describe() const override {
     return {join("inner solver: at most ", control_->restart(), " steps"), {solver_->describe()}};
@@ -85,7 +92,8 @@ class NestedSolver final : public Preconditioner<T, Device> {
   std::shared_ptr<Operator<T, Device>> A_;
   std::shared_ptr<KrylovControl<T, Device>> control_;
   std::unique_ptr<Solver<Double<T>, Device>> solver_;
-  double tolerance_;
+  StoppingCriteria criteria_;
+  int numIterations_ = 1;
   Vector residual_;
   /// A solver's vectors are in double precision.
   Vectors<Double<T>, Device> inDouble_;

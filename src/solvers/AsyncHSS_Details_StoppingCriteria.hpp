@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <chrono>
 #include <functional>
+#include <limits>
 
 namespace AsyncHSS::Details {
 
@@ -45,6 +46,8 @@ struct StoppingCriteria {
   Deadline deadline = {};
   /// How far past maxIterations an asynchronous rank may go while it waits to hear of the others.
   long long slack = 0;
+  /// The most steps of a Krylov method, whatever iterations each takes.
+  long long maxKrylovSteps = std::numeric_limits<long long>::max();
 
   StoppingCriteria inUnitsOf(double unit) const {
     StoppingCriteria converted = *this;

@@ -44,7 +44,7 @@ class ViewExchange {
     }
   }
 
-  /// These three exchange the padding alone, between a finish() and the next start().
+  /// The exchange of the padding alone, between a finish() and the next start().
   void startPadding(const Vector& vector) { post(transfers_.front(), vector); }
   bool hasPadding() { return transfers_.front().isComplete(); }
   void finishPadding(const Vector& vector) { transfers_.front().deliver(vector); }

@@ -14,7 +14,7 @@ namespace AsyncHSS::Details {
 /// L or U of a rank's block, with the inverse of D. It does not depend on alpha.
 template <class T, class Device>
 struct Triangle {
-  /// Of the rows times `factor`.
+  /// The triangle of the rows times `factor`.
   Triangle(const HostRows<Double<T>>& rows, bool lower, double factor = 1) : isLower(lower) {
     positions.reserve(rows.values.size() / 2);
     values.reserve(rows.values.size() / 2);

@@ -41,7 +41,7 @@ class Setup {
   static void updateWithoutMatrix(const ConsistencyCheck& agreement,
                                   const Teuchos::Comm<int>& comm);
 
-  /// These follow update().
+  /// certify() and configure() follow update().
   Certificate certify(const Options& options);
   void configure(const Options& options);
 

@@ -84,7 +84,7 @@ class Subdomain {
 
   bool isKnownToBeFinite() const { return traits_ && std::isfinite(traits_->largestSum); }
 
-  /// These may be the user's views, so do not keep them.
+  /// The rows may be the user's views, so do not keep them.
   LocalRows<T, Device> rows() const { return placed(readRows(*held_), *held_->getColMap()); }
 
   LocalRows<T, Device> rowsOfParts(const typename Parts::Formula& formula) const {

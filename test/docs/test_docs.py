@@ -29,8 +29,7 @@ def is_excerpt(snippet: str, source: str) -> bool:
 
 class Manual(unittest.TestCase):
     def test_the_parameters_are_the_generated_ones(self) -> None:
-        for page, flags in (("parameters", []), ("rules", ["--rules"])):
-            command = [*sys.argv[1:], *flags]
+        for page, command in (("parameters", sys.argv[1:]), ("rules", sys.argv[1:] + ["--rules"])):
             run = subprocess.run(command, capture_output=True, text=True, check=True)
             self.assertEqual(text_of(ROOT / f"docs/{page}.md"), run.stdout)
 

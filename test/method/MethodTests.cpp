@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // "hss: method" as users meet it: setting it, reading it, saving it and loading it.
+#include "AsyncHSS_Details_SparseLu.hpp"
 #include "Coupled.hpp"
 #include "Gmres.hpp"
 #include "Ledger.hpp"
@@ -106,6 +107,55 @@ TEUCHOS_UNIT_TEST(Method, OneSettingOfThePreconditionerKeepsTheRest) {
     TEST_EQUAL(M->getReport().acceleration, std::string("coarse"));
     TEST_THAT(gmresSteps<double>(A, M), <, usual);
   }
+}
+
+TEUCHOS_UNIT_TEST(Method, AFillLevelLeavesThePreconditionerItsDirectSolve) {
+  const auto A = assemble<double>({24, 1, 0, -0.5});
+  const auto M = computed(A, ParameterList().set("hss: fill level", 1));
+  TEST_EQUAL(M->getReport().splitting, computed(A)->getReport().splitting);
+  TEST_EQUAL(M->getReport().splitting,
+             std::string(Details::directLibraries().empty() ? "ilu" : "direct"));
+  TEST_NOTHROW(computed(A, ParameterList().set("hss: method", *M->getCurrentMethod())));
+}
+
+TEUCHOS_UNIT_TEST(Method, ASplittingThatKeysImplyIsIluAndIsNamed) {
+  const auto system = systemOf(assemble<double>({40}));
+  for (auto list : {solving("{overlap: 1}"), solving("{type: auto}").set("hss: overlap", 1)}) {
+    const Run run(system, list.set("Maximum Iterations", 1));
+    const std::string words = R"(The splitting is "ilu" because of)";
+    TEST_ASSERT(contains(run.view, words, out) && contains(run.report.advice, words, out));
+  }
+}
+
+TEUCHOS_UNIT_TEST(Method, AnInnerSolverAsTheSmootherIsInsideMultigrid) {
+  const auto system = systemOf(assemble<double>({40}));
+  const Run run(system, solving("{smoother: {type: gmres, preconditioner: ilu}}"));
+  const ParameterList& cycle = run.method.sublist("preconditioner");
+  TEST_EQUAL(cycle.get<std::string>("type"), std::string("multigrid"));
+  TEST_EQUAL(cycle.sublist("smoother").get<std::string>("type"), std::string("gmres"));
+}
+
+TEUCHOS_UNIT_TEST(Method, AnInnerSolverKeepsToTheLimitAndCountsTheStepsThatItTakes) {
+  const auto system = systemOf(assemble<double>({40}));
+  const std::string many = "{type: gmres, steps: 1000, tolerance: 0.5, preconditioner: ";
+  for (const std::string& tree :
+       {"{preconditioner: " + many + "diagonal}}", "{smoother: " + many + "{half-steps: 100}}}"}) {
+    const Run run(system, solving(tree).set("Maximum Iterations", 3));
+    TEST_ASSERT(run.report.reason == StopReason::IterationLimit);
+    TEST_EQUAL(run.report.iterationsMax, 3);
+  }
+  const Run run(system, solving("{preconditioner: " + many + "ilu}}"));
+  TEST_ASSERT(run.report.reason == StopReason::Converged);
+  TEST_THAT(run.report.iterationsMax, <, 1000);
+}
+
+/// The first step of BiCGStab raises the residual where the diagonal is weak.
+TEUCHOS_UNIT_TEST(Method, AnInnerBicgstabGivesItsCorrectionThoughTheResidualGrows) {
+  const auto A = assemble<double>({40});
+  const auto system = loaded(A);
+  const auto M = computed(A, treeOf("{type: bicgstab, steps: 1, preconditioner: diagonal}"));
+  M->apply(*system.B, *system.X);
+  TEST_THAT(trueResidual(system), >, 1.01);
 }
 
 /// GMRES finds the solution in as many steps as there are rows.
