@@ -37,10 +37,12 @@ LocalizedRows<T> localize(const CsrArrays<T, Index>& csr, const std::vector<long
   };
   std::map<long long, int> ghosts;
   for (Index entry = csr.starts[0]; entry < csr.starts[csr.numRows]; ++entry) {
-    if (const long long column = csr.columns[entry]; column < 0 || column >= firsts.back()) {
+    const long long column = csr.columns[entry];
+    if (column < 0 || column >= firsts.back()) {
       throw std::invalid_argument(join("AsyncHSS: the column ", column, " is not among the ",
                                        firsts.back(), " of the matrix."));
-    } else if (isGhost(column)) {
+    }
+    if (isGhost(column)) {
       ghosts.emplace(column, 0);
     }
   }

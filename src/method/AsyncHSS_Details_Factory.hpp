@@ -129,6 +129,11 @@ class Factory {
     return smoother_;
   }
 
+  static CycleKind cycleOf(const Method& multigrid) {
+    const std::string cycle = multigrid.get(Keys::cycle);
+    return cycle == "V" ? CycleKind::V : cycle == "W" ? CycleKind::W : CycleKind::Mixed;
+  }
+
   Made makeMultigrid(Method& node) {
     if (multigrid_) {
       multigrid_->setFinestSmoother(make(node.part(Part::Smoother), finest_));
@@ -170,12 +175,8 @@ class Factory {
       const Part coarse = isCoarsest ? Part::Coarsest : Part::CoarseSmoother;
       return make(node.part(index == 0 ? Part::Smoother : coarse), level);
     };
-    const std::string cycle = node.get(Keys::cycle);
-    multigrid_ = std::make_shared<Multigrid<Working, Device>>(finest_, coarsen, smootherFor,
-                                                              cycle == "V"   ? CycleKind::V
-                                                              : cycle == "W" ? CycleKind::W
-                                                                             : CycleKind::Mixed,
-                                                              node.get(Keys::preSmoothing));
+    multigrid_ = std::make_shared<Multigrid<Working, Device>>(
+        finest_, coarsen, smootherFor, cycleOf(node), node.get(Keys::preSmoothing));
     node.fill(Keys::levels, multigrid_->numLevels());
     return multigrid_;
   }

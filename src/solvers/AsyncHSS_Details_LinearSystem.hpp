@@ -67,7 +67,7 @@ class LinearSystem {
 
   /// A copy of a rank's own rows, which the caller may change.
   Vector copyOf(const Given& vectors) const {
-    const auto copy = uninitialized<Vector>("AsyncHSS::vectors", numRows(), vectors.extent(1));
+    auto copy = uninitialized<Vector>("AsyncHSS::vectors", numRows(), vectors.extent(1));
     copyVectors<T, Device>(vectors, 0, copy, 0, numRows());
     return copy;
   }

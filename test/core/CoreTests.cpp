@@ -34,7 +34,7 @@ struct Rows {
 
   /// Times the vector whose entries are a function of their global index.
   Vector times(double (*entryOf)(int)) const {
-    const Vector product("product", count, 1);
+    Vector product("product", count, 1);
     modifyOnHost(product, [&](const auto& host) {
       for (int row = 0; row < count; ++row) {
         for (int entry = starts[row]; entry < starts[row + 1]; ++entry) {

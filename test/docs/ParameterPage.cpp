@@ -129,6 +129,7 @@ void printRules() {
                "| Symptoms | If | Then |\n| --- | --- | --- |\n";
   for (const auto& [causes, rule] : remedies()) {
     std::vector<std::string> names;
+    names.reserve(causes.size());
     for (const Symptom symptom : causes) {
       names.emplace_back(symptoms.at(static_cast<std::size_t>(symptom)));
     }

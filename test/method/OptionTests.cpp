@@ -94,9 +94,9 @@ TEUCHOS_UNIT_TEST(EveryOption, OfBothClassesActsOrSpeaksWhateverElseIsSet) {
                                 "{'hss: splitting': two-stage, 'hss: mode': synchronous}"}) {
       const Effect usual(isSolver, listOf(context));
       TEST_ASSERT(!usual.isRefused());
-      for (auto item = others.begin(); item != others.end(); ++item) {
-        const Effect effect(isSolver, listOf(context).setEntry(item->first, item->second));
-        out << isSolver << ' ' << context << ' ' << item->first << ": " << effect.error << '\n';
+      for (const auto& item : others) {
+        const Effect effect(isSolver, listOf(context).setEntry(item.first, item.second));
+        out << isSolver << ' ' << context << ' ' << item.first << ": " << effect.error << '\n';
         TEST_ASSERT(effect.isRefused() || effect.differsFrom(usual) || effect.built != usual.built);
       }
     }
@@ -199,10 +199,11 @@ TEUCHOS_UNIT_TEST(EveryOption, OfATreeChangesTheResult) {
   TEST_EQUAL(cases.size(), Details::methodKeys().size());
   for (const auto& [key, node, one, other] : cases) {
     int numChanges = 0;
+    const std::string start = Details::join('{', node, ", ", key, ": ");
+    // Waves give a matrix a structure to find.
+    const Flow flow = key == "find structure" ? Flow{24, 1, 0, -0.5} : Flow{24};
     for (const bool isSolver : {true, false}) {
-      const auto with = [&, start = '{' + node + ", " + key + ": "](const std::string& value) {
-        // Waves give a matrix a structure to find.
-        const Flow flow = key == "find structure" ? Flow{24, 1, 0, -0.5} : Flow{24};
+      const auto with = [&](const std::string& value) {
         return Effect(isSolver, treeOf(start + value + '}'), flow);
       };
       const Effect first = with(one);

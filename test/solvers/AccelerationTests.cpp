@@ -314,7 +314,7 @@ TEST_REAL_AND_COMPLEX(Acceleration, TheCoarseMatrixIsTheGalerkinProduct) {
   for (auto& row : sample.rows) {
     std::for_each(row.begin() + 1, row.end(), [&](auto& entry) { entry.second -= row[0].second; });
   }
-  const auto rows = onHost(sample.localRows());
+  auto rows = onHost(sample.localRows());
   const Aggregates aggregates =
       aggregate(Analysis<Impl<Scalar>>([&] { return rows; }).blocks(), rows.layout);
   TEST_EQUAL(aggregates.members.size(), sample.rows.size());
