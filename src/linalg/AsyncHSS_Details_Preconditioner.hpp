@@ -2,8 +2,8 @@
 #ifndef ASYNCHSS_DETAILS_PRECONDITIONER_HPP
 #define ASYNCHSS_DETAILS_PRECONDITIONER_HPP
 
+#include "AsyncHSS_Details_Deadline.hpp"
 #include "AsyncHSS_Details_Description.hpp"
-#include "AsyncHSS_Details_StoppingCriteria.hpp"
 #include "AsyncHSS_Details_Views.hpp"
 
 namespace AsyncHSS::Details {

@@ -2,8 +2,9 @@
 #ifndef ASYNCHSS_DETAILS_STOPPINGCRITERIA_HPP
 #define ASYNCHSS_DETAILS_STOPPINGCRITERIA_HPP
 
+#include "AsyncHSS_Details_Deadline.hpp"
+
 #include <algorithm>
-#include <chrono>
 #include <functional>
 #include <limits>
 
@@ -17,20 +18,6 @@ struct ResidualScaling {
   double fixed = 1;
   /// Whether the tolerance holds with each row divided by its largest entry, too.
   bool testsEquilibrated = true;
-};
-
-/// A time limit, by this rank's clock.
-struct Deadline {
-  /// None if 0.
-  double seconds = 0;
-  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
-
-  bool exists() const { return seconds > 0; }
-  bool hasPassed() const {
-    return exists() &&
-           std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() >
-               seconds;
-  }
 };
 
 /// When a solver stops, in terms of scaled residuals.

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // No option is ignored in silence: each changes the result, draws a warning, or is refused.
+#include "AsyncHSS_Details_Description.hpp"
 #include "AsyncHSS_Details_MethodSchema.hpp"
 #include "Coupled.hpp"
 #include "Ledger.hpp"
