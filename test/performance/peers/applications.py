@@ -25,8 +25,7 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from finite_elements import EPS, Array, Fem, System, bisect, mesh, occ, renumber
-
-PROBLEMS: dict[str, Callable[[float, int], System]] = {}
+from stencils import graph_laplacian, indices, neighbours, scaled
 
 
 class Variant:
@@ -39,9 +38,16 @@ class Variant:
         return value * (1 + spread * self.rng.uniform(-1, 1)) if self.number else value
 
 
-def problem(build: Callable[[float, Variant], System]) -> Callable[[float, Variant], System]:
-    PROBLEMS[build.__name__] = lambda scale, variant: build(scale, Variant(variant))
-    return build
+class Problems(dict[str, Callable[[float, int], System]]):
+    """By name, what builds a system from a scale and the number of a variant."""
+
+    def add(self, build: Callable[[float, Variant], System]) -> Callable[[float, Variant], System]:
+        self[build.__name__] = lambda scale, variant: build(scale, Variant(variant))
+        return build
+
+
+PROBLEMS = Problems()
+problem = PROBLEMS.add
 
 
 def curl(psi: Callable[[Array], Array], x: Array, i: int = 0, j: int = 1) -> Array:
@@ -195,9 +201,9 @@ def boundary_layer(scale: float, vary: Variant) -> System:
 
 @problem
 def reservoir(scale: float, vary: Variant) -> System:
-    shape = tuple(max(3, round(n * scale ** (1 / 3))) for n in (64, 100, 32))
+    shape = scaled((64, 100, 32), scale)
     d, cell = np.array([vary(6), vary(6), vary(0.6)]), np.arange(np.prod(shape)).reshape(shape)
-    x, n = np.indices(shape).reshape(3, -1).T, cell.size
+    x, n = indices(shape), cell.size
     widths = shape[0] / 24, shape[1] / 16, 0.5
     noise = ndimage.gaussian_filter(vary.rng.normal(size=shape), widths)
     log_k = (noise / noise.std() + vary.rng.permutation(np.linspace(-1.5, 1.5, shape[2]))).ravel()
@@ -215,15 +221,13 @@ def reservoir(scale: float, vary: Variant) -> System:
     mobility = 1 + 3 / (1 + np.exp(20 * (np.quantile(old, 0.75) - old)))
     slope = vary(2)  # d ln(mobility) / dp
     A, potential = sparse.diags(diagonal), old - 0.2 * x[:, 2] / shape[2]
-    for axis, anisotropy in enumerate((1, 1, vary(0.1))):
-        i, j = np.delete(cell, -1, axis).ravel(), np.delete(cell, 0, axis).ravel()
+    for (i, j), step, anisotropy in zip(neighbours(shape), d, (1, 1, vary(0.1))):
         drop = potential[i] - potential[j]
         upwind = mobility[np.where(drop > 0, i, j)]
-        T = anisotropy * d.prod() / d[axis] ** 2 * 2 / (1 / k[i] + 1 / k[j]) * upwind
+        T = anisotropy * d.prod() / step**2 * 2 / (1 / k[i] + 1 / k[j]) * upwind
         # The derivatives of the flux.
         by_i, by_j = T * (1 + slope * drop.clip(min=0)), T * (slope * drop.clip(max=0) - 1)
-        places = np.r_[i, i, j, j], np.r_[i, j, i, j]
-        A = A + sparse.csr_matrix((np.r_[by_i, by_j, -by_i, -by_j], places), (n, n))
+        A = A + graph_laplacian(n, i, j, by_i, -by_j)
     return renumber(System(A, b, x * d, np.zeros(n)), bisect(x * d, cell.ravel()))
 
 

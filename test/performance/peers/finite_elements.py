@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""Meshes by Gmsh and weak forms by GetFEM, for applications.py."""
+"""Meshes by Gmsh and weak forms by GetFEM, for applications.py and multiphysics.py."""
 
 from typing import Any, Callable, NamedTuple
 

@@ -1,27 +1,30 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """petsc_contender.py FOLDER RHS SHARE RUNS SECONDS SOLVER [STEPS]
 
-Times a solver of PETSc on a stored system. compare.py has the protocol.
+Times a solver of PETSc on a stored system. protocol.py has the protocol.
 """
 
 import signal
 import sys
 import time
-from typing import Any
+from typing import Any, Callable, Optional
 
 import numpy as np
 from petsc4py import PETSc
 
-TOLERANCE = 1e-6
+from protocol import TOLERANCE
+
 OVERLAPPED = "-pc_type asm -pc_asm_overlap 1 -sub_pc_type ilu -sub_pc_factor_mat_ordering_type rcm"
-MUMPS = "-pc_factor_mat_solver_type mumps -mat_mumps_icntl_14 50"
+# With room for delayed pivots. Memory that it does not touch costs nothing.
+MUMPS = "-pc_factor_mat_solver_type mumps -mat_mumps_icntl_14 400"
 PRECONDITIONERS = {
     "jacobi": "-pc_type jacobi",
     "ilu": "-pc_type bjacobi -sub_pc_type ilu",
+    "icc": "-pc_type bjacobi -sub_pc_type icc",
     "rcm-ilu0": OVERLAPPED,
     "rcm-ilu2": f"{OVERLAPPED} -sub_pc_factor_levels 2",
     "mumps": f"-pc_type lu {MUMPS}",
-    # For complex symmetric matrices.
+    # For symmetric matrices, real or complex.
     "mumps-ldlt": f"-pc_type cholesky {MUMPS}",
     "gamg": "-pc_type gamg -pc_gamg_reuse_interpolation",
     "gamg-plain": "-pc_type gamg -pc_gamg_reuse_interpolation -pc_gamg_agg_nsmooths 0"
@@ -51,6 +54,14 @@ EXPERT = {
 }
 
 
+def missing_diagonal(offsets: Any, columns: Any) -> tuple[Any, Any]:
+    """The rows without a diagonal entry, and where it belongs among their ascending columns."""
+    count = len(offsets) - 1
+    rows = np.repeat(np.arange(count), np.diff(offsets))
+    missing = np.flatnonzero(np.bincount(rows[columns == rows], minlength=count) == 0)
+    return missing, (offsets[:-1] + np.bincount(rows[columns < rows], minlength=count))[missing]
+
+
 class System:
     """This rank's rows of a stored system."""
 
@@ -66,12 +77,15 @@ class System:
         def entries(name: str, kind: Any) -> Any:
             return np.memmap(f"{folder}/{name}", kind, "r")[starts[first]:starts[end]].copy()
 
+        offsets, columns = starts[first:end + 1] - starts[first], entries("columns", np.int64)
+        # PETSc's incomplete factors and multigrid need every diagonal entry, if only as a zero.
+        missing, places = missing_diagonal(offsets, columns - first)
         self.graph = (
-            (starts[first:end + 1] - starts[first]).astype(PETSc.IntType),
-            entries("columns", np.int64).astype(PETSc.IntType),
+            (offsets + np.searchsorted(missing, np.arange(len(offsets)))).astype(PETSc.IntType),
+            np.insert(columns, places, first + missing).astype(PETSc.IntType),
         )
-        self.values = entries("values", PETSc.ScalarType)
-        self.drift = entries("drift", PETSc.ScalarType) if steps > 1 else None
+        self.values = np.insert(entries("values", PETSc.ScalarType), places, 0)
+        self.drift = np.insert(entries("drift", PETSc.ScalarType), places, 0) if steps > 1 else None
         self.matrix = PETSc.Mat().createAIJ(
             ((end - first, size),) * 2, bsize=block, csr=(*self.graph, self.values)
         )
@@ -99,8 +113,34 @@ class System:
             self.matrix.assemble()
 
 
-def run(system: System, steps: int, limit: float) -> bool:
-    """Takes all steps with one solver, and returns whether each met the tolerance."""
+def say(line: str) -> None:
+    if PETSc.COMM_WORLD.rank == 0:
+        print(line, flush=True)
+
+
+def prepare(name: str, folder: str, rhs: str, share: float = 0.5, steps: int = 1) -> System:
+    """Sets PETSc's options to that solver's alone, and loads the system as it needs it."""
+    method, preconditioner, *kept = name.split("+")
+    options = PETSc.Options()
+    for option in options.getAll():
+        options.delValue(option)
+    # So that the test is on the true residual.
+    side = "-ksp_norm_type unpreconditioned" if method == "cg" else "-ksp_pc_side right"
+    options.insertString(
+        f"-ksp_type {method} {side} -ksp_rtol {TOLERANCE} -ksp_max_it 20000 "
+        f"-ksp_reuse_preconditioner {bool(kept)} {(PRECONDITIONERS | EXPERT)[preconditioner]}"
+    )
+    system = System(folder, rhs, share, steps, preconditioner)
+    if preconditioner == "mumps-ldlt":
+        system.matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
+    if method == "cg":
+        system.matrix.setOption(PETSc.Mat.Option.HERMITIAN, True)
+    return system
+
+
+def run(system: System, steps: int, limit: float,
+        monitor: Optional[Callable[[Any, int, float], None]] = None) -> Optional[float]:
+    """Takes all steps with one solver. Returns the first rank's seconds, if all are solved."""
     solver = PETSc.KSP()
     seconds, residual, iterations = 0.0, 0.0, 0
     for step in range(steps):
@@ -113,6 +153,8 @@ def run(system: System, steps: int, limit: float) -> bool:
             solver.create()
             solver.setOperators(system.matrix)
             solver.setFromOptions()
+            if monitor:
+                solver.setMonitor(monitor)
             if system.splits:
                 solver.getPC().setFieldSplitIS(*system.splits)
         for b, x in pairs:
@@ -125,24 +167,22 @@ def run(system: System, steps: int, limit: float) -> bool:
         residual = float(np.max([residual, *residuals]))
         if not residual <= TOLERANCE:
             break
-    PETSc.Sys.Print(f"RESULT {seconds:.6f} {residual:.6e} {iterations}")
-    sys.stdout.flush()
+    say(f"RESULT {seconds:.6f} {residual:.6e} {iterations}")
     solver.destroy()
-    return residual <= TOLERANCE
+    return first_ranks(seconds) if residual <= TOLERANCE else None
+
+
+def first_ranks(value: float) -> float:
+    """Its value on every rank, so that all decide alike."""
+    values = PETSc.Vec().createMPI((1, None))
+    values.array = value if PETSc.COMM_WORLD.rank == 0 else 0
+    return float(values.sum().real)
 
 
 def main() -> None:
     folder, rhs, share, runs, seconds, name, *rest = sys.argv[1:]
     steps = int(rest[0]) if rest else 1
-    method, preconditioner, *kept = name.split("+")
-    # On the right, so that the test is on the true residual.
-    PETSc.Options().insertString(
-        f"-ksp_type {method} -ksp_pc_side right -ksp_rtol {TOLERANCE} -ksp_max_it 20000 "
-        f"-ksp_reuse_preconditioner {bool(kept)} {(PRECONDITIONERS | EXPERT)[preconditioner]}"
-    )
-    system = System(folder, rhs, float(share), steps, preconditioner)
-    if preconditioner == "mumps-ldlt":
-        system.matrix.setOption(PETSc.Mat.Option.SYMMETRIC, True)
+    system = prepare(name, folder, rhs, float(share), steps)
     for _ in range(int(runs)):
         if not run(system, steps, float(seconds)):
             break

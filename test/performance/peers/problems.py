@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The systems of the comparison with peers, and their form on disk."""
 
+import importlib
 from pathlib import Path
 from typing import Any, Callable
 
@@ -10,6 +11,8 @@ import scipy.sparse as sparse
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 from scipy.spatial import Delaunay
 
+import awkward_cases
+import reported_cases
 import small_cases
 
 Matrix = Any
@@ -93,6 +96,10 @@ GENERATED: dict[str, Callable[[], Matrix]] = {
 # The scalar ones of applications.py, and the others.
 TRANSPORT = ["transient", "supg3d", "supg2d", "p2_3d", "dg2d", "boundary_layer", "reservoir"]
 COUPLED = ["oseen_momentum", "stabilised_ns", "helmholtz", "elastic_damped", "taylor_hood"]
+MULTIPHYSICS = ["eddy", "darcy", "biot", "rubber", "flow3d", "two_phase", "euler", "control",
+                "phase_field", "acoustics3d"]
+# Those that need no mesh, and have a scale.
+MODELS = reported_cases.CASES | awkward_cases.CASES | awkward_cases.TWINS
 
 
 def write_whole(path: Path, values: Any) -> None:
@@ -114,10 +121,13 @@ def write(folder: Path, matrix: Matrix, sides: dict[str, Any]) -> None:
         write_whole(folder / name, side.astype(scalar))
 
 
-def store_small_case(name: str, cache: Path, variant: int) -> Path:
-    folder = cache / f"{name}-v{variant}"
-    if not (folder / "assembled").exists():
-        A, b = small_cases.CASES[name](variant)
+def store_assembled(name: str, cache: Path, variant: int, scale: float) -> Path:
+    """Writes a system that has variants, once. Its right-hand side is `assembled`."""
+    folder = cache / (f"{name}-v{variant}" + ("" if scale == 1 else f"-x{scale:g}"))
+    if name not in MODELS and name not in small_cases.CASES:
+        store_application(name, folder, variant, scale)
+    elif not (folder / "assembled").exists():
+        A, b = MODELS[name](scale, variant) if name in MODELS else small_cases.CASES[name](variant)
         matrix = sparse.csr_matrix(A)
         matrix.eliminate_zeros()
         matrix.sort_indices()
@@ -125,20 +135,33 @@ def store_small_case(name: str, cache: Path, variant: int) -> Path:
     return folder
 
 
-def store_application(name: str, cache: Path, variant: int, scale: float) -> Path:
-    """Writes a system of applications.py, once. Its right-hand side is `assembled`.
-
-    Each row also gets its `coordinates`, axis after axis, and its number in `fields`.
-    """
-    folder = cache / (f"{name}-v{variant}" + ("" if scale == 1 else f"-x{scale:g}"))
+def store_application(name: str, folder: Path, variant: int, scale: float) -> None:
+    """Each row also gets its `coordinates`, axis after axis, and its number in `fields`."""
     if not (folder / "fields").exists():
-        import applications  # Only here, since only this needs GetFEM and Gmsh.
-
-        system = applications.PROBLEMS[name](scale, variant)
+        # Only here, since only these need GetFEM and Gmsh.
+        module = importlib.import_module("multiphysics" if name in MULTIPHYSICS else "applications")
+        system = module.PROBLEMS[name](scale, variant)
         write(folder, system.matrix, {"assembled": system.rhs})
         system.coordinates.T.tofile(folder / "coordinates")
         write_whole(folder / "fields", system.fields.astype(np.int64))
-    return folder
+
+
+def count_rows(folder: Path) -> int:
+    return (folder / "starts").stat().st_size // 8 - 1
+
+
+def symmetries(folder: Path) -> list[str]:
+    """Which of "symmetric" and "hermitian" a stored matrix is, up to rounding. Recorded once."""
+    record = folder / "symmetries"
+    if not record.exists():
+        starts, columns = (np.fromfile(folder / name, np.int64) for name in ("starts", "columns"))
+        values = np.fromfile(folder / "values", complex if (folder / "complex").exists() else float)
+        A = sparse.csr_matrix((values, columns, starts), (count_rows(folder),) * 2)
+        rounding = 1e-13 * abs(A).sum(axis=1)
+        mirrors = {"symmetric": A.T, "hermitian": A.T.conj()}
+        found = [kind for kind, B in mirrors.items() if (abs(A - B).sum(axis=1) <= rounding).all()]
+        record.write_text(" ".join(found), encoding="utf-8")
+    return record.read_text(encoding="utf-8").split()
 
 
 def store_sequences(folder: Path) -> None:
@@ -164,13 +187,24 @@ def store_sequences(folder: Path) -> None:
     write_whole(folder / "eight", np.vstack([b, others]))
 
 
+def short_name(name: str) -> str:
+    """Of a generated matrix or a file."""
+    return Path(name).name.split(".")[0]
+
+
+def own_side(file: str) -> Path | None:
+    """The file NAME_b beside a file NAME, if there is one."""
+    return next(Path(file).parent.glob(f"{short_name(file)}_b.mtx*"), None)
+
+
 def store(name: str, cache: Path) -> Path:
     """Writes a generated matrix or a Matrix Market file, once.
 
     There are two right-hand sides. `paper` is A times a random solution, or for structural dynamics
-    times (1 + i); `source` is itself random. Both are uniform in [0, 1).
+    times (1 + i); `source` is itself random. Both are uniform in [0, 1). A file may have a third,
+    its `own`.
     """
-    folder = cache / Path(name).name.split(".")[0]
+    folder = cache / short_name(name)
     if (folder / "source").exists():
         return folder
     matrix = sparse.csr_matrix(GENERATED[name]() if name in GENERATED else scipy.io.mmread(name))
@@ -179,5 +213,7 @@ def store(name: str, cache: Path) -> Path:
     solution, source = np.random.default_rng(3).random((2, matrix.shape[0])).astype(scalar)
     if name.startswith("structural-dynamics"):
         solution[:] = 1 + 1j
-    write(folder, matrix, {"paper": matrix @ solution, "source": source})
+    own = None if name in GENERATED else own_side(name)
+    sides = {"own": np.ravel(scipy.io.mmread(str(own)))} if own else {}
+    write(folder, matrix, {**sides, "paper": matrix @ solution, "source": source})
     return folder

@@ -1,18 +1,12 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Small systems of the kinds that solvers have trouble with: CASES[name](variant)."""
 
-from typing import Any, Callable
+from typing import Callable
 
 import numpy as np
 from scipy import sparse
 
-Array = Any
-System = tuple[sparse.spmatrix, Array]
-
-
-def second_difference(m: int, end: complex = 2.0) -> sparse.spmatrix:
-    diagonal = np.r_[end, np.full(m - 2, 2), end]
-    return sparse.diags([-np.ones(m - 1), diagonal, -np.ones(m - 1)], [-1, 0, 1])
+from stencils import Array, System, second_difference
 
 
 def central_difference(m: int) -> sparse.spmatrix:
