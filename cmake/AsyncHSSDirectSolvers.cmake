@@ -56,7 +56,14 @@ function(asynchss_link_optional target name header)
 endfunction()
 
 function(asynchss_link_direct_solvers target)
+  set_property(TARGET ${target} APPEND PROPERTY LINK_LIBRARIES ${CMAKE_DL_LIBS})
+  # The option for SuiteSparse had the name of KLU.
+  if(DEFINED AsyncHSS_ENABLE_KLU)
+    set(AsyncHSS_ENABLE_AMD ${AsyncHSS_ENABLE_KLU} CACHE STRING "Use AMD for direct solves: AUTO, ON or OFF")
+  endif()
+  asynchss_link_optional(${target} METIS metis.h metis)
+  # METIS only improves on an order.
   set(AsyncHSS_HAS_DIRECT_SOLVER OFF CACHE INTERNAL "")
-  asynchss_link_optional(${target} KLU klu.h klu)
-  asynchss_link_optional(${target} MUMPS dmumps_c.h dmumps zmumps mumps_common)
+  asynchss_link_optional(${target} AMD amd.h amd)
+  asynchss_link_optional(${target} MUMPS dmumps_c.h dmumps smumps zmumps cmumps mumps_common)
 endfunction()

@@ -27,15 +27,22 @@ asynchss_list(AsyncHSS_CORE_SOURCES ""
   src/factors/AsyncHSS_Details_Fill.cpp
   src/factors/AsyncHSS_Details_IncompleteLu.cpp
   src/factors/AsyncHSS_Details_BlockIlu.cpp
+  src/factors/AsyncHSS_Details_Matching.cpp
   src/comm/AsyncHSS_Details_Communicator.cpp
   src/comm/AsyncHSS_Details_Network.cpp
   src/comm/AsyncHSS_Details_Parcel.cpp
   src/comm/AsyncHSS_Details_Reduction.cpp
-  src/direct/AsyncHSS_Details_Klu.cpp
+  src/direct/AsyncHSS_Details_Graph.cpp
+  src/direct/AsyncHSS_Details_AssemblyTree.cpp
+  src/direct/AsyncHSS_Details_Blas.cpp
+  src/direct/AsyncHSS_Details_Multifrontal.cpp
   src/direct/AsyncHSS_Details_Mumps.cpp
   src/direct/AsyncHSS_Details_SparseLu.cpp
+  src/direct/AsyncHSS_Details_ThresholdIlu.cpp
   src/linalg/AsyncHSS_Details_Agglomeration.cpp
   src/linalg/AsyncHSS_Details_DirectSolver.cpp
+  src/linalg/AsyncHSS_Details_OverlappingBlock.cpp
+  src/linalg/AsyncHSS_Details_Redistribution.cpp
   src/linalg/AsyncHSS_Details_Units.cpp
   src/analysis/AsyncHSS_Certificate.cpp
   src/analysis/AsyncHSS_Details_AlphaEstimates.cpp

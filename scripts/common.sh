@@ -34,7 +34,8 @@ install_packages() {
 # Debian's Trilinos links PT-Scotch, but does not depend on its development files.
 install_build_packages() {
   install_packages g++ cmake ninja-build ccache libopenmpi-dev openmpi-bin \
-    trilinos-all-dev libptscotch-dev libsuitesparse-dev libmumps-dev zlib1g-dev
+    trilinos-all-dev libptscotch-dev libsuitesparse-dev libmumps-dev libmetis-dev libopenblas0-serial \
+    zlib1g-dev
 }
 
 # use_private_apt FOLDER TYPE SUITE: sets `private_apt` to an apt-get for that part of Debian's archive.

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_DEADLINE_HPP
 
 #include <chrono>
+#include <cmath>
 
 namespace AsyncHSS::Details {
 
@@ -13,10 +14,11 @@ struct Deadline {
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
 
   bool exists() const { return seconds > 0; }
-  bool hasPassed() const {
-    return exists() &&
-           std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count() >
-               seconds;
+  bool hasPassed() const { return secondsLeft() < 0; }
+
+  double secondsLeft() const {
+    using Seconds = std::chrono::duration<double>;
+    return exists() ? seconds - Seconds(std::chrono::steady_clock::now() - start).count() : HUGE_VAL;
   }
 };
 

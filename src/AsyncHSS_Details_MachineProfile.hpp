@@ -18,10 +18,14 @@ struct MachineProfile {
   double secondsPerStepEntry = 2e-9;
   double secondsOfEmptyStep = 1e-5;
   double secondsOfEmptyCycle = 1e-4;
-  double secondsPerKluFlop = 6e-10;
-  double secondsPerMumpsFlop = 3e-10;
-  double secondsPerFactorEntry = 2.5e-8;
-  double secondsPerAnalyzedEntry = 1.5e-7;
+  double secondsPerOptimizedFlop = 2.5e-11;
+  double secondsPerReferenceFlop = 3e-10;
+  double secondsPerFactorEntry = 5e-9;
+  double secondsPerFront = 1e-6;
+  double secondsPerMumpsRow = 3e-6;
+  double secondsPerAnalyzedEntry = 6e-8;
+  double secondsPerDissectedEntry = 3e-7;
+  double secondsPerThresholdEntry = 5e-8;
   /// The seconds of a reduction, if the user gives them in place of the measured ones.
   std::optional<double> latency;
   /// The most that complete factors may take on a rank.

@@ -4,6 +4,7 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdlib>
 
 /// \file
 /// The thresholds that were tuned on matrices, each with its reason. None can change whether an
@@ -67,6 +68,8 @@ inline constexpr int mostDriftInBits = 8;
 inline constexpr double unevenResiduals = 10;
 /// From this factor on, a Krylov method reduces the equilibrated norm in place of the plain one.
 inline constexpr double laggingResiduals = 2;
+/// An estimated error of this many times the tolerance is worth more steps, or else a warning.
+inline constexpr double largeError = 1e3;
 /// A singular system that leaves less of its first residual may be consistent.
 inline constexpr double inconsistentShare = 1e-9;
 
@@ -93,6 +96,19 @@ inline constexpr double unfitConstraints = 0.1;
 /// Enough rows of a saddle point to hold whole nodes with their neighbours.
 inline constexpr int rowsShowingNodes = 4000;
 
+/// Up to this share of rows may lack a pivot and not change the kind of a matrix.
+inline constexpr double fewOddRows = 0.01;
+/// Diagonal entries that differ by more are of different materials. The residual then hides errors.
+inline constexpr double highContrast = 1e4;
+/// Ranks are poorly cut if more than the first share of the entries reads ghosts, and the second
+/// figure times what cubes would have; or if the last share of the constraints read nothing else.
+inline constexpr double poorCut = 0.15;
+inline constexpr double cutOverCubes = 5;
+inline constexpr double orphanedConstraints = 0.1;
+/// One rank gathers up to so many entries for a new cut, which must leave less than that share.
+inline constexpr double mostEntriesToRedistribute = 3e7;
+inline constexpr double usefulCut = 0.5;
+
 // Equilibration.
 
 /// Rounding errors in a row this much larger than most are as large as the others' residual is to
@@ -106,6 +122,10 @@ inline constexpr double negligibleCoupling = 0.01;
 /// Columns count as scaled if this share of rows is so many times what any units would make it.
 inline constexpr double imbalancedShare = 0.1;
 inline constexpr double imbalancedRow = 10;
+/// They also do if constants leave this share of a row's terms uncancelled, and a power of the
+/// diagonal less than the second share of that.
+inline constexpr double uncancelledRow = 0.15;
+inline constexpr double betterCancelled = 0.6;
 inline constexpr int sweepsForUnits = 12;
 
 // The direct solve.
@@ -113,12 +133,32 @@ inline constexpr int sweepsForUnits = 12;
 /// Over the entries to the power 1.5, the flops of a plane mesh are 2 to 5, and those of a solid
 /// more.
 inline constexpr double leastFlopsOfMesh = 1;
-/// Beyond these, the dense fronts of MUMPS outweigh its overhead.
-inline constexpr double mostEntriesForKlu = 1e6;
-inline constexpr double mostKluSecondsPerEntry = 3e-6;
-/// Each instance of MUMPS holds up to three communicators, and MPICH has 2,046. KLU takes the rest.
+/// A pivot is at least this share of the largest entry in its column.
+inline constexpr double pivotThreshold = 0.01;
+/// A matching counts a diagonal entry as this many bits larger than it is.
+inline constexpr double bitsForDiagonal = 3;
+/// In flops of a large product, the time of a front with nothing in it, of an entry in the factors,
+/// and of one that is handed on to the next front.
+inline constexpr double flopsOfFront = 8000;
+inline constexpr double flopsOfFactorEntry = 120;
+inline constexpr double flopsOfAssembledEntry = 40;
+/// Smaller fronts take too little time for a look at the clock.
+inline constexpr int largestQuickFront = 32;
+/// Nested dissection leaves about this share of the flops of minimum degree, where there are enough
+/// for it to pay. Finding it takes as long for a row as for so many entries.
+inline constexpr double dissectedFlops = 0.4;
+inline constexpr double entriesOfDissectedRow = 15;
+/// MUMPS's speed goes with this power of its ranks. It takes this many times the memory of the
+/// factors, and waits that often for each rank. Twice the ranks must leave less than the last share.
+inline constexpr double scalingOfMumps = 0.7;
+inline constexpr double memoryOfMumps = 1.3;
+inline constexpr double waitsOfMumps = 200;
+inline constexpr double gainOfMoreRanks = 0.85;
+/// Each instance of MUMPS holds up to four communicators, and MPICH has 2,046.
 inline constexpr int mostLiveMumps = 200;
-/// This share of missing pivots troubles neither KLU nor multigrid.
+/// A pattern is nearly symmetric if that of A + A^T has at most this many times its entries.
+inline constexpr double nearlySymmetricPattern = 1.2;
+/// This share of missing pivots troubles neither an order without a matching nor multigrid.
 inline constexpr double fewMissingPivots = 0.05;
 /// In an equilibrated matrix: what rounding leaves of a symmetry; the condition from which it is
 /// singular to working precision; and what is then added to its diagonal.
@@ -140,6 +180,12 @@ inline constexpr double farthestForecast = 4;
 inline constexpr double marginOfForecast = 1.5;
 /// To drop an iterative plan and build a direct one, at any size.
 inline constexpr double secondsOfSwitch = 5e-4;
+/// What a remedy with a new set-up costs, in steps.
+inline constexpr double stepsOfRemedy = 150;
+/// Complete factors that take longer are made in single precision. If those would need more steps
+/// than the second figure, they are made again.
+inline constexpr double leastSecondsForSingleFactors = 2e-3;
+inline constexpr int mostStepsOfSingleFactors = 30;
 /// In steps on the finest level, what the factors of a coarse level may cost: for coarsening to
 /// stop there; once it has stopped; and with waves, where nothing else solves that level.
 inline constexpr double stepsOfCheapCoarsest = 8;
@@ -192,6 +238,8 @@ inline constexpr double mostDrift = 0.15;
 inline constexpr int firstRestart = 10;
 /// Steps with factors or multigrid are dear, and gain most late in a cycle.
 inline constexpr int longRestart = 20;
+/// Beside threshold or complete factors, a longer basis costs little.
+inline constexpr int restartOfFloor = 40;
 /// The longest restart lies between these, as the memory for its basis allows.
 inline constexpr std::array restartLimits{30.0, 300.0};
 inline constexpr double basisBytes = 1 << 26;
@@ -219,6 +267,8 @@ inline constexpr double waitsOfMultigrid = 600;
 /// Threads get diagonal blocks of at least so many rows. Neither factors nor aggregates reach
 /// across blocks, and on smaller ones that costs more steps than the threads save.
 inline constexpr int leastRowsOfBlock = 8192;
+/// On a mesh, ILU(k) has fewer than k + 1 times this many times the entries of ILU(0).
+inline constexpr double fillOfMesh = 3;
 /// A pivot is replaced if elimination leaves less of the diagonal entry, since the solves would
 /// amplify. An entry below the second share of its row is a constraint's, and may change sign.
 inline constexpr double leastPivot = 0.01;
@@ -238,6 +288,27 @@ inline constexpr double waveDamping = 0.5;
 /// matrices that are not plain. A Krylov method gains little on these at first.
 inline constexpr int restartOfWaves = 300;
 inline constexpr int restartOfCoupled = 120;
+
+// Threshold factors.
+
+/// A pivot is deferred if the inverse of a factor would grow beyond the first figure, or if it is
+/// below the second in the scaled matrix. The last level defers none.
+inline double mostGrowth = getenv("K") ? atof(getenv("K")) : 10;
+inline constexpr double leastScaledPivot = 1e-4;
+inline constexpr int mostThresholdLevels = 12;
+/// The drop tolerance of a Schur complement, over that of the factors.
+inline constexpr double droppedInSchur = 0.01;
+
+/// The planner tries so many threshold factors. Each drops ten times less than the one before, and
+/// may keep this many times as much.
+inline constexpr int numThresholdRungs = 3;
+inline constexpr double fillOfNextRung = 4;
+/// Growing arrays and Schur complements take this many times the memory of the factors. They may
+/// take what a direct solve may, and at least the second figure.
+inline constexpr double copiesOfThresholdFactors = 1.5;
+inline constexpr double leastBytesForThreshold = 1 << 28;
+/// Complete factors go first unless they take this many times as long.
+inline constexpr double worthOfCompleteFactors = 4;
 
 // Multigrid.
 

@@ -27,10 +27,14 @@ enum class StopReason {
   Stagnated,
   /// A status test of the user's stopped the solve short of the tolerance. X is what it saw.
   StatusTest,
-  /// "Time Limit" has passed on some rank. X is the best iterate.
+  /// "Time Limit" has passed on some rank, or leaves too little time for the last remedy. X is the
+  /// best iterate.
   TimeLimit,
   /// A is singular to working precision, and B is not in its range. X is the best iterate.
-  Singular
+  Singular,
+  /// Iterating has failed, and complete factors would not fit into "hss: direct memory". X is the
+  /// best iterate.
+  MemoryLimit
 };
 
 inline const char* toString(StopReason reason) {
@@ -51,6 +55,8 @@ inline const char* toString(StopReason reason) {
       return "time limit";
     case StopReason::Singular:
       return "singular";
+    case StopReason::MemoryLimit:
+      return "memory limit";
     default:
       return "none";
   }
@@ -112,14 +118,18 @@ struct SolveReport {
   /// if nowhere.
   std::string directSolve;
 
-  /// For vectors on a GPU, what takes numbers to the host in each step: "direct solve";
+  /// For vectors on a GPU, what takes numbers to the host in each step: "direct solve"; "threshold factors";
   /// "messages", unless Tpetra was told that MPI can reach the GPU's memory; and the "coarse rows"
   /// of the multilevel iteration.
   std::vector<std::string> hostFallbacks;
 
-  /// Which parameter has turned the automatic choice off, in a sentence for people. Empty if none
-  /// has, and after a solve that has converged.
+  /// Which parameter has turned the automatic choice off, or has ruled out a remedy, in a sentence
+  /// for people. Empty if none has, and after a solve that has converged.
   std::string advice;
+
+  /// For each column, an estimate of |X - A^-1 B| / |X| in the 2-norm. It can be too low. Empty
+  /// unless the solve has converged with a direct solve, or with multigrid on high contrast.
+  std::vector<double> forwardErrors;
 };
 
 }  // namespace AsyncHSS

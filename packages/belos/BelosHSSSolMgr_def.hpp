@@ -118,7 +118,7 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
     }
   }
 
-  void setUp() {
+  void setUp(const AsyncHSS::Details::Deadline& deadline) {
     if (matrix().is_null()) {
       Setup::updateWithoutMatrix(consistency(), *comm());
       checkMatrix();
@@ -128,7 +128,8 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
       setup = std::make_unique<Setup>(matrix());
       matrixOfSetup = matrix().get();
     }
-    const auto options = settings.options.with(inverses, userData);
+    auto options = settings.options.with(inverses, userData);
+    options.deadline = deadline;
     setup->update(consistency(), Setup::Read::MapsAndValues, &options, problem->getLHS().get());
     checkProblem();
     checkVectors();
@@ -284,7 +285,7 @@ ReturnType HSSSolMgr<ScalarType, MV, OP, DM...>::solve() {
     const HSS::Stopwatch total(*timers[0], totalSeconds);
     {
       const HSS::Stopwatch setUp(*timers[1], setupSeconds);
-      state.setUp();
+      state.setUp(criteria.deadline);
     }
     const auto test = state.tests.start(*state.problem, state.settings.statusTestFrequency);
     report = state.setup->solve(*state.problem->getRHS(), *state.problem->getLHS(),

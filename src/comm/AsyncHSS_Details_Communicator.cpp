@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Communicator.hpp"
 
+#include "AsyncHSS_Details_Reduction.hpp"
+
 #include <array>
 #include <limits>
 #include <optional>
@@ -98,14 +100,17 @@ struct Communicator::Duplicate {
   MPI_Comm comm = MPI_COMM_NULL;
   int nextTag = 0;
   std::optional<Network> network;
+  using Endings = std::vector<std::shared_ptr<std::function<void()>>>;
+  std::shared_ptr<Endings> endings = std::make_shared<Endings>();
 };
 
 Communicator::Communicator(MPI_Comm original) {
   std::shared_ptr<Duplicate>& cached = Duplicate::cachedOn(original);
   if (!cached || cached->nextTag + tagsOfObject > largestTag) {
-    const auto network = cached ? cached->network : std::nullopt;
-    cached = std::make_shared<Duplicate>(original);
-    cached->network = network;
+    if (const auto before = std::exchange(cached, std::make_shared<Duplicate>(original))) {
+      cached->network = before->network;
+      cached->endings = before->endings;
+    }
   }
   duplicate_ = cached;
   firstTag_ = std::exchange(duplicate_->nextTag, duplicate_->nextTag + tagsOfObject);
@@ -201,6 +206,28 @@ std::map<int, std::vector<int>> Communicator::deliver(
   }
   wait(requests);
   return received;
+}
+
+MPI_Comm Communicator::splitOff(int count) const {
+  MPI_Comm part = MPI_COMM_NULL;
+  checkMpi(MPI_Comm_split(comm_, rank_ < count ? 0 : MPI_UNDEFINED, rank_, &part));
+  return part;
+}
+
+std::shared_ptr<void> Communicator::endWhenUnused(std::function<void()> end) const {
+  return duplicate_->endings->emplace_back(std::make_shared<std::function<void()>>(std::move(end)));
+}
+
+void Communicator::endWhatIsUnused() const {
+  const Duplicate::Endings all = std::exchange(*duplicate_->endings, {});
+  std::vector<double> counts;
+  for (const auto& ending : all) {
+    counts.push_back(static_cast<double>(ending.use_count()));
+  }
+  counts = all.empty() ? counts : maxOverRanks(*this, counts);
+  for (std::size_t k = 0; k < all.size(); ++k) {
+    counts[k] > 1 ? duplicate_->endings->push_back(all[k]) : (*all[k])();
+  }
 }
 
 void Communicator::offerCore() const {

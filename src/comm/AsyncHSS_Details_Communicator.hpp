@@ -5,6 +5,7 @@
 #include "AsyncHSS_Details_Network.hpp"
 
 #include <cstddef>
+#include <functional>
 #include <map>
 #include <memory>
 #include <vector>
@@ -74,6 +75,17 @@ class Communicator {
   /// Collective, and waits. Sends each list to its rank, and returns those that others have sent
   /// here. No rank needs to know who will.
   std::map<int, std::vector<int>> deliver(const std::map<int, std::vector<int>>& lists) const;
+
+  /// Whether MPI's own collectives run on these ranks, as deliver() and libraries need.
+  bool hasCollectives() const { return duplicate_ != nullptr; }
+
+  /// Collective. A new communicator of the first ranks, and MPI_COMM_NULL on the others.
+  MPI_Comm splitOff(int count) const;
+
+  /// Collective. For an object that must end on all ranks at once, which a destructor cannot do.
+  /// Once no rank holds the result, endWhatIsUnused() of any object on these ranks calls `end`.
+  std::shared_ptr<void> endWhenUnused(std::function<void()> end) const;
+  void endWhatIsUnused() const;
 
   /// Lets another process run, if this node may have more of our ranks than cores for them.
   void offerCore() const;

@@ -97,10 +97,11 @@ class CsrMatrix {
   CsrMatrix(const Partition<Device>& partition, const HostRows<T>& rows, double entriesPerRank)
       : partition_(partition), rows_(onDevice<Device>(rows)), entriesPerRank_(entriesPerRank) {}
 
-  Problem<T, Device> problem() {
-    const auto traits = [this] {
+  /// \param nodes None if they are to be found.
+  Problem<T, Device> problem(const std::optional<Nodes>& nodes = {}) {
+    const auto traits = [this, nodes] {
       return traits_ ? *traits_
-                     : traits_.emplace(measureMatrix(partition_, onHost(rows_), std::nullopt));
+                     : traits_.emplace(measureMatrix(partition_, onHost(rows_), nodes));
     };
     const auto residual = [this](const auto& b, const auto& x) {
       Kokkos::resize(residual_, rows_.layout.numRows, x.extent(1));

@@ -5,6 +5,7 @@
 #include "AsyncHSS_Details_Equilibrated.hpp"
 #include "AsyncHSS_Details_IterativeRefinement.hpp"
 #include "AsyncHSS_Details_PlannedPreconditioner.hpp"
+#include "AsyncHSS_Details_RearrangedProblem.hpp"
 #include "AsyncHSS_Details_WorkingMatrix.hpp"
 
 namespace AsyncHSS::Details {
@@ -73,7 +74,7 @@ class Engine final : private RefinementControl<T, Device> {
 
   void checkStep() override {
     hasReplacedPlan_ = planner_->isOutline();
-    problem_.checkOperators();
+    problem_->checkOperators();
     tellNews();
   }
 
@@ -85,10 +86,17 @@ class Engine final : private RefinementControl<T, Device> {
 
   bool recover(Symptom symptom) override;
 
+  bool estimatesError() const override {
+    const Situation& situation = planner_->situation();
+    return !planner_->isOutline() && method().isKrylov() && !method().isNested() &&
+           (method().finest().is(SplittingKind::Direct) ||
+            (method().hasMultigrid() && situation.plannedFor.hasHighContrast()));
+  }
+
   bool isSingular() override {
     if constexpr (hasAllMethods<T>) {
       return direct_ && (direct_->isSingular() ||
-                         hasPlainNullVector(problem_.partition, onHost(problem_.rows())));
+                         hasPlainNullVector(problem_->partition, onHost(problem_->rows())));
     }
     return false;
   }
@@ -101,7 +109,7 @@ class Engine final : private RefinementControl<T, Device> {
 
   LinearSystem<T, Device>& systemFor(const Given& B) {
     if (!system_ || system_->x().extent(1) != B.extent(1)) {
-      system_.emplace(problem_.partition, B.extent_int(1), problem_.residual, problem_.weights);
+      system_.emplace(problem_->partition, B.extent_int(1), problem_->residual, problem_->weights);
     }
     return *system_;
   }
@@ -118,6 +126,18 @@ class Engine final : private RefinementControl<T, Device> {
     return join("set-up: ", latestSetUp_.serves ? "" : "all is new, since ", latestSetUp_.words);
   }
 
+  /// Takes a problem as the one to work on.
+  Facts adopt(const Problem<T, Device>& problem);
+  void plan(const Problem<T, Device>& given);
+  bool factorizeDirect() {
+    return direct_->factorize(planner_->method().finest().splitting().lu(), *deadline_);
+  }
+
+  /// \param B,X In the order of problem_.
+  SolveReport solveWorking(const Given& B, const Vector& X, const Request& request, Guess guess);
+  void applyWorking(const Given& B, const Vector& X, Guess guess, bool isTransposed);
+  void nameLimit(SolveReport& report);
+
   void build();
 
   template <class Working>
@@ -128,8 +148,8 @@ class Engine final : private RefinementControl<T, Device> {
     typeOfSolver_ = method().type;
     solver_ = std::move(solver);
     if constexpr (hasAllMethods<T>) {
-      if (matrix_.scaling()) {
-        solver_ = std::make_unique<Equilibrated<T, Device>>(problem_.partition, matrix_.scaling(),
+      if (matrix_->scaling()) {
+        solver_ = std::make_unique<Equilibrated<T, Device>>(problem_->partition, matrix_->scaling(),
                                                             std::move(solver_));
       }
     }
@@ -138,24 +158,32 @@ class Engine final : private RefinementControl<T, Device> {
   /// Returns false if the new values call for another set-up.
   template <class Working>
   bool updateLevel(Level<Working, Device>& level) {
-    if (!matrix_.update() || !planner_->keepsMatrixPlan()) {
+    if (rearranged_) {
+      rearranged_->update();
+    }
+    if (!matrix_->update() || !planner_->keepsMatrixPlan()) {
       return false;
     }
     if constexpr (!std::is_same_v<Working, T>) {
-      const MatrixTraits traits = problem_.traits();
+      const MatrixTraits traits = problem_->traits();
       if (!traits.fitsSingle() ||
           std::abs(std::ilogb(traits.largestSum * level.A.factor())) > Tuning::mostDriftInBits) {
         return false;
       }
     }
     level.update();
-    return !planner_->situation().hasChosenDirect() || direct_->factorize();
+    return !planner_->situation().hasChosenDirect() || factorizeDirect();
   }
 
   Options options_;
-  WorkingMatrix<T, Device> matrix_;
+  /// That of the present set-up or solve.
+  std::shared_ptr<Deadline> deadline_;
+  bool hasGeometry_;
+  /// Null while the rows are where the user has them.
+  std::shared_ptr<RearrangedProblem<Double<T>, Device>> rearranged_;
+  std::optional<WorkingMatrix<T, Device>> matrix_;
   /// The problem of the working matrix.
-  Problem<T, Device> problem_;
+  std::optional<Problem<T, Device>> problem_;
   /// Null if no plan can have a direct solve of the whole matrix. It outlives the plans.
   std::shared_ptr<DirectSolver<Double<T>>> direct_;
   std::shared_ptr<Planner> planner_;
@@ -179,6 +207,8 @@ class Engine final : private RefinementControl<T, Device> {
   std::vector<std::string> warned_;
   /// Whether the planner has started anew during the latest step.
   bool hasReplacedPlan_ = false;
+  /// Whether the latest symptom had another cause than rounding errors.
+  bool lacksRemedy_ = false;
   bool hasSolved_ = false;
   bool isRetired_ = false;
 };

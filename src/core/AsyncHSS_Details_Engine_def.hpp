@@ -14,27 +14,76 @@ namespace AsyncHSS::Details {
 template <class T, class Device>
 Engine<T, Device>::Engine(const Problem<T, Device>& problem, const Options& options,
                           const char* cause)
-    : options_(options), matrix_(problem), problem_(matrix_.problem()), latestSetUp_{false, cause} {
-  Facts facts = factsOf(problem_, options);
-  facts.givenTraits = [this] { return matrix_.givenTraits(); };
-  facts.hasUnevenFields = [this] { return matrix_.hasUnevenFields(); };
+    : options_(options),
+      deadline_(std::make_shared<Deadline>(options.deadline)),
+      hasGeometry_(problem.geometry.isGiven()),
+      latestSetUp_{false, cause} {
+  plan(problem);
+  build();
+}
+
+template <class T, class Device>
+Facts Engine<T, Device>::adopt(const Problem<T, Device>& problem) {
+  problem_.emplace(matrix_.emplace(problem).problem());
+  Facts facts = factsOf(*problem_, options_);
+  facts.hasGeometry = hasGeometry_;
+  facts.givenTraits = [this] { return matrix_->givenTraits(); };
+  facts.hasUnevenFields = [this] { return matrix_->hasUnevenFields(); };
+  facts.mostSeconds = [this] { return deadline_->exists() ? deadline_->seconds : HUGE_VAL; };
+  facts.secondsLeft = [this] {
+    const double left = deadline_->secondsLeft();
+    return deadline_->exists() ? -problem_->partition.largest({-left})[0] : left;
+  };
   if constexpr (hasAllMethods<T>) {
-    if (const Method& finest = options.method.finest();
+    if (const Method& finest = options_.method.finest();
         finest.isOpen() || finest.is(SplittingKind::Direct)) {
       direct_ = std::make_shared<DirectSolver<T>>(
-          onHost(problem_.partition), [rows = problem_.rows] { return onHost(rows()); },
-          problem_.entriesPerRank * facts.numRanks, options.machine,
-          options.role() == Role::Preconditioner);
-      facts.directTakesLessThan = [this](double seconds) {
-        return direct_->takesLessThan(seconds);
+          onHost(problem_->partition), [rows = problem_->rows] { return onHost(rows()); },
+          problem_->entriesPerRank * facts.numRanks, options_.machine,
+          options_.role() == Role::Preconditioner);
+      facts.directSeconds = [this](bool isSingle, double bound) {
+        return direct_->seconds({isSingle}, bound);
       };
     }
   }
-  planner_ = std::make_shared<Planner>(facts, options.method);
-  planner_->planMatrix();
-  matrix_.follow(planner_->method());
-  planner_->planSolver();
-  build();
+  return facts;
+}
+
+template <class T, class Device>
+void Engine<T, Device>::plan(const Problem<T, Device>& given) {
+  const auto planMatrixAndSolver = [&] {
+    planner_->planMatrix();
+    matrix_->follow(planner_->method());
+    planner_->planSolver();
+  };
+  const auto cut = std::make_shared<std::optional<Redistribution>>();
+  Facts facts = adopt(given);
+  if constexpr (hasAllMethods<T>) {
+    facts.findsBetterCut = [cut, partition = given.partition, rows = given.rows] {
+      return partition.messages.hasCollectives() &&
+             cut->emplace(onHost(partition), onHost(rows())).shareOfCut() < Tuning::usefulCut;
+    };
+  }
+  planner_ = std::make_shared<Planner>(facts, options_.method);
+  if (!options_.method.rearranges()) {
+    planMatrixAndSolver();
+    planner_->planArrangement();
+  }
+  if constexpr (hasAllMethods<T>) {
+    if (const Method& top = planner_->method(); top.rearranges()) {
+      if (!top.get(Keys::redistribution)) {
+        cut->reset();
+      } else if (!*cut) {
+        cut->emplace(onHost(given.partition), onHost(given.rows()));
+      }
+      rearranged_ = std::make_shared<RearrangedProblem<T, Device>>(
+          given, std::move(*cut), top.get(Keys::matching),
+          options_.nodeSize == 1 ? std::optional(Nodes()) : std::nullopt);
+      planner_->forget(adopt(rearranged_->problem()));
+      planMatrixAndSolver();
+    }
+  }
+  cut->reset();
 }
 
 template <class T, class Device>
@@ -55,7 +104,7 @@ void Engine<T, Device>::build() {
   refresh_ = {};
   numLevels_ = {};
   if constexpr (hasAllMethods<T>) {
-    if (planner_->situation().hasChosenDirect() && !direct_->factorize()) {
+    if (planner_->situation().hasChosenDirect() && !factorizeDirect()) {
       planner_->respond(Symptom::FactorsDoNotFit);
     }
     if (planner_->method().get(Keys::precision) == "single") {
@@ -70,28 +119,29 @@ template <class T, class Device>
 template <class Working>
 void Engine<T, Device>::buildIn() {
   using Maker = Factory<Working, T, Device>;
-  const double factor = std::is_same_v<Working, T> ? 1 : problem_.traits().factorForSingle();
+  const double factor = std::is_same_v<Working, T> ? 1 : problem_->traits().factorForSingle();
   if constexpr (hasAllMethods<T>) {
     if (planner_->method().is(MethodType::Multilevel)) {
       planner_->planPreconditioner({});
-      setSolver(makeMultilevel<Working>(problem_, factor, options_, built_));
+      setSolver(makeMultilevel<Working>(*problem_, factor, options_, built_));
       return;
     }
   }
-  const auto level = std::make_shared<Level<Working, Device>>(problem_.partition, problem_.rows,
+  const auto level = std::make_shared<Level<Working, Device>>(problem_->partition, problem_->rows,
                                                               factor, options_.machine);
   level->completeFactors = direct_;
+  level->deadline = deadline_;
   built_.kernel = level->A.kernel().name();
   planner_->planPreconditioner([&](bool timesMessages) {
     return measureCosts(*level, planner_->situation().facts.latency, timesMessages);
   });
   if (Method top = method(); top.is(MethodType::Richardson)) {
-    setSolver(Maker(problem_, options_, level, {}).richardson(top));
+    setSolver(Maker(*problem_, options_, level, {}).richardson(top));
     planner_->noteBuilt(top);
     return;
   }
   const auto planned = std::make_shared<PlannedPreconditioner<Working, T, Device>>(
-      problem_, options_, level, planner_);
+      *problem_, options_, level, planner_);
   numLevels_ = [planned] { return planned->numLevels(); };
   if constexpr (hasAllMethods<T>) {
     // Other splittings would have to choose their alpha again.
@@ -109,8 +159,8 @@ void Engine<T, Device>::buildIn() {
     setSteps_ = [planned](int steps) { planned->setSteps(steps); };
     preconditioner_ = planned->made();
     if constexpr (hasAllMethods<T>) {
-      if (matrix_.scaling()) {
-        preconditioner_ = std::make_shared<EquilibratedPreconditioner<T, Device>>(matrix_.scaling(),
+      if (matrix_->scaling()) {
+        preconditioner_ = std::make_shared<EquilibratedPreconditioner<T, Device>>(matrix_->scaling(),
                                                                                   preconditioner_);
       }
     }
@@ -120,7 +170,8 @@ void Engine<T, Device>::buildIn() {
 template <class T, class Device>
 const char* Engine<T, Device>::keepFor(const Options& options, bool hasNewValues) {
   options_ = options;
-  problem_.log->alphaSeconds = 0;
+  *deadline_ = options.deadline;
+  problem_->log->alphaSeconds = 0;
   if (const Method& finest = options.method.finest(); setSteps_ && finest.has(finest.stepsKey())) {
     setSteps_(finest.steps());
   }
@@ -143,13 +194,14 @@ bool Engine<T, Device>::recover(Symptom symptom) {
   if (std::exchange(hasReplacedPlan_, false)) {
     return true;
   }
+  lacksRemedy_ = symptom != Symptom::Rounding;
   const Method before = method();
   const int numChanges = planner_->situation().numAlphaChanges;
   if (!planner_->respond(symptom)) {
     return false;
   }
   if constexpr (hasAllMethods<T>) {
-    if (matrix_.follow(planner_->method()) && direct_) {
+    if (matrix_->follow(planner_->method()) && direct_) {
       direct_->forgetValues();
     }
   }
@@ -172,10 +224,35 @@ bool Engine<T, Device>::recover(Symptom symptom) {
 template <class T, class Device>
 SolveReport Engine<T, Device>::solve(const Given& B, const Vector& X, const Request& request,
                                      Guess guess) {
+  if constexpr (hasAllMethods<T>) {
+    if (rearranged_ && B.extent(1) > 0) {
+      auto& unknowns = rearranged_->unknowns();
+      Request own = request;
+      for (auto* question : {&own.statusTest.accepts, &own.statusTest.interrupts}) {
+        if (*question) {
+          *question = [&, ask = *question](const Given& x, long long iterations) {
+            return ask(unknowns.out(x), iterations);
+          };
+        }
+      }
+      const Given b = rearranged_->equations().in(B);
+      const Vector x = unknowns.in(X);
+      SolveReport report = solveWorking(b, x, own, guess);
+      copyVectors<T, Device>(unknowns.out(x), 0, X, 0, X.extent_int(0));
+      return report;
+    }
+  }
+  return solveWorking(B, X, request, guess);
+}
+
+template <class T, class Device>
+SolveReport Engine<T, Device>::solveWorking(const Given& B, const Vector& X, const Request& request,
+                                            Guess guess) {
   request_ = &request;
+  *deadline_ = request.criteria.deadline;
   hasSolved_ = true;
   request.tell(setUpInWords());
-  planner_->startSolve(B.extent_int(1), request.criteria.deadline.seconds);
+  planner_->startSolve(B.extent_int(1));
   tellNews();
   SolveReport report;
   report.reason = StopReason::Converged;
@@ -191,18 +268,64 @@ SolveReport Engine<T, Device>::solve(const Given& B, const Vector& X, const Requ
   const Situation& situation = planner_->situation();
   isRetired_ |= (hasFailed && situation.numAlphaChanges > 0) ||
                 (isStuck && !method().is(MethodType::Richardson) && !situation.hasChosenDirect());
+  // Nor are the factors that a time limit has cut short, or the plan that it has forced.
+  isRetired_ |= reason == StopReason::TimeLimit &&
+                (situation.choosesSplitting() || method().finest().is(SplittingKind::Ilut)) &&
+                !situation.hasChosenDirect();
   for (const std::string& warning : warnings()) {
     if (std::count(warned_.begin(), warned_.end(), warning) == 0) {
       request.warn(warned_.emplace_back(warning));
     }
   }
   describe(report);
-  report.advice = reason == StopReason::Converged ? "" : report.advice;
+  if (reason == StopReason::Converged) {
+    report.advice.clear();
+  } else if (lacksRemedy_ && (reason == StopReason::Stagnated || reason == StopReason::Diverged)) {
+    nameLimit(report);
+  }
   return report;
+}
+
+/// Tells if a limit of the user's is all that has kept the planner from a direct solve.
+template <class T, class Device>
+void Engine<T, Device>::nameLimit(SolveReport& report) {
+  const Situation& situation = planner_->situation();
+  const double mostBytes = options_.machine.directBytes;
+  if (!direct_ || !hasDirectSolver() || mostBytes == 0 || !situation.choosesSplitting() ||
+      situation.hasChosenDirect() || !situation.given.cycle().isOpen()) {
+    return;
+  }
+  const double seconds = situation.facts.directSeconds(!situation.hasFailedInSingle, 0);
+  if (std::isinf(seconds)) {
+    report.reason = StopReason::MemoryLimit;
+    report.advice = join("A direct solve would need more than the ", mostBytes / (1 << 20),
+                         R"( MiB of "hss: direct memory".)");
+  } else if (deadline_->exists()) {
+    report.reason = StopReason::TimeLimit;
+    report.advice = join("A direct solve would take about ", seconds,
+                         R"( s, which is more than "Time Limit" has left.)");
+  }
 }
 
 template <class T, class Device>
 void Engine<T, Device>::apply(const Given& B, const Vector& X, Guess guess, bool isTransposed) {
+  if constexpr (hasAllMethods<T>) {
+    if (rearranged_) {
+      auto& ofB = isTransposed ? rearranged_->unknowns() : rearranged_->equations();
+      auto& ofX = isTransposed ? rearranged_->equations() : rearranged_->unknowns();
+      const Given b = ofB.in(B);
+      const Vector x = ofX.in(X);
+      applyWorking(b, x, guess, isTransposed);
+      copyVectors<T, Device>(ofX.out(x), 0, X, 0, X.extent_int(0));
+      return;
+    }
+  }
+  applyWorking(B, X, guess, isTransposed);
+}
+
+template <class T, class Device>
+void Engine<T, Device>::applyWorking(const Given& B, const Vector& X, Guess guess,
+                                     bool isTransposed) {
   LinearSystem<T, Device>& system = systemFor(B);
   system.load(B);
   if (guess == Guess::Given) {
@@ -210,7 +333,7 @@ void Engine<T, Device>::apply(const Given& B, const Vector& X, Guess guess, bool
   }
   isTransposed ? preconditioner_->applyTransposed(system.b(), system.x(), guess)
                : preconditioner_->apply(system.b(), system.x(), guess);
-  problem_.checkOperators();
+  problem_->checkOperators();
   system.store(X);
 }
 
@@ -220,12 +343,15 @@ void Engine<T, Device>::describe(SolveReport& report) const {
   report.kernel = built_.kernel;
   report.splitting = built_.splitting;
   report.alpha = built_.alpha;
-  report.alphaSeconds = problem_.log->alphaSeconds;
+  report.alphaSeconds = problem_->log->alphaSeconds;
   describeMethod(*planner_, numLevels_ ? numLevels_() : 0,
-                 matrix_.scaling() ? matrix_.scaling()->inWords() : "", report);
-  const Communicator& messages = problem_.partition.messages;
+                 matrix_->scaling() ? matrix_->scaling()->inWords() : "", report);
+  const Communicator& messages = problem_->partition.messages;
   if (isDevice<Device>() && !report.directSolve.empty()) {
     report.hostFallbacks.emplace_back("direct solve");
+  }
+  if (isDevice<Device>() && report.splitting == SplittingKind::Ilut) {
+    report.hostFallbacks.emplace_back("threshold factors");
   }
   if (stagesMessages<Device>() && messages.size() > 1) {
     report.hostFallbacks.emplace_back("messages");
@@ -238,7 +364,7 @@ void Engine<T, Device>::describe(SolveReport& report) const {
 template <class T, class Device>
 std::vector<std::string> Engine<T, Device>::warnings() const {
   std::vector<std::string> all = options_.idle;
-  if (problem_.geometry.isGiven() && !problem_.log->usesGeometry) {
+  if (hasGeometry_ && !problem_->log->usesGeometry) {
     all.emplace_back(
         "the coordinates or the null space were not used. Only multigrid takes them, and "
         "coordinates only for a nearly symmetric matrix with a displacement on each node.");

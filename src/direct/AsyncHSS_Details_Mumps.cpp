@@ -1,191 +1,265 @@
 // SPDX-License-Identifier: BSD-3-Clause
-#include "AsyncHSS_Details_LuLibrary.hpp"
+#include "AsyncHSS_Details_LuFactors.hpp"
 
 #ifdef ASYNCHSS_HAVE_MUMPS
-#include "AsyncHSS_Details_Network.hpp"
-#include "AsyncHSS_Details_RowEntries.hpp"
+#include "AsyncHSS_Details_Faults.hpp"
+#include "AsyncHSS_Details_HostBuffer.hpp"
+#include "AsyncHSS_Details_Reduction.hpp"
+#include "AsyncHSS_Details_UnderflowToZero.hpp"
 
+#include <cmumps_c.h>
 #include <dmumps_c.h>
-#include <mpi.h>
+#include <smumps_c.h>
 #include <zmumps_c.h>
 
 #include <atomic>
+#include <tuple>
 #endif
 
 namespace AsyncHSS::Details {
 
+#ifdef ASYNCHSS_HAVE_MUMPS
 namespace {
 
-std::atomic<int> numLive = 0;
+std::atomic<int> numLiveMumps = 0;
 
-#ifdef ASYNCHSS_HAVE_MUMPS
+/// The numbers of its manual, for JOB, ICNTL and INFOG(1).
+namespace MumpsCode {
+enum Job { End = -2, Start = -1, Analyze = 1, Factorize = 2, Solve = 3 };
+enum Control {
+  Errors = 1,
+  Diagnostics = 2,
+  Information = 3,
+  Ordering = 7,
+  Scaling = 8,
+  Transpose = 9,
+  Slack = 14
+};
+enum Order { Given = 1, MinimumFill = 2 };
+constexpr std::array singular{-6, -10};
+constexpr std::array shortOfRoom{-8, -9, -17, -20};
+}  // namespace MumpsCode
 
-/// On this rank alone. To span ranks it would have to be destroyed on all of them at once.
-template <class T>
-class Mumps final : public LuLibrary<T> {
- public:
-  Mumps() { ++numLive; }
+/// MUMPS's own state. All is collective on the ranks that it runs on.
+template <class W>
+struct MumpsInstance {
+  static constexpr int index = 2 * (partsOf<W> - 1) + (isSinglePrecision<W> ? 0 : 1);
+  using State = std::tuple_element_t<
+      index, std::tuple<SMUMPS_STRUC_C, DMUMPS_STRUC_C, CMUMPS_STRUC_C, ZMUMPS_STRUC_C>>;
 
-  ~Mumps() override {
-    --numLive;
-    if (isStarted_ && mpiIsRunning()) {
-      run(End);
-    }
-  }
-
-  Mumps(const Mumps&) = delete;
-  Mumps& operator=(const Mumps&) = delete;
-
-  LuCost analyze(const SquareMatrix<T>& A, const MachineProfile& machine) override {
-    constexpr int symmetricIndefinite = 2;
-    state_.par = 1;
-    state_.sym = A.isSymmetric ? symmetricIndefinite : 0;
-    state_.comm_fortran = static_cast<MUMPS_INT>(MPI_Comm_c2f(MPI_COMM_SELF));
-    isStarted_ = run(Start) >= 0;
-    for (const Control stream : {Errors, Diagnostics, Information}) {
+  MumpsInstance(MPI_Comm ranks, bool isSymmetric) : comm(ranks) {
+    ++numLiveMumps;
+    state.par = 1;
+    state.sym = isSymmetric ? 2 : 0;
+    state.comm_fortran = static_cast<MUMPS_INT>(MPI_Comm_c2f(comm));
+    run(MumpsCode::Start);
+    for (const auto stream : {MumpsCode::Errors, MumpsCode::Diagnostics, MumpsCode::Information}) {
       control(stream) = -1;
     }
-    // Nested dissection takes longer to find than it saves, on what one rank can factor.
-    constexpr int minimumFill = 2;
-    constexpr int minimumDegreeWithDenseRows = 6;
-    control(Ordering) = hasDenseRow(A) ? minimumDegreeWithDenseRows : minimumFill;
-    // The matrix comes equilibrated, and a matching alone finds its pivots.
-    control(Scaling) = 0;
-    load(A);
-    if (!isStarted_ || (run(Analyze) < 0 && state_.infog[0] != StructurallySingular)) {
-      return {};
-    }
-    isAnalyzed_ = state_.infog[0] >= 0;
-    // Negative counts are in millions.
-    const double numEntries = state_.infog[19] < 0 ? -1e6 * state_.infog[19] : state_.infog[19];
-    firstSlack_ = control(Slack);
-    return {machine.secondsPerMumpsFlop * partsOf<T> * state_.rinfog[0] +
-                machine.secondsPerFactorEntry * numEntries,
-            bytes_ = std::max(1e6 * state_.infog[16], numEntries * sizeof(T))};
+    control(MumpsCode::Scaling) = 0;
   }
 
-  LuStatus factorize(const SquareMatrix<T>& A, double mostBytes) override {
-    if (!isAnalyzed_) {
-      return LuStatus::Singular;
-    }
-    load(A);
-    // Pivots that must wait take room that the analysis could not foresee.
-    for (auto& slack = control(Slack); bytes_ * (100 + slack) / (100 + firstSlack_) <= mostBytes;
-         slack = 2 * slack + 40) {
-      const int status = run(Factorize);
-      if (status >= 0) {
-        return LuStatus::Done;
-      }
-      if (status == NumericallySingular || status == StructurallySingular) {
-        return LuStatus::Singular;
-      }
-      if (status != FewIntegers && status != FewNumbers) {
-        break;
-      }
-    }
-    return LuStatus::TooLarge;
+  void end() {
+    run(MumpsCode::End);
+    --numLiveMumps;
   }
 
-  void solve(T* x, bool isTransposed) override {
-    control(Transpose) = isTransposed ? 0 : 1;
-    state_.rhs = reinterpret_cast<Number*>(x);
-    if (run(Solve) < 0) {
-      std::fill_n(x, state_.n, T(std::nan("")));
-    }
+  MUMPS_INT& control(MumpsCode::Control which) { return state.icntl[which - 1]; }
+
+  int run(MumpsCode::Job job) {
+    [[maybe_unused]] const UnderflowToZero<RealOf<W>> underflow;
+    state.job = job;
+    std::get<index>(std::tuple(smumps_c, dmumps_c, cmumps_c, zmumps_c))(&state);
+    return state.infog[0];
   }
 
-  const char* name() const override { return "MUMPS"; }
+  static auto numbers(W* values) { return reinterpret_cast<decltype(State::a)>(values); }
+
+  MPI_Comm comm;
+  State state{};
+};
+
+template <class W>
+class Mumps final : public LuFactors<Double<W>> {
+ public:
+  /// Ranks may destroy their objects in any order, while MUMPS must end on all at once. So the
+  /// factors lie in memory of ours, and the small rest is left for a later collective call.
+  Mumps(const Communicator& team, int numRanks, bool isSymmetric)
+      : team_(team), isSymmetric_(isSymmetric) {
+    team.endWhatIsUnused();
+    if (MPI_Comm comm = team.splitOff(numRanks); comm != MPI_COMM_NULL) {
+      instance_ = std::make_shared<MumpsInstance<W>>(comm, isSymmetric);
+    }
+    use_ = team.endWhenUnused([instance = instance_] {
+      if (instance) {
+        instance->end();
+        MPI_Comm_free(&instance->comm);
+      }
+    });
+  }
+
+  LuStatus factorize(const SquareMatrix<Double<W>>& A, const AssemblyTree& tree,
+                     const LuLimits& limits) override {
+    load(A, tree);
+    int status = std::exchange(isAnalyzed_, true) ? 0 : runOnTeam(MumpsCode::Analyze);
+    if (status == 0) {
+      // Delayed pivots take room that the analysis could not foresee.
+      while (makeRoom(limits.bytes) && isAmong(MumpsCode::shortOfRoom,
+                                               status = runOnTeam(MumpsCode::Factorize))) {
+        growth_ *= 1.5;
+      }
+    }
+    return isAmong(MumpsCode::singular, status) ? LuStatus::Singular
+           : status == 0 && fits_               ? LuStatus::Done
+                                                : LuStatus::TooLarge;
+  }
+
+  void solve(Double<W>* x, bool isTransposed) override {
+    if (!instance_) {
+      return;
+    }
+    std::transform(x, x + vector_.size(), vector_.begin(), [](const auto& each) { return W(each); });
+    instance_->control(MumpsCode::Transpose) = isTransposed ? 0 : 1;
+    instance_->state.rhs = instance_->numbers(vector_.data());
+    if (instance_->run(MumpsCode::Solve) < 0) {
+      std::fill(vector_.begin(), vector_.end(), W(NAN));
+    }
+    std::copy(vector_.begin(), vector_.end(), x);
+  }
 
  private:
-  using State = std::conditional_t<partsOf<T> == 1, DMUMPS_STRUC_C, ZMUMPS_STRUC_C>;
-  using Number = std::remove_pointer_t<decltype(State::a)>;
-
-  /// The numbers of its manual, for JOB, ICNTL and INFOG(1).
-  enum Job { End = -2, Start = -1, Analyze = 1, Factorize = 2, Solve = 3 };
-  enum Control {
-    Errors = 1,
-    Diagnostics = 2,
-    Information = 3,
-    Ordering = 7,
-    Scaling = 8,
-    Transpose = 9,
-    Slack = 14
-  };
-  enum Failure {
-    StructurallySingular = -6,
-    FewIntegers = -8,
-    FewNumbers = -9,
-    NumericallySingular = -10
-  };
-
-  MUMPS_INT& control(Control which) { return state_.icntl[which - 1]; }
-
-  int run(Job job) {
-    state_.job = job;
-    if constexpr (partsOf<T> == 1) {
-      dmumps_c(&state_);
-    } else {
-      zmumps_c(&state_);
-    }
-    return state_.infog[0];
+  template <class Codes>
+  static bool isAmong(const Codes& codes, int status) {
+    return std::count(codes.begin(), codes.end(), status) > 0;
   }
 
-  static bool hasDenseRow(const SquareMatrix<T>& A) {
-    const auto dense = static_cast<int>(denseRowLength(A.values.size(), A.size()));
-    return std::adjacent_find(A.starts.begin(), A.starts.end(), [&](int first, int end) {
-             return end - first > dense;
-           }) != A.starts.end();
+  /// Zero, or the code of an error.
+  int runOnTeam(MumpsCode::Job job) {
+    return -static_cast<int>(maxOverRanks(team_, instance_ ? std::max(0, -instance_->run(job)) : 0));
   }
 
   /// MUMPS counts from 1, and wants one triangle of a symmetric matrix.
-  void load(const SquareMatrix<T>& A) {
+  void load(const SquareMatrix<Double<W>>& A, const AssemblyTree& tree) {
+    if (!instance_) {
+      return;
+    }
     rows_.clear();
     columns_.clear();
     values_.clear();
-    for (int row = 0; row < A.size(); ++row) {
-      for (int entry = A.starts[row]; entry < A.starts[row + 1]; ++entry) {
-        if (!A.isSymmetric || A.columns[entry] <= row) {
-          rows_.push_back(row + 1);
-          columns_.push_back(A.columns[entry] + 1);
-          values_.push_back(A.values[entry]);
-        }
+    forEachStoredEntry(A, [&](int row, int column, const Double<W>& value) {
+      if (!isSymmetric_ || column <= row) {
+        rows_.push_back(row + 1);
+        columns_.push_back(column + 1);
+        values_.push_back(W(value));
       }
+    });
+    places_.resize(A.size());
+    for (int k = 0; k < A.size(); ++k) {
+      places_[tree.order[k]] = k + 1;
     }
-    state_.n = A.size();
-    state_.nnz = static_cast<MUMPS_INT8>(values_.size());
-    state_.irn = rows_.data();
-    state_.jcn = columns_.data();
-    state_.a = reinterpret_cast<Number*>(values_.data());
+    vector_.resize(A.size());
+    auto& state = instance_->state;
+    state.n = A.size();
+    state.nnz = static_cast<MUMPS_INT8>(values_.size());
+    state.irn = rows_.data();
+    state.jcn = columns_.data();
+    state.a = instance_->numbers(values_.data());
+    state.perm_in = places_.data();
+    instance_->control(MumpsCode::Ordering) = MumpsCode::Given;
   }
 
-  State state_{};
-  bool isStarted_ = false;
+  bool makeRoom(double mostBytes) {
+    bool fits = true;
+    if (instance_) {
+      // A negative size is in millions.
+      auto& state = instance_->state;
+      const double needed = state.info[7] < 0 ? -state.info[7] : state.info[7] / 1e6;
+      const double millions = std::ceil(growth_ * needed);
+      room_ = {};
+      fits = 1e6 * sizeof(W) * growth_ * needed <= mostBytes && faultOf([&] {
+               room_ = HostBuffer<W>(static_cast<std::size_t>(1e6 * millions));
+             }).empty();
+      state.wk_user = instance_->numbers(room_.data());
+      state.lwk_user = -static_cast<MUMPS_INT>(millions);
+      instance_->control(MumpsCode::Slack) = static_cast<MUMPS_INT>(100 * (growth_ * growth_ - 1));
+    }
+    return fits_ = maxOverRanks(team_, fits ? 0 : 1) == 0;
+  }
+
+  const Communicator& team_;
+  bool isSymmetric_;
+  /// Null on the ranks that take no part.
+  std::shared_ptr<MumpsInstance<W>> instance_;
+  std::shared_ptr<void> use_;
   bool isAnalyzed_ = false;
-  double bytes_ = 0;
-  int firstSlack_ = 0;
+  bool fits_ = false;
+  double growth_ = 1.15;
+  HostBuffer<W> room_;
   std::vector<MUMPS_INT> rows_;
   std::vector<MUMPS_INT> columns_;
-  std::vector<T> values_;
+  std::vector<MUMPS_INT> places_;
+  std::vector<W> values_;
+  std::vector<W> vector_;
 };
-
-#endif
 
 }  // namespace
 
-int numLiveMumps() {
-  return numLive;
+bool mayStartMumps() {
+  return numLiveMumps < Tuning::mostLiveMumps;
 }
 
-template <class T>
-std::unique_ptr<LuLibrary<T>> makeMumps() {
-#ifdef ASYNCHSS_HAVE_MUMPS
-  return std::make_unique<Mumps<T>>();
+template <class W>
+std::unique_ptr<LuFactors<Double<W>>> makeMumps(const Communicator& team, int numRanks,
+                                                bool isSymmetric) {
+  return std::make_unique<Mumps<W>>(team, numRanks, isSymmetric);
+}
+
+std::vector<int> minimumFillOrder(const Graph& graph) {
+  std::vector<MUMPS_INT> rows;
+  std::vector<MUMPS_INT> columns;
+  for (int vertex = 0; vertex < graph.size(); ++vertex) {
+    columns.push_back(vertex + 1);
+    graph.forEachNeighbor(vertex, [&](int neighbor) { columns.push_back(neighbor + 1); });
+    rows.resize(columns.size(), vertex + 1);
+  }
+  MumpsInstance<double> mumps(MPI_COMM_SELF, true);
+  mumps.control(MumpsCode::Ordering) = MumpsCode::MinimumFill;
+  mumps.state.n = graph.size();
+  mumps.state.nnz = static_cast<MUMPS_INT8>(rows.size());
+  mumps.state.irn = rows.data();
+  mumps.state.jcn = columns.data();
+  std::vector<int> order(mumps.run(MumpsCode::Analyze) < 0 ? 0 : graph.size());
+  for (std::size_t vertex = 0; vertex < order.size(); ++vertex) {
+    order[mumps.state.sym_perm[vertex] - 1] = static_cast<int>(vertex);
+  }
+  mumps.end();
+  return order;
+}
+
 #else
-  return nullptr;
-#endif
+
+bool mayStartMumps() {
+  return false;
 }
 
-template std::unique_ptr<LuLibrary<double>> makeMumps();
-template std::unique_ptr<LuLibrary<Kokkos::complex<double>>> makeMumps();
+template <class W>
+std::unique_ptr<LuFactors<Double<W>>> makeMumps(const Communicator& /*team*/, int /*numRanks*/,
+                                                bool /*isSymmetric*/) {
+  return nullptr;
+}
+
+std::vector<int> minimumFillOrder(const Graph& /*graph*/) {
+  return {};
+}
+
+#endif
+
+#define ASYNCHSS_INSTANTIATE(W) \
+  template std::unique_ptr<LuFactors<Double<W>>> makeMumps<W>(const Communicator&, int, bool);
+ASYNCHSS_INSTANTIATE(float)
+ASYNCHSS_INSTANTIATE(double)
+ASYNCHSS_INSTANTIATE(Kokkos::complex<float>)
+ASYNCHSS_INSTANTIATE(Kokkos::complex<double>)
+#undef ASYNCHSS_INSTANTIATE
 
 }  // namespace AsyncHSS::Details

@@ -2,87 +2,128 @@
 #ifndef ASYNCHSS_DETAILS_PREPAREFORLU_HPP
 #define ASYNCHSS_DETAILS_PREPAREFORLU_HPP
 
-#include "AsyncHSS_Details_LuLibrary.hpp"
-#include "AsyncHSS_Details_RowEntries.hpp"
-#include "AsyncHSS_Details_Tuning.hpp"
+#include "AsyncHSS_Details_Matching.hpp"
+#include "AsyncHSS_Details_RowAssembler.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
 /// \file
-/// What is done to a matrix, and asked of it, before a library factors it.
+/// What is done to a matrix, and asked of it, before it is factored.
 
 namespace AsyncHSS::Details {
 
-template <class T, class Visit>
-void forEachStoredEntry(SquareMatrix<T>& A, Visit visit) {
-  for (int row = 0; row < A.size(); ++row) {
-    for (int entry = A.starts[row]; entry < A.starts[row + 1]; ++entry) {
-      visit(row, A.columns[entry], A.values[entry]);
-    }
-  }
-}
-
-/// Leaves out stored zeros, which a matching would take for pivots.
+/// P R A C, with an order P of the rows and with diagonal R and C.
 template <class T>
-SquareMatrix<T> nonzerosOf(const HostRows<T>& rows) {
-  const int size = rows.layout.numRows;
-  SquareMatrix<T> A;
-  A.columns.reserve(rows.values.size());
-  A.values.reserve(rows.values.size());
-  std::vector<int> endOf(size);
-  for (int row = 0; row < size; ++row) {
-    forEachInRow(rows, row, [&](int column, const T& value) {
-      if (column >= size || value == T(0)) {
-        return;
-      }
-      if (endOf[column] > A.starts.back()) {
-        A.values[endOf[column] - 1] += value;
-      } else {
-        A.columns.push_back(column);
-        A.values.push_back(value);
-        endOf[column] = static_cast<int>(A.values.size());
-      }
-    });
-    A.starts.push_back(static_cast<int>(A.values.size()));
-  }
-  return A;
-}
+struct PreparedMatrix {
+  explicit PreparedMatrix(SquareMatrix<T> given = {})
+      : A(std::move(given)),
+        rowOf(consecutive(0, A.size())),
+        rowFactors(A.size(), 1),
+        columnFactors(A.size(), 1) {}
 
-/// Ruiz's iteration, which keeps a symmetric matrix so. Powers of two round nothing.
-template <class T>
-void equilibrateBoth(SquareMatrix<T>& A, std::vector<double>& rows, std::vector<double>& columns) {
-  constexpr int mostSweeps = 10;
-  rows.assign(A.size(), 1);
-  columns.assign(A.size(), 1);
-  bool isEven = false;
-  for (int sweep = 0; sweep < mostSweeps && !isEven; ++sweep) {
-    std::vector<double> ofRow(A.size());
-    std::vector<double> ofColumn(A.size());
-    forEachStoredEntry(A, [&](int row, int column, const T& value) {
-      const double size = rows[row] * magnitude(value) * columns[column];
-      ofRow[row] = std::max(ofRow[row], size);
-      ofColumn[column] = std::max(ofColumn[column], size);
-    });
-    isEven = true;
-    const auto improved = [&](double factor, double largest) {
+  /// Ruiz's iteration, which keeps a symmetric matrix so. Powers of two round nothing.
+  void equilibrate() {
+    constexpr int mostSweeps = 10;
+    bool isEven = false;
+    const auto factorFor = [&](double largest) {
       if (!std::isnormal(largest) || (largest > 1.0 / 8 && largest < 8)) {
-        return factor;
+        return 1.0;
       }
       isEven = false;
-      return std::ldexp(factor, -std::ilogb(largest) / 2);
+      return std::ldexp(1.0, -std::ilogb(largest) / 2);
     };
-    std::transform(rows.begin(), rows.end(), ofRow.begin(), rows.begin(), improved);
-    std::transform(columns.begin(), columns.end(), ofColumn.begin(), columns.begin(), improved);
+    for (int sweep = 0; sweep < mostSweeps && !std::exchange(isEven, true); ++sweep) {
+      std::vector<double> ofRow(A.size());
+      std::vector<double> ofColumn(A.size());
+      forEachStoredEntry(A, [&](int row, int column, const T& value) {
+        ofRow[row] = std::max(ofRow[row], magnitude(value));
+        ofColumn[column] = std::max(ofColumn[column], magnitude(value));
+      });
+      std::transform(ofRow.begin(), ofRow.end(), ofRow.begin(), factorFor);
+      std::transform(ofColumn.begin(), ofColumn.end(), ofColumn.begin(), factorFor);
+      if (!isEven) {
+        scale(ofRow, ofColumn);
+      }
+    }
   }
-  forEachStoredEntry(
-      A, [&](int row, int column, T& value) { value = rows[row] * value * columns[column]; });
+
+  /// Puts large entries on the diagonal. The values must be finite.
+  void match() {
+    const Matching matching = maximumProductMatching(magnitudesOf(A));
+    if (matching.isPerfect) {
+      scale(matching.rowFactors, matching.columnFactors);
+    }
+    SquareMatrix<T> matched;
+    matched.columns.reserve(A.values.size());
+    matched.values.reserve(A.values.size());
+    for (const int row : matching.rowOf) {
+      forEachStoredInRow(A, row, [&](int column, const T& value) { matched.add(column, value); });
+      matched.endRow();
+    }
+    A = std::move(matched);
+    rowOf = picked(rowOf, matching.rowOf);
+    rowFactors = picked(rowFactors, matching.rowOf);
+  }
+
+  /// Solves with the given matrix or its transpose, in place.
+  /// \param solve Does so with this one. It gets numbers up to 1, which suit single precision.
+  template <class Solve>
+  void solve(T* x, bool isTransposed, Solve solve) {
+    const std::size_t size = rowOf.size();
+    work_.resize(size);
+    double largest = 0;
+    for (std::size_t k = 0; k < size; ++k) {
+      work_[k] = isTransposed ? columnFactors[k] * x[k] : rowFactors[k] * x[rowOf[k]];
+      largest = std::max(largest, magnitude(work_[k]));
+    }
+    const double unit = std::isnormal(largest) ? std::ldexp(1.0, std::ilogb(largest)) : 1;
+    std::for_each(work_.begin(), work_.end(), [by = 1 / unit](T& entry) { entry *= by; });
+    solve(work_.data());
+    for (std::size_t k = 0; k < size; ++k) {
+      (isTransposed ? x[rowOf[k]] : x[k]) =
+          (isTransposed ? rowFactors[k] : columnFactors[k]) * (unit * work_[k]);
+    }
+  }
+
+  SquareMatrix<T> A;
+  /// For each of its rows, the given one and its factor.
+  std::vector<int> rowOf;
+  std::vector<double> rowFactors;
+  std::vector<double> columnFactors;
+
+ private:
+  void scale(const std::vector<double>& rows, const std::vector<double>& columns) {
+    forEachStoredEntry(
+        A, [&](int row, int column, T& value) { value = rows[row] * value * columns[column]; });
+    for (int k = 0; k < A.size(); ++k) {
+      rowFactors[k] *= rows[k];
+      columnFactors[k] *= columns[k];
+    }
+  }
+
+  std::vector<T> work_;
+};
+
+/// The identity in place of a matrix that is not finite. Its solves give NaN, and nothing searches
+/// for pivots among such numbers.
+template <class T>
+PreparedMatrix<T> equilibrated(SquareMatrix<T> A) {
+  const int size = A.size();
+  PreparedMatrix<T> prepared(std::move(A));
+  prepared.equilibrate();
+  if (!std::all_of(prepared.A.values.begin(), prepared.A.values.end(),
+                   [](const T& value) { return std::isfinite(magnitude(value)); })) {
+    prepared.A = {consecutive(0, size + 1), consecutive(0, size), std::vector<T>(size, T(1))};
+    prepared.rowFactors.assign(size, std::nan(""));
+  }
+  return prepared;
 }
 
 /// Whether A x and A^T x agree for a random x.
 template <class T>
-bool equalsTranspose(SquareMatrix<T>& A) {
+bool equalsTranspose(const SquareMatrix<T>& A) {
   std::vector<double> x(A.size());
   for (int row = 0; row < A.size(); ++row) {
     x[row] = 1 + unitFraction(scramble(row + 1));
@@ -96,33 +137,46 @@ bool equalsTranspose(SquareMatrix<T>& A) {
                      [](const T& entry) { return magnitude(entry) < Tuning::roundingInSymmetry; });
 }
 
-/// Whether some diagonal entries are missing, but no more than half, as in a saddle point.
-template <class T>
-bool lacksSomePivots(SquareMatrix<T>& A) {
-  int numPivots = 0;
-  forEachStoredEntry(A, [&](int row, int column, const T& value) {
-    numPivots += row == column && magnitude(value) > Tuning::negligibleDiagonal ? 1 : 0;
-  });
-  return numPivots < (1 - Tuning::fewMissingPivots) * A.size() && 2 * numPivots >= A.size();
-}
+/// In an equilibrated matrix: the rows whose diagonal entry is no pivot, and those of them that
+/// read no unknown with a pivot either, whose elimination might give them one.
+struct MissingPivots {
+  template <class T>
+  explicit MissingPivots(const SquareMatrix<T>& A) {
+    std::vector<bool> hasPivot(A.size());
+    forEachStoredEntry(A, [&](int row, int column, const T& value) {
+      if (row == column) {
+        hasPivot[row] = magnitude(value) >= Tuning::pivotThreshold;
+      }
+    });
+    for (int row = 0; row < A.size(); ++row) {
+      if (!hasPivot[row]) {
+        bool isHelped = false;
+        forEachStoredInRow(A, row, [&](int column, const T& value) {
+          isHelped |= hasPivot[column] && magnitude(value) >= Tuning::pivotThreshold;
+        });
+        ++count;
+        numHopeless += isHelped ? 0 : 1;
+      }
+    }
+  }
+
+  int count = 0;
+  int numHopeless = 0;
+};
 
 template <class T>
 SquareMatrix<T> withRaisedDiagonal(const SquareMatrix<T>& A) {
   SquareMatrix<T> raised;
-  raised.isSymmetric = A.isSymmetric;
-  for (int row = 0; row < A.size(); ++row) {
+  for (int row = 0; row < A.size(); ++row, raised.endRow()) {
     T diagonal = 0;
-    for (int entry = A.starts[row]; entry < A.starts[row + 1]; ++entry) {
-      if (A.columns[entry] == row) {
-        diagonal = A.values[entry];
+    forEachStoredInRow(A, row, [&](int column, const T& value) {
+      if (column == row) {
+        diagonal = value;
       } else {
-        raised.columns.push_back(A.columns[entry]);
-        raised.values.push_back(A.values[entry]);
+        raised.add(column, value);
       }
-    }
-    raised.columns.push_back(row);
-    raised.values.push_back(diagonal + Tuning::regularization * phaseOf(diagonal));
-    raised.starts.push_back(static_cast<int>(raised.values.size()));
+    });
+    raised.add(row, diagonal + Tuning::regularization * phaseOf(diagonal));
   }
   return raised;
 }

@@ -2,56 +2,73 @@
 #ifndef ASYNCHSS_DETAILS_SPARSELU_HPP
 #define ASYNCHSS_DETAILS_SPARSELU_HPP
 
-#include "AsyncHSS_Details_LocalRows.hpp"
-#include "AsyncHSS_Details_LuLibrary.hpp"
+#include "AsyncHSS_Details_LuCost.hpp"
+#include "AsyncHSS_Details_LuFactors.hpp"
+#include "AsyncHSS_Details_PrepareForLu.hpp"
 
 #include <optional>
 #include <string>
 
 namespace AsyncHSS::Details {
 
-/// The libraries of this build, such as "KLU and MUMPS". Empty if it has none.
-std::string directLibraries();
+/// Whether this build has a library that orders a matrix for complete factors.
+bool hasDirectSolver();
 
 /// For errors. \param mostBytes The limit that was not enough.
 std::string lackOfDirectSolver(double mostBytes);
 
-/// The complete factors of one rank's diagonal block, by the library that suits it. Nothing here
+/// The complete factors of a matrix that the first rank of a team holds. The others have no rows,
+/// and help where that pays. All is collective, and all ranks get the same answers. Nothing here
 /// throws for lack of memory. Compiled for double and its complex.
 template <class T>
 class SparseLu {
  public:
   /// \param regularizes Whether a matrix that is singular to working precision is moved off that.
   ///   Otherwise only one with a zero pivot is, and the solves may amplify rounding errors.
-  SparseLu(const MachineProfile& machine, bool regularizes)
-      : machine_(machine), regularizes_(regularizes) {}
+  SparseLu(const Communicator& team, const MachineProfile& machine, bool regularizes)
+      : team_(team), machine_(machine), regularizes_(regularizes) {}
 
-  /// Takes in the values, and analyzes them if their nonzeros lie elsewhere than before. Returns
-  /// the seconds that factorize() is predicted to take: infinite if the factors would not fit.
-  double analyze(const HostRows<T>& rows);
+  /// Takes in the values, and orders them if their nonzeros lie elsewhere than before.
+  void analyze(const HostRows<T>& rows);
 
-  /// Returns false if the factors do not fit after all.
-  bool factorize();
+  /// What factorize() is predicted to take: infinite if the factors would not fit. Not collective.
+  double secondsFor(const LuOptions& options) const;
+
+  /// Gives Done for a singular matrix too.
+  LuStatus factorize(const LuOptions& options, const Deadline& deadline = {});
 
   /// In place. The transpose is without conjugation.
   void solve(T* x, bool isTransposed);
 
   bool isSingular() const { return isSingular_; }
-  std::string library() const { return library_ ? library_->name() : ""; }
+
+  /// How the factors were made, for descriptions.
+  std::string inWords() const;
 
  private:
-  void chooseLibrary();
+  template <class Work>
+  void changePattern(Work work);
+  void order(const Graph& graph);
+  void dissect();
+  LuCost costOf(const LuCounts& counts, const LuOptions& options) const;
+  bool dissectionPays(const LuOptions& options) const;
+  LuStatus factorizeAsItIs(const LuOptions& options, const Deadline& deadline);
   bool amplifiesWithoutBound();
-  bool factorizeRegularized();
 
+  const Communicator& team_;
   MachineProfile machine_;
   bool regularizes_;
-  /// The block, with its rows and columns multiplied by these.
-  SquareMatrix<T> matrix_;
-  std::vector<double> rowFactors_;
-  std::vector<double> columnFactors_;
-  std::unique_ptr<LuLibrary<T>> library_;
-  LuCost cost_;
+
+  PreparedMatrix<T> matrix_;
+  AssemblyTree tree_;
+  /// Empty if the matrix could not be ordered.
+  std::optional<LuCounts> counts_;
+  bool mayDissect_ = false;
+  bool mayShare_ = false;
+
+  std::unique_ptr<LuFactors<T>> factors_;
+  /// What those were made with.
+  LuOptions options_;
   bool isSingular_ = false;
 };
 

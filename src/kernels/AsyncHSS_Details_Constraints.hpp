@@ -60,23 +60,31 @@ std::vector<bool> constraintsOf(const HostRows<T>& rows) {
 }
 
 /// How many constraints a rank has; and how many of them do not fit a saddle point, since they are
-/// coupled to each other or, in a sample, elimination gives them no pivot.
+/// coupled to each other or, in a sample, elimination gives them no pivot. Then, as in MatrixTraits, those that fix an unknown, and the orphans.
 template <class T>
 std::vector<double> countConstraints(const HostRows<T>& rows) {
   const std::vector<bool> isConstraint = constraintsOf(rows);
   constexpr int sampleStep = 16;
   int count = 0;
   int numUnfit = 0;
+  int numFixing = 0;
+  int numOrphans = 0;
   for (int row = 0; row < rows.layout.numRows; ++row) {
     if (!isConstraint[row]) {
       continue;
     }
     double toConstraints = 0;
     double sum = 0;
+    double largest = 0;
+    bool readsOwn = false;
     forEachInRow(rows, row, [&](int column, const T& value) {
       sum += modulus(value);
+      largest = std::max(largest, modulus(value));
+      readsOwn |= column < rows.layout.numRows && column != row;
       toConstraints += column < rows.layout.numRows && isConstraint[column] ? modulus(value) : 0;
     });
+    numFixing += isDominant(largest, sum) ? 1 : 0;
+    numOrphans += sum > 0 && !readsOwn ? 1 : 0;
     const bool isSampled = count++ % sampleStep == 0;
     if (toConstraints >= Tuning::negligibleBesideSchur * sum) {
       ++numUnfit;
@@ -84,7 +92,7 @@ std::vector<double> countConstraints(const HostRows<T>& rows) {
       numUnfit += sampleStep;
     }
   }
-  return {1.0 * count, 1.0 * numUnfit};
+  return {1.0 * count, 1.0 * numUnfit, 1.0 * numFixing, 1.0 * numOrphans};
 }
 
 }  // namespace AsyncHSS::Details

@@ -50,12 +50,24 @@ struct MatrixTraits {
   double typicalSum = std::numeric_limits<double>::infinity();
   /// The share of rows that are far larger than the units of their columns would have them.
   double imbalance = 0;
+  /// By how much a power of the diagonal is nearer to the null space than constants are.
+  double gainOfUnits = 0;
+  /// The extremes of the diagonal, in the rows that it does not dominate.
+  double softestDiagonal = std::numeric_limits<double>::infinity();
+  double stiffestDiagonal = 0;
+  /// The skewness of A in its own units, whatever others would make of it.
+  double asymmetry = 0;
+  /// The share of a rank's entries that read ghosts.
+  double cut = 0;
   /// The offset of the nodes is this rank's own.
   Nodes nodes = {};
   Zeros zeros = Zeros::None;
   /// The rows and the constraints of the whole matrix.
   double numRows = 0;
   double numConstraints = 0;
+  /// The constraints that give one unknown its value, and those that read only ghosts.
+  double numFixing = 0;
+  double numOrphans = 0;
   /// Whether the user has said which errors smoothing leaves.
   bool hasNullSpace = false;
 
@@ -73,7 +85,27 @@ struct MatrixTraits {
            hasWaves() == other.hasWaves() && hasShortWaves() == other.hasShortWaves();
   }
 
-  bool isStencil() const { return variation < 0.5; }
+  bool hasHighContrast() const {
+    return isPlain() && stiffestDiagonal > Tuning::highContrast * softestDiagonal;
+  }
+
+  bool isStencil() const { return variation < 0.5 && !hasHighContrast(); }
+
+  /// Whether it is Hermitian with a diagonal of one sign, as a definite matrix is.
+  bool mayBeDefinite() const {
+    return asymmetry < Tuning::roundingInSymmetry && signChanges == 0 && zeros == Zeros::None &&
+           !hasWaves();
+  }
+
+  /// Whether an exchange of a few rows would fill the diagonal, and leave the rest as it is.
+  bool hasOddRows() const {
+    return zeros != Zeros::None && numConstraints - numFixing <= std::max(2.0, Tuning::fewOddRows * numRows);
+  }
+
+  bool isPoorlyCut(int numRanks) const {
+    return numOrphans > Tuning::orphanedConstraints * numConstraints ||
+           cut > std::max(Tuning::poorCut, Tuning::cutOverCubes / std::cbrt(numRows / numRanks));
+  }
 
   /// Whether it is close to Hermitian or complex symmetric, with a diagonal of one sign.
   bool isSymmetric() const {
@@ -109,6 +141,8 @@ struct MatrixTraits {
     largestDiagonal = std::max(largestDiagonal, other.largestDiagonal);
     largestSum = std::max(largestSum, other.largestSum);
     gershgorin = std::max(gershgorin, other.gershgorin);
+    softestDiagonal = std::min(softestDiagonal, other.softestDiagonal);
+    stiffestDiagonal = std::max(stiffestDiagonal, other.stiffestDiagonal);
     absorption = std::max(absorption, other.absorption);
     emission = std::max(emission, other.emission);
   }
@@ -129,14 +163,14 @@ struct MatrixTraits {
   /// Whether the rounding errors of some rows would hide the residual of most others.
   bool hasHugeRows() const { return largestSum > Tuning::hugeRow * typicalSum; }
 
-  bool hasScaledColumns() const { return imbalance > Tuning::imbalancedShare; }
+  bool hasScaledColumns() const { return imbalance > Tuning::imbalancedShare || gainOfUnits * Tuning::betterCancelled > 1; }
 
   /// The traits of D^-1 A.
   MatrixTraits equilibrated() const {
     MatrixTraits divided = *this;
     divided.smallestDiagonal = divided.largestDiagonal = divided.typicalSum = 1;
     divided.largestSum = gershgorin;
-    divided.skewness = equilibratedSkewness;
+    divided.skewness = divided.asymmetry = equilibratedSkewness;
     divided.signChanges = 0;
     return divided;
   }

@@ -48,6 +48,44 @@ void measurePairs(const HostRows<T>& rows, MatrixTraits& traits) {
   // Scaled columns change neither the eigenvalues of D^-1 A nor the residual.
   traits.skewness = std::sqrt(4 * byColumns < std::min(plain, byRows) ? byColumns : plain);
   traits.equilibratedSkewness = std::sqrt(byRows);
+  traits.asymmetry = std::sqrt(plain);
+}
+
+/// Sets the cut and the gain of units, from a sample of rows.
+template <class T>
+void measureNeighbors(const HostRows<T>& rows, MatrixTraits& traits) {
+  const int numRows = rows.layout.numRows;
+  const int numSamples = std::min({numRows / 64 + 16, numRows, 150});
+  double numGhosts = 0;
+  double numEntries = 0;
+  // What is left of a row's terms for unknowns of 1, of D^-1/2 and of D^-1.
+  std::array<double, 3> defects{};
+  for (int sample = 0; sample < numSamples; ++sample) {
+    const int row = sampled(sample, numRows);
+    if (isDenseRow(rows, row)) {
+      continue;
+    }
+    std::array<T, 3> sums{};
+    std::array<double, 3> moduli{};
+    forEachInRow(rows, row, [&](int column, const T& value) {
+      ++numEntries;
+      numGhosts += column >= numRows ? 1 : 0;
+      const bool isKnown = column < numRows && !isDenseRow(rows, column);
+      const double unit = isKnown ? 1 / std::sqrt(modulus(entryAt(rows, column, column))) : NAN;
+      T term = value;
+      for (std::size_t k = 0; k < sums.size(); ++k, term *= unit) {
+        sums[k] += term;
+        moduli[k] += modulus(term);
+      }
+    });
+    for (std::size_t k = 0; k < sums.size() && std::isnormal(moduli.back()); ++k) {
+      defects[k] += modulus(sums[k]) / moduli[k] / numSamples;
+    }
+  }
+  traits.cut = numGhosts / std::max(numEntries, 1.0);
+  if (defects[0] > Tuning::uncancelledRow && traits.nodes.size == 1) {
+    traits.gainOfUnits = defects[0] / std::min(defects[1], defects[2]);
+  }
 }
 
 /// A row's sum in its own field. None if that is unknown, since it reads ghosts of several fields.
@@ -67,6 +105,7 @@ template <class T>
 void measureTypicalRows(const HostRows<T>& rows, MatrixTraits& traits) {
   const int numSamples = std::min({rows.layout.numRows / 32 + 64, rows.layout.numRows, 300});
   std::vector<double> shifts;
+  std::vector<std::vector<double>> shiftsOfField(traits.nodes.size);
   std::vector<double> dampings;
   std::vector<double> sums;
   for (int sample = 0; sample < numSamples; ++sample) {
@@ -83,10 +122,15 @@ void measureTypicalRows(const HostRows<T>& rows, MatrixTraits& traits) {
     if (const auto sum = sumInField(rows, traits.nodes, row);
         sum && std::isfinite(modulus(*sum / diagonal))) {
       shifts.push_back(realPart(*sum / diagonal));
+      shiftsOfField[traits.nodes.placeOf(row)].push_back(shifts.back());
       dampings.push_back(std::abs(imaginaryPart(*sum / diagonal)));
     }
   }
-  traits.shift = quantile(shifts, 0.5, 1);
+  // One elliptic field needs a coarse correction, however short the time step is for the others.
+  traits.shift = shifts.empty() ? 1 : HUGE_VAL;
+  for (const auto& ofField : shiftsOfField) {
+    traits.shift = std::min(traits.shift, quantile(ofField, 0.5, HUGE_VAL));
+  }
   traits.typicalSum = quantile(sums, 0.25, HUGE_VAL);
   if (const double wave = -quantile(shifts, 0.75, 1); wave > quantile(dampings, 0.5, 0)) {
     traits.waveShift = wave;
@@ -103,6 +147,9 @@ MatrixTraits extremesOf(const HostRows<T>& rows, int row) {
   });
   const double size = modulus(diagonal);
   MatrixTraits traits{size, size, std::isnan(moduli) ? HUGE_VAL : moduli, moduli / size};
+  if (!isDominant(size, moduli)) {
+    traits.softestDiagonal = traits.stiffestDiagonal = size;
+  }
   if constexpr (partsOf<T> == 2) {
     traits.absorption = imaginaryPart(sum * conjugateOf(diagonal)) / (size * size);
     traits.emission = -traits.absorption;
@@ -127,6 +174,7 @@ MatrixTraits traitsOf(const HostRows<T>& rows, const std::optional<Nodes>& nodes
   }
   all.nodes = nodes ? *nodes : findNodes(rows);
   measurePairs(rows, all);
+  measureNeighbors(rows, all);
   measureTypicalRows(rows, all);
   return all;
 }

@@ -83,6 +83,52 @@ class AgglomeratedTransfer {
   Transfer<T, Device> back_;
 };
 
+/// A matrix and its vectors on at most so many ranks, for factors on the host. All is collective,
+/// unless the rows stay where they are. \tparam T That of the vectors.
+template <class T>
+class OnFewerRanks {
+ public:
+  /// Does not communicate. \param numRanks 0 for all.
+  OnFewerRanks(const Partition<HostDevice>& spread, int numRanks)
+      : spread_(spread), stride_(numRanks > 0 ? (spread.messages.size() - 1) / numRanks + 1 : 1) {}
+
+  /// Call this first.
+  template <class V>
+  HostRows<V> rowsOf(const HostRows<V>& rows) {
+    if (stride_ > 1 && !agglomeration_) {
+      agglomeration_.emplace(spread_, 1, stride_);
+    }
+    return agglomeration_ ? agglomeration_->gather(rows) : rows;
+  }
+
+  Partition<HostDevice> partition() const {
+    return agglomeration_ ? agglomeration_->partition<HostDevice>() : spread_;
+  }
+
+  /// Lets work(gathered) change the rows of x.
+  template <class Work>
+  void modify(const Vectors<T, HostDevice>& x, Work work) {
+    if (!agglomeration_) {
+      work(x);
+      return;
+    }
+    if (!transfer_ || gathered_.extent(1) != x.extent(1)) {
+      gathered_ = partition().template vectors<T>(x.extent_int(1));
+      transfer_.emplace(spread_.messages, *agglomeration_, x.extent_int(1));
+    }
+    transfer_->gather(x, gathered_);
+    work(gathered_);
+    transfer_->scatter(gathered_, x);
+  }
+
+ private:
+  Partition<HostDevice> spread_;
+  int stride_;
+  std::optional<Agglomeration> agglomeration_;
+  std::optional<AgglomeratedTransfer<T, HostDevice>> transfer_;
+  Vectors<T, HostDevice> gathered_;
+};
+
 }  // namespace AsyncHSS::Details
 
 #endif

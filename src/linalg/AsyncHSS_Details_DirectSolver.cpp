@@ -7,78 +7,64 @@ template <class T>
 DirectSolver<T>::DirectSolver(const Partition<HostDevice>& partition,
                               std::function<HostRows<T>()> rows, double numEntries,
                               const MachineProfile& machine, bool regularizes)
-    : partition_(partition),
-      rows_(std::move(rows)),
+    : rows_(std::move(rows)),
       numEntries_(numEntries),
       machine_(machine),
-      lu_(machine, regularizes) {}
+      gathered_(partition, 1),
+      lu_(partition.messages, machine, regularizes) {}
 
 /// The gathered matrix and its copies count too.
 template <class T>
-bool DirectSolver<T>::mayFit() const {
-  static const bool hasLibrary = !directLibraries().empty();
-  return hasLibrary &&
+bool DirectSolver<T>::mayFit(const LuOptions& options) const {
+  return hasDirectSolver() && !isTooLarge_[options.isSingle ? 1 : 0] &&
          Tuning::copiesOfGathered * numEntries_ * (sizeof(T) + sizeof(int)) < machine_.directBytes;
 }
 
 template <class T>
-bool DirectSolver<T>::takesLessThan(double seconds) {
+double DirectSolver<T>::seconds(const LuOptions& options, double bound) {
+  if (!mayFit(options)) {
+    return HUGE_VAL;
+  }
+  // Ranks may have different BLAS libraries, and must agree.
   const double least = machine_.secondsPerAnalyzedEntry * numEntries_ +
-                       Tuning::leastFlopsOfMesh * machine_.secondsPerMumpsFlop * partsOf<T> *
+                       Tuning::leastFlopsOfMesh * machine_.secondsPerOptimizedFlop * partsOf<T> *
                            std::pow(numEntries_, 1.5);
-  if (state_ == State::New && least < seconds && mayFit()) {
+  if (state_ == State::New && least < bound) {
     analyze();
   }
-  return state_ != State::New && seconds_ < seconds;
+  return state_ == State::New ? least : lu_.secondsFor(options);
 }
 
 template <class T>
 void DirectSolver<T>::analyze() {
-  if (!agglomeration_ && partition_.messages.size() > 1) {
-    agglomeration_ = std::make_unique<Agglomeration>(partition_, 1, partition_.messages.size());
-  }
-  seconds_ = partition_.largest(
-      {lu_.analyze(agglomeration_ ? agglomeration_->gather(rows_()) : rows_())})[0];
+  lu_.analyze(gathered_.rowsOf(rows_()));
   state_ = State::Analyzed;
 }
 
 template <class T>
-bool DirectSolver<T>::factorize() {
-  if (state_ < State::Analyzed && std::isfinite(seconds_) && mayFit()) {
+bool DirectSolver<T>::factorize(const LuOptions& options, const Deadline& deadline) {
+  if (state_ == State::Factorized && options == options_) {
+    return true;
+  }
+  if (!mayFit(options)) {
+    return false;
+  }
+  if (state_ < State::Analyzed) {
     analyze();
   }
-  if (state_ == State::Analyzed && std::isfinite(seconds_)) {
-    const bool fits = lu_.factorize();
-    const auto any = partition_.largest({fits ? 0.0 : 1.0, lu_.isSingular() ? 1.0 : 0.0});
-    isSingular_ = any[1] > 0;
-    if (any[0] == 0) {
-      state_ = State::Factorized;
-    } else {
-      seconds_ = HUGE_VAL;
-      lu_ = SparseLu<T>({}, false);
-    }
-  }
-  return state_ == State::Factorized;
+  const LuStatus status = lu_.factorize(options_ = options, deadline);
+  isTooLarge_[options.isSingle ? 1 : 0] = status != LuStatus::Done && status != LuStatus::TooLate;
+  state_ = status == LuStatus::Done ? State::Factorized : State::Analyzed;
+  return status == LuStatus::Done;
 }
 
 template <class T>
 void DirectSolver<T>::solve(const Vectors<T, HostDevice>& x, bool isTransposed) {
-  const int numVectors = x.extent_int(1);
-  if (!agglomeration_) {
-    gathered_ = x;
-  } else {
-    if (!transfer_ || gathered_.extent_int(1) != numVectors) {
-      gathered_ = agglomeration_->template partition<HostDevice>().template vectors<T>(numVectors);
-      transfer_.emplace(partition_.messages, *agglomeration_, numVectors);
+  gathered_.modify(x, [&](const Vectors<T, HostDevice>& all) {
+    for (int j = 0; j < all.extent_int(1); ++j) {
+      lu_.solve(&all(Layout::firstRow, j), isTransposed);
     }
-    transfer_->gather(x, gathered_);
-  }
-  for (int j = 0; j < numVectors; ++j) {
-    lu_.solve(&gathered_(Layout::firstRow, j), isTransposed);
-  }
-  if (agglomeration_) {
-    transfer_->scatter(gathered_, x);
-  }
+  });
 }
 
 template class DirectSolver<double>;

@@ -9,8 +9,8 @@
 
 namespace AsyncHSS::Details {
 
-/// A direct solve of a distributed matrix without overlap, which is gathered on the first rank. All
-/// is collective, and all ranks get the same answers. Compiled for double and its complex.
+/// A direct solve of a distributed matrix without overlap. The first rank gathers and orders it.
+/// All is collective, and all ranks get the same answers. Compiled for double and its complex.
 template <class T>
 class DirectSolver {
  public:
@@ -20,12 +20,14 @@ class DirectSolver {
   DirectSolver(const Partition<HostDevice>& partition, std::function<HostRows<T>()> rows,
                double numEntries, const MachineProfile& machine, bool regularizes);
 
-  /// Whether the factors fit, and are predicted to take less than that. The matrix is gathered and
-  /// analyzed only if even the sparsest factors of its size would.
-  bool takesLessThan(double seconds);
+  /// What the factors are predicted to take: infinite if they do not fit. The matrix is gathered
+  /// and analyzed only if the sparsest factors of its size would take less than `bound`. If not,
+  /// their time is the answer.
+  double seconds(const LuOptions& options, double bound);
 
-  /// Does nothing if the factors are there. Returns false if they do not fit.
-  bool factorize();
+  /// Does nothing if those factors are there. Returns false if they do not fit, or are not done by
+  /// the deadline.
+  bool factorize(const LuOptions& options = {}, const Deadline& deadline = {});
 
   /// Call when the values have changed. The analysis is kept.
   void forgetValues() { state_ = std::min(state_, State::Outdated); }
@@ -33,29 +35,25 @@ class DirectSolver {
   /// In place, in vectors with the partition's layout.
   void solve(const Vectors<T, HostDevice>& x, bool isTransposed);
 
-  bool isSingular() const { return state_ == State::Factorized && isSingular_; }
-
-  /// Known on the first rank only.
-  std::string library() const { return lu_.library(); }
+  bool isSingular() const { return state_ == State::Factorized && lu_.isSingular(); }
+  std::string inWords() const { return lu_.inWords(); }
 
  private:
   enum class State { New, Outdated, Analyzed, Factorized };
 
-  bool mayFit() const;
+  bool mayFit(const LuOptions& options) const;
   void analyze();
 
-  Partition<HostDevice> partition_;
   std::function<HostRows<T>()> rows_;
   double numEntries_;
   MachineProfile machine_;
+  OnFewerRanks<T> gathered_;
   SparseLu<T> lu_;
+
   State state_ = State::New;
-  double seconds_ = 0;
-  bool isSingular_ = false;
-  /// Null on a single rank.
-  std::unique_ptr<Agglomeration> agglomeration_;
-  std::optional<AgglomeratedTransfer<T, HostDevice>> transfer_;
-  Vectors<T, HostDevice> gathered_;
+  LuOptions options_;
+  /// For double and for single precision, whether the factors have turned out too large.
+  std::array<bool, 2> isTooLarge_{};
 };
 
 }  // namespace AsyncHSS::Details

@@ -42,6 +42,9 @@ struct Level {
   Analysis<Double<T>> analysis;
   MachineProfile machine;
   std::shared_ptr<DirectSolver<Double<T>>> completeFactors;
+  bool isCoarse = false;
+  /// That of the present solve, for factors that take long.
+  std::shared_ptr<const Deadline> deadline = std::make_shared<Deadline>();
 };
 
 }  // namespace AsyncHSS::Details

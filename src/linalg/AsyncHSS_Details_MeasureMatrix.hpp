@@ -14,11 +14,11 @@ template <class T, class Device>
 MatrixTraits measureMatrix(const Partition<Device>& partition, const HostRows<T>& rows,
                            const std::optional<Nodes>& nodes = Nodes()) {
   using B = MatrixTraits;
-  constexpr std::array least{&B::smallestDiagonal, &B::shift, &B::typicalSum};
+  constexpr std::array least{&B::smallestDiagonal, &B::shift, &B::typicalSum, &B::softestDiagonal};
   constexpr std::array most{
       &B::largestDiagonal,      &B::largestSum, &B::gershgorin,  &B::skewness,
       &B::equilibratedSkewness, &B::variation,  &B::signChanges, &B::waveShift,
-      &B::absorption,           &B::emission,   &B::imbalance};
+      &B::absorption,           &B::emission,   &B::imbalance, &B::gainOfUnits, &B::stiffestDiagonal, &B::asymmetry, &B::cut};
   MatrixTraits traits = traitsOf(rows, nodes);
   std::vector<double> numbers{1.0 * traits.nodes.size};
   for (const auto member : least) {
@@ -46,6 +46,8 @@ MatrixTraits measureMatrix(const Partition<Device>& partition, const HostRows<T>
         2 * counts[0] <= traits.numRows && counts[1] <= Tuning::unfitConstraints * counts[0];
     traits.zeros = counts[0] == 0 ? Zeros::None : isSaddle ? Zeros::Constraints : Zeros::Scattered;
     traits.numConstraints = counts[0];
+    traits.numFixing = counts[2];
+    traits.numOrphans = counts[3];
     traits.nodes = counts[0] == 0 ? traits.nodes : Nodes();
   }
   return traits;

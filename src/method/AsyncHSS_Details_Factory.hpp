@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_FACTORY_HPP
 
 #include "AsyncHSS_Details_Bicgstab.hpp"
+#include "AsyncHSS_Details_ConjugateGradients.hpp"
 #include "AsyncHSS_Details_FlexibleGmres.hpp"
 #include "AsyncHSS_Details_LevelFacts.hpp"
 #include "AsyncHSS_Details_MakeSplitting.hpp"
@@ -60,6 +61,9 @@ class Factory {
     if (node.is(MethodType::Bicgstab)) {
       return std::make_unique<Bicgstab<Working, Device>>(matrixOf(level), control);
     }
+    if (node.is(MethodType::Cg)) {
+      return std::make_unique<ConjugateGradients<Working, Device>>(matrixOf(level), control);
+    }
     return std::make_unique<FlexibleGmres<Working, Device>>(matrixOf(level), control);
   }
 
@@ -78,7 +82,7 @@ class Factory {
     const int numRuns = steps <= mostIterations ? 2 : 1;
     smoother_->schedule() = {steps, node.get(Keys::blockJacobi) ? numRuns : 0};
     if (isAdaptive_ && node.get(Keys::chebyshev)) {
-      accelerate(smoother_->splitting(), node.get(Keys::alpha), std::min(steps, 2 * maxLag),
+      accelerate(smoother_->splitting(), node.get(Keys::alpha), steps,
                  node.get(Keys::aspectRatio));
     } else if (isAdaptive_ && node.allowsChebyshev()) {
       setAlpha(smoother_->splitting(), node.get(Keys::alpha));
@@ -116,8 +120,12 @@ class Factory {
   Made makeFinest(Method& node) {
     // These half-steps get their alpha once they can run, and their lengths from schedule().
     const bool isScheduled = isAdaptive_ && node.allowsChebyshev();
-    if (!smoother_ || node.type != ofSmoother_.type ||
-        node.get(Keys::fillLevel) != ofSmoother_.get(Keys::fillLevel)) {
+    const auto factorsOf = [](const Method& each) {
+      return std::tuple(each.type, each.get(Keys::fillLevel), each.get(Keys::overlap),
+                        each.get(Keys::dropTolerance), each.get(Keys::fillFactor),
+                        each.get(Keys::ranks));
+    };
+    if (!smoother_ || factorsOf(node) != factorsOf(ofSmoother_)) {
       ofSmoother_ = isScheduled ? Method(node.type).set(Keys::alpha, 1) : node;
       smoother_ = makeSmoother(problem_, finest_, ofSmoother_);
     }
@@ -153,7 +161,7 @@ class Factory {
     const auto ask = [&](LevelQuestion question, Level<Working, Device>& level, int index) {
       consult_(question, node,
                {index, coarsening ? coarsening->waveShift() : 0, [&](double seconds) {
-                  return level.direct().takesLessThan(seconds) && level.direct().factorize();
+                  return level.direct().seconds({}, seconds) < seconds && level.direct().factorize();
                 }});
     };
     const auto isLast = [&](Level<Working, Device>& level, int index) {

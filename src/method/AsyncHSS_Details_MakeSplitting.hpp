@@ -83,13 +83,13 @@ std::function<Splitting<Working, Device>()> splittingSource(const Problem<T, Dev
     partition.runOnAllRanks([&] { splitting = family.make(alpha); });
     splitting.name = options.kind;
     splitting.fillLevel = options.fillLevel;
-    splitting.overlap = options.overlap;
+    splitting.overlap = node.get(Keys::overlap);
     splitting.alpha = alpha;
     if (options.isTransposed && !family.isOwnTranspose) {
       splitting.reverse();
     }
     if (node.get(Keys::chebyshev)) {
-      accelerate(splitting, alpha, std::min(node.steps(), 2 * maxLag), node.get(Keys::aspectRatio));
+      accelerate(splitting, alpha, node.steps(), node.get(Keys::aspectRatio));
     }
     return splitting;
   };

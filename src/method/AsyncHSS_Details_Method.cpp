@@ -63,6 +63,13 @@ SplittingOptions Method::splitting() const {
                            get(Keys::fillLevel),
                            get(Keys::shift),
                            get(Keys::innerTolerance)};
+  if ((is(SplittingKind::Ilu) || is(SplittingKind::Ilut)) && isSynchronous()) {
+    std::swap(options.overlap, options.factorOverlap);
+  }
+  options.dropTolerance = get(Keys::dropTolerance);
+  options.fillFactor = get(Keys::fillFactor);
+  options.numRanks = get(Keys::ranks);
+  options.hasSingleFactors = get(Keys::factorPrecision) == "single";
   options.solvesGlobally = options.usesKrylov() && isSynchronous();
   for (std::size_t half = 0; options.hasInnerSolvers() && half < Keys::solvers.size(); ++half) {
     options.solvers[half] = {get(Keys::solvers[half]), get(Keys::solverParameters[half])};

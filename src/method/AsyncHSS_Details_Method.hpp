@@ -15,6 +15,7 @@ namespace AsyncHSS::Details {
 namespace MethodType {
 inline constexpr const char* Gmres = "gmres";
 inline constexpr const char* Bicgstab = "bicgstab";
+inline constexpr const char* Cg = "cg";
 inline constexpr const char* Richardson = "richardson";
 inline constexpr const char* Multilevel = "multilevel";
 inline constexpr const char* Multigrid = "multigrid";
@@ -37,6 +38,8 @@ using List = Key<Teuchos::ParameterList, const char*>;
 inline constexpr Word precision{"precision", "double"};
 inline constexpr Word scaling{"scaling", "none"};
 inline constexpr Key<bool> structure{"find structure", false};
+inline constexpr Key<bool> redistribution{"redistribute", false};
+inline constexpr Key<bool> matching{"match rows", false};
 inline constexpr Key<int> restart{"restart", 10};
 inline constexpr Key<bool> pipelined{"pipelined", false};
 inline constexpr Key<int> innerKrylovSteps{"steps", 4};
@@ -58,6 +61,10 @@ inline constexpr Key<bool> blockJacobi{"block jacobi", false};
 inline constexpr Key<double> relaxationFactor{"relaxation factor", 1};
 inline constexpr Key<int> fillLevel{"fill level", 0};
 inline constexpr Key<double> shift{"shift", 0};
+inline constexpr Key<double> dropTolerance{"drop tolerance", 1e-3};
+inline constexpr Key<double> fillFactor{"fill factor", 10};
+inline constexpr Key<int> ranks{"ranks", 0};
+inline constexpr Word factorPrecision{"factor precision", "double"};
 inline constexpr Key<int> innerSteps{"inner steps", 1};
 inline constexpr Key<double> innerTolerance{"inner tolerance", 1e-2};
 inline constexpr std::array solvers{Word{"M solver", ""}, Word{"F solver", ""}};
@@ -85,7 +92,9 @@ class Method {
 
   bool is(std::string_view name) const { return type == name; }
   bool isOpen() const { return is(automatic); }
-  bool isKrylov() const { return is(MethodType::Gmres) || is(MethodType::Bicgstab); }
+  bool isKrylov() const { return is(MethodType::Gmres) || hasShortRecurrence(); }
+  bool hasShortRecurrence() const { return is(MethodType::Bicgstab) || is(MethodType::Cg); }
+  bool rearranges() const { return get(Keys::redistribution) || get(Keys::matching); }
   /// Whether the type, all settings and all parts are open.
   bool isBlank() const;
 

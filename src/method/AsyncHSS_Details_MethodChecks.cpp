@@ -113,7 +113,7 @@ class NodeCheck {
 
   void checkTop() {
     const Method& finest = top_.finest();
-    const bool overlaps = finest.get(Keys::overlap) > 0;
+    const bool overlaps = finest.splitting().overlap > 0;
     const std::string scaling = top_.get(Keys::scaling);
     const bool isSingle = top_.get(Keys::precision) == "single";
     refuseIf(isSingle && !allowsSingle(top_),
@@ -131,6 +131,10 @@ class NodeCheck {
              overlaps ? "overlaps row by row" : "treats the rows one by one", ", so ",
              system_.nodeSize > 1 ? R"("number of equations" must be 0 or 1)"
                                   : R"("find structure" must be false)");
+    refuseIf(top_.rearranges() && (!system_.isDouble || system_.nodeSize > 1 || overlaps ||
+                                   finest.splitting().runsOnTpetra()),
+             R"(cannot move rows. "redistribute" and "match rows" need double precision, no )"
+             R"("number of equations" above 1, and a splitting of ours without replicated rows)");
     refuseIf(system_.nodeSize > 1 && top_.has(Keys::structure) && !top_.get(Keys::structure),
              R"(needs "find structure" for "number of equations")");
   }
@@ -144,15 +148,15 @@ class NodeCheck {
              "needs a matrix in double precision");
     refuseIf(node_.is(Type::Richardson) && !partsOfType(inner.type).empty(),
              "takes only a splitting as its preconditioner");
-    refuseIf(node_.is(Type::Multigrid) && finest.get(Keys::overlap) > 0,
+    refuseIf(node_.is(Type::Multigrid) && finest.splitting().overlap > 0,
              "needs each row on one rank, so ", prefix(), "overlap\" must be 0");
-    refuseIf((node_.is(Type::Bicgstab) || node_.get(Keys::pipelined)) &&
+    refuseIf((node_.hasShortRecurrence() || node_.get(Keys::pipelined)) &&
                  (hasKrylovBelow(node_) || (!place_.isCoarse && !hasLinearSplitting(finest))),
              node_.is(Type::Gmres) ? "is pipelined, and so " : "",
              "needs a linear preconditioner: no inner solver, and no mode \"asynchronous\"");
     if (node_.is(Type::Multilevel)) {
       const SplittingOptions splitting = finest.splitting();
-      refuseIf(splitting.runsOnTpetra() || splitting.overlap > 0 || finest.is(Kind::Direct),
+      refuseIf(splitting.runsOnTpetra() || finest.get(Keys::overlap) > 0 || splitting.isFloor(),
                R"(takes a diagonal splitting, "gauss-seidel", "ilu" or "lu", without overlap or )"
                "inner steps");
       refuseIf(!finest.isSynchronous() || finest.get(Keys::blockJacobi),
@@ -182,6 +186,8 @@ class NodeCheck {
     refuseIf(node_.is(Kind::Direct) && (overlaps || !node_.isSynchronous()),
              R"(solves with the whole matrix, so it needs the mode "synchronous" and no overlap. )"
              R"("lu" takes any)");
+    refuseIf(node_.has(Keys::ranks) && !node_.isSynchronous(),
+             R"(needs the mode "synchronous" for "ranks")");
     refuseIf(overlaps && node_.is(Kind::User), "has operators for each rank's own rows, so ",
              prefix(), "overlap\" must be 0");
     refuseIf(splitting.innerTolerance >= 1, "would take no inner iteration: ", prefix(),
@@ -226,7 +232,7 @@ void complete(Method& top) {
 
 bool allowsSingle(const Method& top) {
   const Method& finest = top.finest();
-  const bool isIlu = finest.is(Kind::Ilu) && finest.get(Keys::overlap) == 0;
+  const bool isIlu = finest.is(Kind::Ilu) && finest.splitting().overlap == 0;
   return !top.is(Type::PreconditionerOnly) &&
          (isIlu ||
           (top.is(Type::Richardson) ? finest.splitting().isFused() : finest.allowsChebyshev()));
@@ -242,6 +248,10 @@ std::string obstacleToTranspose(const Method& top) {
   const auto hasFactors = [&](Part part) {
     return cycle.part(part).isOpen() || Kind::hasFactors(cycle.part(part).type);
   };
+  bool overlaps = false;
+  forEachNode(top, [&](const Method& node, const Place& /*place*/) {
+    overlaps |= node.get(Keys::overlap) > 0;
+  });
   // Only for these is the transpose of the factors the same as the factors of the transpose.
   const auto commutes = [](const InnerSolver& solver) {
     const std::string name = Teuchos::StrUtils::allCaps(solver.name);
@@ -249,14 +259,15 @@ std::string obstacleToTranspose(const Method& top) {
            ((name.empty() || name == "RILUK") && solver.parameters.numParams() == 0);
   };
   const std::pair<bool, std::string> obstacles[] = {
-      {splitting.overlap > 0, R"("hss: overlap" is not 0)"},
+      {overlaps, R"("hss: overlap" is not 0)"},
+      {top.rearranges() && !keepsItsTranspose(top), "only factors have one on rearranged rows"},
       {splitting.innerSteps > 1, R"("hss: inner steps" is not 1)"},
       {hasKrylovBelow(top), "an inner Krylov method has none"},
       {top.finest().get(Keys::blockJacobi), R"("block jacobi" has none)"},
       {keepsItsTranspose(top) && top.finest().lagInSteps() != 0,
        "the splitting \"" + top.finest().type + R"(" has one only in the mode "synchronous")"},
       {!std::all_of(allParts.begin(), allParts.end(), hasFactors),
-       R"(multigrid has one only with the splitting "ilu", "lu" or "direct" on all levels)"},
+       R"(multigrid has one only with factors on all levels)"},
       {splitting.kind == Kind::Block &&
            !std::all_of(splitting.solvers.begin(), splitting.solvers.end(), commutes),
        R"(a solver of the splitting "block" is neither "AMESOS2" nor "RILUK" with its defaults)"}};

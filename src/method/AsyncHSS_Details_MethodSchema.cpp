@@ -35,7 +35,7 @@ Names splittingsWith(bool hasFactors) {
 std::vector<KeyInfo> listKeys() {
   const Validator flag;
   const Names splittings = splittingNames();
-  const Names krylov{Type::Gmres, Type::Bicgstab};
+  const Names krylov{Type::Gmres, Type::Bicgstab, Type::Cg};
   const Names withKrylov{Kind::TwoStage, Kind::Mhss, Kind::Pmhss};
   const Names withSolvers{Kind::Block, Kind::TwoStage, Kind::Mhss, Kind::Pmhss};
   Names relaxed = withSolvers;
@@ -48,6 +48,10 @@ std::vector<KeyInfo> listKeys() {
           "How the matrix is equilibrated first. The tolerance still applies to B - AX."),
       key(Keys::structure, {}, flag,
           "Whether nodes, constraints and waves are looked for, or all rows are one field."),
+      key(Keys::redistribution, {}, flag,
+          "Whether the rows first move to other ranks, so that few entries join two ranks."),
+      key(Keys::matching, {}, flag,
+          "Whether each rank first orders its equations so that large entries are on the diagonal."),
       key(Keys::restart, {Type::Gmres}, wholeNumber(1, 10000),
           "The steps in a cycle of the outermost GMRES."),
       key(Keys::pipelined, {Type::Gmres}, flag,
@@ -91,6 +95,16 @@ std::vector<KeyInfo> listKeys() {
       key(Keys::shift, {Kind::Ilu}, numberBetween(-100, 100),
           "For waves. The diagonal is first multiplied by 1 + i shift; in a real matrix, by "
           "1 + 2 abs(shift)."),
+      key(Keys::dropTolerance, {Kind::Ilut}, numberBetween(0, 0.99),
+          "Smaller entries of the scaled factors are dropped; by default 0.001."),
+      key(Keys::fillFactor, {Kind::Ilut}, positiveNumber(),
+          "A row of the factors keeps at most this many times the entries of A's; by default 10."),
+      key(Keys::ranks, {Kind::Ilut, Kind::Direct}, wholeNumber(1),
+          "The most ranks that hold the factors. By default all for 'ilut', and as many as help "
+          "for 'direct', which repeats bit for bit only on one.", false),
+      key(Keys::factorPrecision, {Kind::Direct}, oneOf({"single", "double"}),
+          "That of the complete factors. In 'single' they take half the memory, and a few more "
+          "steps."),
       key(Keys::innerSteps, relaxed, wholeNumber(1, maxLag), "As 'hss: inner steps'."),
       key(Keys::innerTolerance, withKrylov, positiveNumber(), "As 'hss: inner tolerance'."),
       key(Keys::solvers[0], withSolvers, flag, "As 'hss: M solver'.", false),
@@ -103,7 +117,7 @@ std::vector<KeyInfo> listKeys() {
 enum class Slot { Solver, Preconditioner, Smoother };
 
 Names typesFor(Slot slot) {
-  Names names{automatic, Type::Gmres, Type::Bicgstab};
+  Names names{automatic, Type::Gmres, Type::Bicgstab, Type::Cg};
   if (slot == Slot::Solver) {
     names.insert(names.end(), {Type::Richardson, Type::Multilevel});
   }
@@ -267,6 +281,8 @@ const std::vector<TypeInfo>& methodTypes() {
       {Type::Bicgstab,
        {Part::Preconditioner},
        "BiCGStab, which needs a linear preconditioner. It may be an inner solver too."},
+      {Type::Cg, {Part::Preconditioner},
+       "Conjugate gradients, for a Hermitian matrix and a nearly Hermitian preconditioner. It may be an inner solver too."},
       {Type::Richardson, {Part::Preconditioner}, "The plain iteration of a splitting."},
       {Type::Multilevel,
        {Part::Preconditioner},
@@ -321,7 +337,7 @@ Method readMethod(const ParameterList& list, Role role) {
   // one.
   Method top(Type::PreconditionerOnly);
   top.path = given.path;
-  for (const char* name : {Keys::precision.name, Keys::scaling.name, Keys::structure.name}) {
+  for (const char* name : {Keys::precision.name, Keys::scaling.name, Keys::structure.name, Keys::redistribution.name, Keys::matching.name}) {
     top.settings.insert(given.settings.extract(name));
   }
   top.part(Part::Preconditioner) = given.isOpen() ? given.part(Part::Preconditioner) : given;

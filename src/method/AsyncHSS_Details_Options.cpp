@@ -32,13 +32,21 @@ constexpr Timing timings[] = {
     {"empty step", &MachineProfile::secondsOfEmptyStep, "For a Krylov step with no rows."},
     {"empty cycle", &MachineProfile::secondsOfEmptyCycle,
      "For such a step with several levels, or a long basis."},
-    {"klu flop", &MachineProfile::secondsPerKluFlop, "For a real flop of KLU."},
-    {"mumps flop", &MachineProfile::secondsPerMumpsFlop,
-     "For a real flop of MUMPS. The default is for the reference BLAS."},
+    {"blas flop", &MachineProfile::secondsPerOptimizedFlop,
+     "For a real flop in the products of OpenBLAS, MKL, BLIS, FlexiBLAS or Arm's BLAS."},
+    {"other blas flop", &MachineProfile::secondsPerReferenceFlop,
+     "The same in any other BLAS. The default is for the reference one."},
     {"factor entry", &MachineProfile::secondsPerFactorEntry,
-     "To store an entry of complete factors, and solve with it twice."},
+     "To store a real number of complete factors, and solve with it twice."},
+    {"front", &MachineProfile::secondsPerFront, "For each dense front of complete factors."},
+    {"mumps row", &MachineProfile::secondsPerMumpsRow, "MUMPS's overhead for each row."},
     {"analysis entry", &MachineProfile::secondsPerAnalyzedEntry,
-     "To gather, order and factor an entry where there is next to no fill."}};
+     "To gather an entry, and order it by minimum degree."},
+    {"dissection entry", &MachineProfile::secondsPerDissectedEntry,
+     "To order an entry by nested dissection."},
+    {"ilut entry", &MachineProfile::secondsPerThresholdEntry,
+     "To make threshold factors and solve with them, for each real number in the matrix, over the "
+     "fill factor to the power 1.5."}};
 
 MachineProfile readMachine(const Teuchos::ParameterList& given) {
   MachineProfile machine;
@@ -64,7 +72,7 @@ void declareSplitting(Teuchos::ParameterList& list) {
       "I + S, where H and S are the Hermitian and skew-Hermitian parts of A. 'diagonal' takes "
       "their diagonals, and 'scaled diagonal' does so after dividing each row of A by its diagonal "
       "entry. 'gauss-seidel' sweeps forward and then backward, and 'ilu' takes the incomplete "
-      "factors of each rank's block for both, 'lu' its complete ones, and 'direct' those of the "
+      "factors of each rank's block for both, 'ilut' its multilevel threshold factors, 'lu' its complete ones, and 'direct' those of the "
       "whole matrix. 'block' inverts the blocks of the two parts by "
       "Ifpack2, and 'two-stage' solves by Belos. 'mhss' and 'pmhss' are for complex symmetric "
       "matrices. 'user' takes the operators of setSplittingOperators(). 'auto' chooses from the "

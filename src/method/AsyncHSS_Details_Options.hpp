@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_OPTIONS_HPP
 #define ASYNCHSS_DETAILS_OPTIONS_HPP
 
+#include "AsyncHSS_Details_Deadline.hpp"
 #include "AsyncHSS_Details_MachineProfile.hpp"
 #include "AsyncHSS_Details_MethodChecks.hpp"
 
@@ -34,6 +35,9 @@ struct Options {
   /// M^-1 and F^-1 of the splitting "user", and the vectors of userDataNames.
   UserObjects inverses;
   UserObjects userData;
+
+  /// That of the solve for which a set-up is made.
+  Deadline deadline;
 
   /// The error for shorthands that contradict each other or the tree. A later list may mend it.
   std::string fault;

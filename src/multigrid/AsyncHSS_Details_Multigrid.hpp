@@ -230,6 +230,7 @@ class Multigrid final : public Preconditioner<T, Device> {
     coarse.data = std::make_shared<Level<T, Device>>(
         coarse.agglomeration ? coarse.agglomeration->template partition<Device>() : spread,
         [rows = coarse.rows] { return *rows; }, fine.factor(), levels_.back().data->machine);
+    coarse.data->isCoarse = true;
     coarse.A = &coarse.data->A;
     levels_.push_back(std::move(coarse));
   }

@@ -2,7 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_EDITS_HPP
 #define ASYNCHSS_DETAILS_EDITS_HPP
 
-#include "AsyncHSS_Details_Situation.hpp"
+#include "AsyncHSS_Details_Floor.hpp"
 
 /// \file
 /// The conditions and the edits that rules of both tables share.
@@ -31,14 +31,10 @@ inline bool mayTakeMultigrid(const Situation& s) {
   }
   const SplittingOptions splitting = s.finest().splitting();
   return splitting.overlap == 0 && !splitting.usesKrylov() &&
-         splitting.kind != SplittingKind::Direct && s.traits().mayCoarsen();
+         splitting.kind != SplittingKind::Direct && !s.isOnFloor() && s.traits().mayCoarsen();
 }
 
-inline bool directTakesLessThan(const Situation& s, double seconds) {
-  return s.choosesSplitting() && !s.hasChosenDirect() &&
-         (s.given.cycle().isOpen() || s.traits().zeros == Zeros::Scattered) &&
-         s.facts.directTakesLessThan(std::min(seconds, s.mostSeconds));
-}
+
 
 /// An alpha at the edge of stability would leave the largest eigenvalues undamped.
 inline double plainAlpha(const Situation& s) {
@@ -63,10 +59,24 @@ inline void takeGmres(Situation& s, int restart) {
   setCycleLength(s, restart);
 }
 
-/// Single precision would waste the accuracy of a direct solve.
-inline void takeDirect(Situation& s) {
-  s.top().set(Keys::precision, "double");
-  s.finest() = Method(SplittingKind::Direct);
+inline void takeShortRecurrence(Situation& s, const char* type) {
+  if (s.given.isOpen()) {
+    s.top().type = type;
+    s.top().settings.erase(Keys::restart.name);
+    s.top().settings.erase(Keys::pipelined.name);
+  }
+}
+
+/// Our multigrid smooths after its correction alone, and so is far from Hermitian.
+inline bool suitsCg(const Situation& s) {
+  return s.traits().mayBeDefinite() && !s.top().hasMultigrid() && !s.facts.isComposite &&
+         s.finest().get(Keys::overlap) == 0 && s.costs.latency <= s.costs.sweep;
+}
+
+/// Its residual may rest for long while the error falls.
+inline void takeCg(Situation& s) {
+  takeShortRecurrence(s, MethodType::Cg);
+  s.plan.cycleLength = Tuning::restartOfCoupled;
 }
 
 inline void takeFactors(Situation& s) {
@@ -101,6 +111,10 @@ inline void addMultigrid(Situation& s) {
 /// in a cycle.
 inline void takeMultigrid(Situation& s) {
   addMultigrid(s);
+  if (s.top().is(MethodType::Cg)) {
+    takeShortRecurrence(s, MethodType::Bicgstab);
+    s.plan.cycleLength = Tuning::longRestart;
+  }
   const bool startsSlowly = s.top().is(MethodType::Bicgstab) && !s.traits().isPlain();
   setCycleLength(s, std::max(s.plan.cycleLength,
                              startsSlowly ? Tuning::restartOfCoupled : Tuning::longRestart));

@@ -22,7 +22,7 @@ bool usesStructure(const S& s) {
       s.facts.system.nodeSize > 1 || Kind::hasFactors(finest.type) || s.top().hasMultigrid();
   // Scattered zeros need a direct solve, which only an open splitting can become.
   return s.facts.system.isDouble && !s.top().has(Keys::structure) &&
-         finest.get(Keys::overlap) == 0 && !s.top().is(Type::Multilevel) &&
+         finest.splitting().overlap == 0 && !s.top().is(Type::Multilevel) &&
          (finest.isOpen() || (gains && s.facts.givenTraits().zeros != Zeros::Scattered));
 }
 
@@ -81,26 +81,52 @@ bool multilevelPays(const S& s) {
                                                : Tuning::latencyOfMultilevel);
 }
 
-/// The steps that iterating is likely to take: infinite if it is unlikely to converge at all, and
-/// zero if only a trial can tell.
+/// The steps that iterating is likely to take, or zero if only a trial can tell.
 double stepsOfHardMatrix(const MatrixTraits& traits) {
   const bool isSaddle = traits.numConstraints > Tuning::fewMissingPivots * traits.numRows;
   const bool isSkew = traits.nodes.size == 1 && traits.equilibratedSkewness > Tuning::hardSkewness;
-  return traits.zeros == Zeros::Scattered ? HUGE_VAL
-         : traits.hasShortWaves()         ? Tuning::stepsOfShortWaves
+  return traits.hasShortWaves()         ? Tuning::stepsOfShortWaves
          : isSaddle || traits.hasWaves()  ? Tuning::stepsOfHardMatrix
          : isSkew                         ? Tuning::stepsOfSkewMatrix
                                           : 0;
 }
 
+bool choosesAll(const S& s) {
+  return s.choosesSplitting() && s.facts.system.isDouble && !s.top().is(Type::Multilevel);
+}
+
+bool mayRearrange(const S& s) {
+  return choosesAll(s) && !s.top().rearranges() && !s.facts.hasGeometry &&
+         s.facts.system.nodeSize <= 1 && std::isfinite(s.traits().largestSum);
+}
+
+bool matchingPays(const S& s) {
+  return mayRearrange(s) && !s.top().has(Keys::matching) && s.traits().hasOddRows();
+}
+
+bool needsFloor(const S& s) {
+  return choosesAll(s) && !matchingPays(s) && s.traits().zeros == Zeros::Scattered;
+}
+
 bool directPays(const S& s) {
-  return s.choosesSplitting() && s.facts.system.isDouble && !s.top().is(Type::Multilevel) &&
-         directTakesLessThan(s, s.facts.secondsOfSteps(stepsOfHardMatrix(s.traits()),
-                                                       s.facts.machine.secondsOfEmptyCycle));
+  return needsFloor(s) ? directIsTheFloor(s)
+                       : choosesAll(s) && !matchingPays(s) &&
+                             directTakesLessThan(
+                                 s, s.facts.secondsOfSteps(stepsOfHardMatrix(s.traits()),
+                                                           s.facts.machine.secondsOfEmptyCycle));
+}
+
+bool redistributionPays(const S& s) {
+  const int numRanks = s.facts.numRanks;
+  const bool isOpen = !s.top().has(Keys::redistribution) && !s.isOnFloor() &&
+                      (mayRearrange(s) || (s.top().get(Keys::matching) && !s.given.rearranges()));
+  return isOpen && numRanks > 1 && s.traits().isPoorlyCut(numRanks) &&
+         s.facts.entriesPerRank * numRanks < Tuning::mostEntriesToRedistribute &&
+         s.facts.findsBetterCut();
 }
 
 void startKrylov(S& s) {
-  takeGmres(s, Tuning::firstRestart);
+  takeGmres(s, s.isOnFloor() ? Tuning::restartOfFloor : Tuning::firstRestart);
   const Method& finest = s.finest();
   const bool isDear = finest.splitting().usesKrylov() || Kind::hasFactors(finest.type);
   s.plan.mostSteps = isDear ? 2 : Tuning::mostHalfSteps;
@@ -137,7 +163,7 @@ void takeBlockJacobi(S& s) {
 }
 
 bool leavesChebyshev(const S& s) {
-  return s.mayTakeFactors() && !s.hasChosenDirect() && !blockJacobiPays(s) && !sweepsAreCheap(s);
+  return s.mayTakeFactors() && !blockJacobiPays(s) && !sweepsAreCheap(s);
 }
 
 void takeJacobi(S& s) {
@@ -170,15 +196,14 @@ bool needsMultigrid(const S& s) {
 }
 
 /// Whether a coarse level is to be solved directly, if that may take as long as so many steps on
-/// the finest. On plain matrices a few sweeps do as well. Only waves are worth leaving a device
+/// the finest. On plain matrices of one material a few sweeps do as well. Only waves are worth leaving a device
 /// for.
 bool isCheapToFactor(const S& s, double numSteps) {
   const Method& cycle = s.top().cycle();
   const MatrixTraits traits = s.traits();
   const Method& coarsest = cycle.part(Part::Coarsest);
   return (coarsest.isOpen() || coarsest.is(Kind::Direct)) &&
-         cycle.part(Part::CoarseSmoother).is(Kind::Ilu) && !traits.isPlain() &&
-         (!s.facts.isOnDevice || traits.hasWaves()) &&
+         cycle.part(Part::CoarseSmoother).is(Kind::Ilu) && (!traits.isPlain() || traits.hasHighContrast()) && (!s.facts.isOnDevice || traits.hasWaves()) &&
          s.level.factorsWithin(
              std::max(s.facts.secondsOfSteps(numSteps), Tuning::negligibleSeconds));
 }
@@ -251,8 +276,19 @@ const std::vector<FirstRule>& firstRules() {
       {Stage::Solver,
        {"the matrix is hard, and its factors cost less than iterating", "a direct solve",
         directPays, takeDirect}},
+      {Stage::Solver,
+       {"zeros are scattered over the diagonal, and complete factors are too large",
+        "threshold factors", [](const S& s) { return needsFloor(s) && mayTakeThresholdFactors(s); },
+        takeThresholdFactors}},
 
-      {Stage::Adaptive, {"to begin with", "GMRES(10)", always, startKrylov}},
+      {Stage::Arrangement,
+       {"a few rows lack a diagonal entry, or only fix an unknown", "exchange them with others",
+        matchingPays, [](S& s) { s.top().set(Keys::matching, true); }}},
+      {Stage::Arrangement,
+       {"many entries join two ranks, and a new cut has far fewer", "move the rows",
+        redistributionPays, [](S& s) { s.top().set(Keys::redistribution, true); }}},
+
+      {Stage::Adaptive, {"to begin with", "GMRES", always, startKrylov}},
       {Stage::Adaptive,
        {"the splitting is the scaled diagonal, or half-steps are cheap beside factors or messages",
         "four Chebyshev half-steps",
@@ -263,11 +299,7 @@ const std::vector<FirstRule>& firstRules() {
       {Stage::Adaptive,
        {"the matrix is no constant stencil, and reductions are quick", "BiCGStab",
         [](const S& s) { return leavesChebyshev(s) && s.costs.latency <= s.costs.sweep; },
-        [](S& s) {
-          s.top().type = Type::Bicgstab;
-          s.top().settings.erase(Keys::restart.name);
-          s.top().settings.erase(Keys::pipelined.name);
-        }}},
+        [](S& s) { takeShortRecurrence(s, Type::Bicgstab); }}},
       {Stage::Adaptive,
        {"the matrix is no constant stencil, and its diagonal is strong", "one diagonal half-step",
         [](const S& s) { return leavesChebyshev(s) && s.traits().isEasy(); }, takeJacobi}},
@@ -295,6 +327,9 @@ const std::vector<FirstRule>& firstRules() {
           return (s.finest().is(Kind::Ilu) || s.facts.isComposite) && needsMultigrid(s);
         },
         takeMultigrid}},
+      {Stage::Adaptive,
+       {"the matrix is Hermitian, and may be definite", "conjugate gradients",
+        [](const S& s) { return s.top().is(Type::Bicgstab) && suitsCg(s); }, takeCg}},
 
       {Stage::Fixed,
        {"an inner solver varies", "flexible GMRES(20) outside",
@@ -327,7 +362,7 @@ const std::vector<FirstRule>& firstRules() {
         [](S& s) { s.top().cycle().set(Keys::levels, s.level.index + 1); }}},
 
       {Stage::Coarsest,
-       {"the matrix is not plain, and its coarsest level is cheap to factor",
+       {"the matrix is not plain or has high contrast, and its coarsest level is cheap to factor",
         "a direct solve there",
         [](const S& s) {
           return s.top().cycle().part(Part::Coarsest).isOpen() &&

@@ -91,6 +91,25 @@ void Planner::planSolver() {
   run(Stage::Solver);
 }
 
+void Planner::planArrangement() {
+  run(Stage::Arrangement);
+}
+
+void Planner::forget(Facts facts) {
+  for (Method* each : {&asked_, &s_.given}) {
+    each->set(Keys::matching, method().get(Keys::matching))
+        .set(Keys::redistribution, method().get(Keys::redistribution));
+  }
+  s_ = {std::move(facts), s_.given};
+  s_.top() = asked_;
+  const auto isOfOtherStage = [](const Entry& entry) {
+    return std::any_of(firstRules().begin(), firstRules().end(), [&](const FirstRule& first) {
+      return &first.rule == entry.rule && first.stage != Stage::Arrangement;
+    });
+  };
+  log_.erase(std::remove_if(log_.begin(), log_.end(), isOfOtherStage), log_.end());
+}
+
 void Planner::planPreconditioner(const std::function<Costs(bool)>& measure) {
   s_.outline = method();
   s_.plan = {s_.outline};
@@ -112,7 +131,11 @@ void Planner::planPreconditioner(const std::function<Costs(bool)>& measure) {
     if (!method().is(Type::PreconditionerOnly) || s_.choosesSplitting()) {
       s_.plannedFor = s_.traits();
     }
-    run(isFixed ? Stage::Fixed : Stage::Adaptive);
+    if (s_.isSettled) {
+      s_.plan.cycleLength = std::max(method().get(Keys::restart), Tuning::longRestart);
+    } else {
+      run(isFixed ? Stage::Fixed : Stage::Adaptive);
+    }
   }
   complete(s_.top());
   s_.plan.isOutline = false;
@@ -130,9 +153,15 @@ void Planner::planLevel(LevelQuestion question, Method& multigrid, const LevelFa
 bool Planner::respond(Symptom symptom) {
   const bool isOfSetUp = symptom >= Symptom::NoCoarseLevel;
   const bool isOfRefinement = symptom >= Symptom::UnevenRows && !isOfSetUp;
-  if (!isOfSetUp &&
-      (isOutline() || s_.hasChosenDirect() || (method().isNested() && !isOfRefinement))) {
+  if (!isOfSetUp && (isOutline() || (method().isNested() && !isOfRefinement) ||
+                     (s_.isSettled && symptom != Symptom::LongForecast))) {
     return false;
+  }
+  if (!isOfSetUp && s_.hasChosenDirect()) {
+    if (symptom < Symptom::Amplification || method().finest().get(Keys::factorPrecision) != "single") {
+      return false;
+    }
+    symptom = Symptom::InexactFactors;
   }
   const auto& rules = remedies();
   const bool isAnswered = std::any_of(rules.begin(), rules.end(), [&](const Remedy& remedy) {
@@ -173,11 +202,10 @@ bool Planner::hasSlowedBy(double factor) const {
   return (s_.pace.numSteps - 2) * first.digits > factor * first.numSteps * s_.pace.digits;
 }
 
-void Planner::startSolve(int numVectors, double mostSeconds) {
+void Planner::startSolve(int numVectors) {
   paceOfSolve_ = {};
   secondsOfSolve_ = 0;
-  s_.mostSeconds = mostSeconds > 0 ? mostSeconds : HUGE_VAL;
-  s_.numAlphaChanges = 0;
+    s_.numAlphaChanges = 0;
   if (history_.firstPace.numSteps == 0) {
     history_.firstPace = s_.pace;
   }
@@ -191,17 +219,20 @@ void Planner::startSolve(int numVectors, double mostSeconds) {
   }
 }
 
+/// GMRES reads its basis so far twice or more.
+double Planner::secondsOfStep(int numBasisVectors) const {
+  const Method& finest = method().finest();
+  const double fill = finest.is(Kind::Ilut) ? finest.get(Keys::fillFactor) : 1 + finest.get(Keys::fillLevel);
+  return (method().hasMultigrid() ? 2 : 1) * fill * s_.costs.of(finest) + s_.costs.sweep +
+         (method().hasShortRecurrence() ? 8 : 3 * numBasisVectors) * s_.costs.vector +
+         s_.facts.machine.secondsOfEmptyStep;
+}
+
 /// At the pace so far, which is not trusted far: with convection it is slow at first and then
 /// sudden.
 bool Planner::forecastsDirect() {
-  const Method& finest = method().finest();
   paceOfSolve_.digits -= std::log10(s_.reduction);
-  // GMRES reads its basis so far twice or more.
-  const int numVectors =
-      method().is(Type::Bicgstab) ? 8 : 3 * (paceOfSolve_.numSteps % cycleLength());
-  secondsOfSolve_ +=
-      (method().hasMultigrid() ? 2 : 1) * (1 + finest.get(Keys::fillLevel)) * s_.costs.of(finest) +
-      s_.costs.sweep + numVectors * s_.costs.vector + s_.facts.machine.secondsOfEmptyStep;
+  secondsOfSolve_ += secondsOfStep(paceOfSolve_.numSteps % cycleLength());
   const double ahead = std::min(-std::log10(s_.remaining) / std::max(paceOfSolve_.digits, 0.0),
                                 Tuning::farthestForecast);
   s_.secondsAhead = ahead * secondsOfSolve_ / Tuning::marginOfForecast - Tuning::secondsOfSwitch;
@@ -221,6 +252,14 @@ void Planner::noteStep(double reduction, double remaining) {
   if (forecastsDirect()) {
     return;
   }
+  if (s_.hasChosenDirect()) {
+    const double numSteps = s_.pace.numSteps * (1 - std::log10(remaining) / s_.pace.digits);
+    if (s_.pace.numSteps >= Tuning::stepsBeforeForecast && remaining < 1 &&
+        !(numSteps <= Tuning::mostStepsOfSingleFactors)) {
+      respond(Symptom::InexactFactors);
+    }
+    return;
+  }
   if (s_.isJacobi()) {
     if (s_.secondsSpent > Tuning::solvesBeforeFactors * s_.costs.factors) {
       respond(Symptom::MuchUse);
@@ -238,6 +277,11 @@ void Planner::noteStep(double reduction, double remaining) {
 
 bool Planner::noteRestart(double reduction) {
   s_.cycleReduction = reduction;
+  if (const double pace = -std::log10(reduction) / cycleLength() / secondsOfStep(cycleLength() / 2);
+      pace > s_.paceOfBest && !history_.hasChanged && !isOutline()) {
+    s_.paceOfBest = pace;
+    s_.best = method();
+  }
   // A cycle with multigrid costs about as much as two without.
   if (const auto with = std::exchange(s_.plan.withMultigrid, {});
       with && *with < reduction * reduction) {

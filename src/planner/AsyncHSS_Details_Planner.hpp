@@ -30,6 +30,11 @@ class Planner {
   void planSolver();
   void planPreconditioner(const std::function<Costs(bool timesMessages)>& measure);
 
+  /// Between the second and the third. If the tree then rearranges(), forget() and start again.
+  void planArrangement();
+  /// Keeps only the arrangement, for the facts of the rearranged matrix.
+  void forget(Facts facts);
+
   /// For the factory: the rules for a coarse level edit its multigrid node.
   void planLevel(LevelQuestion question, Method& multigrid, const LevelFacts& level);
   /// Takes in what the factory has chosen.
@@ -45,8 +50,7 @@ class Planner {
   /// Whether the latest solve needed that many times the steps of the plan's first, for each digit.
   bool hasSlowedBy(double factor) const;
 
-  /// \param mostSeconds The user's time limit, or 0.
-  void startSolve(int numVectors, double mostSeconds = 0);
+  void startSolve(int numVectors);
   /// \param reduction,remaining Of the residual: that in the step, and what is still needed.
   void noteStep(double reduction, double remaining);
   /// After a cycle of full length. Returns false if it was slow, and there is no remedy left.
@@ -72,6 +76,7 @@ class Planner {
 
   bool fire(const Rule& rule);
   void run(Stage stage);
+  double secondsOfStep(int numBasisVectors) const;
   bool forecastsDirect();
 
   Situation s_;

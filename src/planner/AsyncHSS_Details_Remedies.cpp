@@ -35,9 +35,9 @@ bool multigridPays(const S& s) {
     steps = -2 * std::log2(s.remaining);
   } else if (s.secondsSpent > s.costs.ofMultigrid() / 4 &&
              (isSteady || s.pace.numSteps >= Tuning::firstRestart)) {
-    // BiCGStab gains by fits and starts.
+    // Short recurrences gain by fits and starts.
     const double rate =
-        s.top().is(Type::Bicgstab) ? std::pow(0.1, s.pace.digits / s.pace.numSteps) : s.reduction;
+        s.top().hasShortRecurrence() ? std::pow(0.1, s.pace.digits / s.pace.numSteps) : s.reduction;
     steps = std::log(s.remaining) / std::log(std::min(rate, 0.95));
   }
   // The mass term of a time step leaves no smooth error for a coarse level to remove.
@@ -64,8 +64,27 @@ void turnToDirect(S& s) {
   takeDirect(s);
 }
 
-bool maySolveDirectly(const S& s) {
-  return directTakesLessThan(s, HUGE_VAL);
+void turnToThresholdFactors(S& s) {
+  if (s.finest().is(Kind::Ilut)) {
+    takeGmres(s, Tuning::restartOfFloor);
+  } else {
+    startAnew(s);
+  }
+  takeThresholdFactors(s);
+}
+
+/// Builds that tree, and tries no other. The matrix stays as it is scaled.
+void settleOn(S& s, Method tree) {
+  s.top() = tree.set(Keys::scaling, s.top().get(Keys::scaling));
+  s.plan.isOutline = s.isSettled = true;
+}
+
+/// In exact arithmetic this converges for every definite matrix.
+void settleOnJacobisCg(S& s) {
+  startAnew(s).set(Keys::precision, "double");
+  takeShortRecurrence(s, Type::Cg);
+  s.top().cycle() = Method(Kind::ScaledDiagonal).set(Keys::halfSteps, 1).set(Keys::alpha, 1);
+  settleOn(s, s.top());
 }
 
 bool mayEvenOut(const S& s) {
@@ -73,17 +92,15 @@ bool mayEvenOut(const S& s) {
          s.top().get(Keys::scaling) == "none" && std::isfinite(s.traits().largestSum);
 }
 
-/// One plain iteration of the splitting that the user has named, or else of "scaled diagonal".
+/// One plain iteration of a splitting that the user has named.
 bool hasPlainer(const S& s) {
-  return s.traits().zeros == Zeros::None && ((s.choosesSplitting() && s.finest().is(Kind::Ilu)) ||
-                                             isChebyshev(s) || s.finest().steps() > 2);
+  return !s.choosesSplitting() && s.traits().zeros == Zeros::None &&
+         (isChebyshev(s) || s.finest().steps() > 2);
 }
 
 void takePlainest(S& s) {
   Method& finest = s.finest();
-  if (s.choosesSplitting() && finest.is(Kind::Ilu)) {
-    finest = Method(Kind::ScaledDiagonal).set(Keys::alpha, plainAlpha(s));
-  } else if (isChebyshev(s)) {
+  if (isChebyshev(s)) {
     finest.set(Keys::chebyshev, false);
     // As in plainAlpha().
     if (finest.has(Keys::alpha)) {
@@ -105,10 +122,22 @@ void takeNewEllipse(S& s) {
 
 const std::vector<Remedy>& remedies() {
   using Y = Symptom;
+  static const std::vector failures{Y::Amplification, Y::SlowCycle, Y::FlatCycle,
+                                    Y::Stagnation,    Y::Overflow,  Y::Divergence};
   static const std::vector<Remedy> rules{
       {{Y::LongForecast},
        {"the rest of the solve would cost more than complete factors", "a direct solve",
         [](const S& s) { return directTakesLessThan(s, s.secondsAhead); }, turnToDirect}},
+      {{Y::Amplification, Y::SlowCycle, Y::FlatCycle},
+       {"a cycle gains little, and complete factors cost no more than a remedy", "a direct solve",
+        [](const S& s) { return directTakesLessThan(s, s.facts.secondsOfSteps(Tuning::stepsOfRemedy)); },
+        turnToDirect}},
+      {{Y::InexactFactors},
+       {"complete factors in single precision gain little", "double precision", always,
+        [](S& s) {
+          s.hasFailedInSingle = true;
+          turnToDirect(s);
+        }}},
       {{Y::MuchUse},
        {"the diagonal half-step has served long, or for three right-hand sides", "ILU(0)", always,
         takeFactors}},
@@ -138,6 +167,10 @@ const std::vector<Remedy>& remedies() {
           takeGmres(s, std::min(s.plan.cycleLength,
                                 std::max(s.costs.longestRestart, Tuning::longRestart)));
         }}},
+      {{Y::Amplification, Y::FlatCycle},
+       {"conjugate gradients break down or gain nothing", "GMRES",
+        [](const S& s) { return s.top().is(Type::Cg) && s.given.isOpen() && !s.isJacobi(); },
+        [](S& s) { takeGmres(s, Tuning::longRestart); }}},
       {{Y::Amplification},
        {"half-steps raise the residual, and no ellipse would help", "ILU(0)",
         [](const S& s) {
@@ -178,12 +211,18 @@ const std::vector<Remedy>& remedies() {
           dropMultigrid(s);
         }}},
       {{Y::SlowCycle, Y::FlatCycle},
-       {"a cycle around ILU gains little", "one more level of fill, up to 2",
+       {"a cycle around ILU gains little", "one more level of fill, up to 2, and overlap",
         [](const S& s) {
           return s.finest().is(Kind::Ilu) &&
                  s.finest().get(Keys::fillLevel) < Tuning::mostFillLevel;
         },
-        [](S& s) { s.finest().set(Keys::fillLevel, s.finest().get(Keys::fillLevel) + 1); }}},
+        [](S& s) {
+          s.finest().set(Keys::fillLevel, s.finest().get(Keys::fillLevel) + 1);
+          if (s.choosesSplitting() && s.facts.numRanks > 1 && !s.facts.isComposite &&
+              !s.top().is(Type::Cg)) {
+            s.finest().set(Keys::overlap, 1);
+          }
+        }}},
       {{Y::SlowCycle, Y::FlatCycle},
        {"a cycle gains little", "three times the restart, up to 300 or 64 MiB",
         [](const S& s) {
@@ -212,10 +251,28 @@ const std::vector<Remedy>& remedies() {
        {"single precision stalls or overflows", "double precision",
         [](const S& s) { return s.top().get(Keys::precision) == "single"; },
         [](S& s) { startAnew(s).set(Keys::precision, "double"); }}},
-      {{Y::Amplification, Y::FlatCycle, Y::Stagnation, Y::Overflow, Y::Divergence},
-       {"iterating fails", "a direct solve, if it fits", maySolveDirectly, turnToDirect}},
+      {failures,
+       {"iterating fails, and complete factors are the cheaper floor", "a direct solve",
+        directIsTheFloor, turnToDirect}},
+      {failures,
+       {"iterating fails", "threshold factors, or stronger ones on fewer ranks",
+        mayTakeThresholdFactors, turnToThresholdFactors}},
+      {failures,
+       {"nothing else is left for a matrix that may be definite", "conjugate gradients on its diagonal",
+        [](const S& s) {
+          return s.choosesSplitting() && s.given.isOpen() && !s.facts.isComposite &&
+                 s.traits().mayBeDefinite();
+        },
+        settleOnJacobisCg}},
+      {failures,
+       {"nothing else is left, and an earlier plan gained more", "that plan again",
+        [](const S& s) {
+          return s.choosesSplitting() && !s.facts.isComposite && s.paceOfBest > 0 &&
+                 !(s.best == s.top());
+        },
+        [](S& s) { settleOn(s, s.best); }}},
       {{Y::Amplification, Y::FlatCycle},
-       {"nothing else is left", "one plain iteration as the preconditioner", hasPlainer,
+       {"nothing else is left for a given splitting", "one plain iteration as the preconditioner", hasPlainer,
         takePlainest}},
       {{Y::Overflow, Y::Divergence},
        {"the iteration diverges", "a larger alpha", [](const S& s) { return s.mayRaiseAlpha(); },
@@ -237,8 +294,13 @@ const std::vector<Remedy>& remedies() {
       {{Y::UnstableMultigrid},
        {"coarse cycles amplify a smooth error", "no multigrid", always, dropMultigrid}},
       {{Y::FactorsDoNotFit},
-       {"complete factors do not fit after all", "iterate", always,
-        [](S& s) { s.finest() = s.given.finest(); }}},
+       {"complete factors do not fit after all", "iterate, with threshold factors if zeros are scattered", always,
+        [](S& s) {
+          s.finest() = s.given.finest();
+          if (s.traits().zeros == Zeros::Scattered && mayTakeThresholdFactors(s)) {
+            takeThresholdFactors(s);
+          }
+        }}},
       {{Y::NewValues},
        {"the values under the diagonal half-step are new", "its alpha for them",
         [](const S& s) { return s.isJacobi(); },

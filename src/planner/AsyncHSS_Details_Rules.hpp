@@ -24,6 +24,8 @@ enum class Stage {
   /// How the matrix is read and scaled.
   Matrix,
   Solver,
+  /// Where its rows go. If they move, the two stages above are run again.
+  Arrangement,
   /// The preconditioner of the outermost Krylov method, which may change during a solve.
   Adaptive,
   /// One that stays as it is: that of Ifpack2::HSS, or of an inner solver.

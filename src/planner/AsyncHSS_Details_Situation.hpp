@@ -35,7 +35,7 @@ struct Costs {
     if (splitting.get(Keys::blockJacobi)) {
       return 2 * steps * sweep + 3 * latency;
     }
-    return steps * (sweep + (splitting.is(SplittingKind::Ilu) ? factors : 0)) +
+    return steps * (sweep + (SplittingKind::hasFactors(splitting.type) ? factors : 0)) +
            (steps + 1) * latency;
   }
 
@@ -63,8 +63,17 @@ struct Facts {
   std::function<MatrixTraits()> givenTraits = {};
   std::function<MatrixTraits()> traits = {};
   std::function<bool()> hasUnevenFields = {};
-  /// Whether a direct solve fits into memory, and would take less than so many seconds.
-  std::function<bool(double)> directTakesLessThan = [](double /*seconds*/) { return false; };
+  /// Whether the user's coordinates or null space go with the rows as they are.
+  bool hasGeometry = false;
+  /// As DirectSolver::seconds(), for factors in single precision or in double.
+  std::function<double(bool isSingle, double bound)> directSeconds = [](auto...) {
+    return HUGE_VAL;
+  };
+  /// The user's time limit, and what the clocks have left of it.
+  std::function<double()> mostSeconds = [] { return HUGE_VAL; };
+  std::function<double()> secondsLeft = mostSeconds;
+  /// Whether new owners for the rows would cut far fewer entries.
+  std::function<bool()> findsBetterCut = [] { return false; };
 
   /// For so many Krylov steps with factors and multigrid, each with that overhead.
   double secondsOfSteps(double count, double overhead = 0) const {
@@ -122,10 +131,18 @@ struct Situation {
   /// Estimated: what has been spent with this plan, and what the rest of the solve would take.
   double secondsSpent = 0;
   double secondsAhead = 0;
-  /// The user's time limit.
-  double mostSeconds = HUGE_VAL;
+  
   /// How often alpha was raised in the present solve.
   int numAlphaChanges = 0;
+
+  /// What has been tried of the floor.
+  bool hasFailedInSingle = false;
+  int numThresholdRungs = 0;
+  /// The tree whose cycle has gained most digits in a second, and those.
+  Method best = {};
+  double paceOfBest = 0;
+  /// Whether the tree is the last that will be tried.
+  bool isSettled = false;
 
   const Method& top() const { return plan.method; }
   Method& top() { return plan.method; }
@@ -135,13 +152,14 @@ struct Situation {
 
   bool choosesSplitting() const { return given.finest().isOpen(); }
   bool hasChosenDirect() const { return choosesSplitting() && finest().is(SplittingKind::Direct); }
-  bool mayTakeFactors() const { return choosesSplitting() && !plan.hasHadFactors; }
+  bool isOnFloor() const { return choosesSplitting() && finest().splitting().isFloor(); }
+  bool mayTakeFactors() const { return choosesSplitting() && !plan.hasHadFactors && !isOnFloor(); }
   /// Whether the plan is the one that needs no set-up: BiCGStab around one diagonal half-step.
   bool isJacobi() const {
     return mayTakeFactors() && finest().is(SplittingKind::ScaledDiagonal) && finest().steps() == 1;
   }
   bool mayRaiseAlpha() const {
-    return !given.finest().has(Keys::alpha) &&
+    return !given.finest().has(Keys::alpha) && (!choosesSplitting() || !top().isKrylov()) &&
            numAlphaChanges < static_cast<int>(Tuning::alphaIncreases.size());
   }
 };

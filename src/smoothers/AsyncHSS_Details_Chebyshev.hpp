@@ -35,10 +35,11 @@ inline std::vector<StepSize> chebyshevStepSizes(double alpha, int numSteps, doub
   return stepSizes;
 }
 
-/// Makes the half-steps of "scaled diagonal" Chebyshev's, in cycles of that length.
+/// Makes the half-steps of "scaled diagonal" Chebyshev's, in cycles of that length, or of the longest.
 template <class T, class Device>
 void accelerate(Splitting<T, Device>& splitting, double alpha, int numSteps, double aspectRatio) {
-  splitting.stepSizes = chebyshevStepSizes(alpha, numSteps, aspectRatio);
+  constexpr int longestCycle = 2000;
+  splitting.stepSizes = chebyshevStepSizes(alpha, std::min(numSteps, longestCycle), aspectRatio);
   splitting.alpha = alpha;
   splitting.isChebyshev = true;
 }

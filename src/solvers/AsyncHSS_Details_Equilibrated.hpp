@@ -52,15 +52,27 @@ class Equilibrated final : public Solver<T, Device> {
     const int numRows = partition_.layout.numOwned();
     Outcome outcome = other_->solve({b, x, ownRowsOf(b, numRows), norms, scales}, own, observer);
     if (outcome.hasResult) {
-      scaling_->withColumnFactors(x, By::Multiplying);
-      addVectors<T, Device>(iterate.x, Layout::firstRow, T(1), x, Layout::firstRow, iterate.x,
-                            numRows);
+      addCorrection(iterate);
     }
     outcome.estimate *= largestOpen(iterate, norms, criteria.tolerance) / claimed;
     return outcome;
   }
 
+ void addErrorEstimate(const Iterate<T, Device>& iterate) override {
+    const std::vector<double> norms = divide(iterate);
+    const auto& [b, x] = vectors_;
+    setToZero(x);
+    other_->addErrorEstimate({b, x, ownRowsOf(b, partition_.layout.numOwned()), norms, iterate.scales});
+    addCorrection(iterate);
+  }
+
  private:
+  void addCorrection(const Iterate<T, Device>& iterate) {
+    scaling_->withColumnFactors(vectors_[1], By::Multiplying);
+    addVectors<T, Device>(iterate.x, Layout::firstRow, T(1), vectors_[1], Layout::firstRow,
+                          iterate.x, partition_.layout.numOwned());
+  }
+
   /// The largest of these norms, scaled, among the columns that have yet to meet the tolerance.
   static double largestOpen(const Iterate<T, Device>& iterate, const std::vector<double>& norms,
                             double tolerance) {

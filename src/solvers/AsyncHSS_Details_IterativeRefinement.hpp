@@ -30,6 +30,9 @@ class RefinementControl {
 
   /// Whether the matrix is known to be singular.
   virtual bool isSingular() = 0;
+
+  /// Whether the error is worth estimating, and the preconditioner good enough for that.
+  virtual bool estimatesError() const = 0;
 };
 
 /// What the user asks of one solve. \tparam MV The type in which status tests see an iterate.
@@ -103,11 +106,53 @@ class IterativeRefinement {
       }
     }
     if (isAccepted_) {
+      checkError(X);
       report_.reason = StopReason::Converged;
+    } else if (report_.reason == StopReason::NotFinite) {
+      // The system is finite, so the solver's own numbers have overflowed.
+      report_.reason = StopReason::Diverged;
     } else if (report_.reason == StopReason::Stagnated &&
                worst() > Tuning::inconsistentShare * first && control_.isSingular()) {
       report_.reason = StopReason::Singular;
     }
+  }
+
+  /// A small residual can hide a large error. One more step then goes on below the tolerance.
+  void checkError(const Vector& X) {
+    if (report_.iterationsMin == 0 || !control_.estimatesError()) {
+      return;
+    }
+    const double tolerance = request_.criteria.tolerance;
+    const double most = Tuning::largeError * tolerance;
+    if (const double error = estimateErrors(X); error > most && worst() > 0 && !request_.statusTest.accepts &&
+                                                criteria_.maxIterations > 1) {
+      criteria_.tolerance = worst() * tolerance / error;
+            criteria_.maxKrylovSteps = std::max(report_.krylovIterations, 4LL);
+      step(X);
+      estimateErrors(X);
+    }
+    if (const double error = largest(report_.forwardErrors); error > most) {
+      request_.warn(join("the residual meets the tolerance, but the relative error of X is about ",
+                         error, ". The matrix is ill-conditioned: lower the tolerance."));
+    }
+  }
+
+  /// Returns the largest.
+  double estimateErrors(const Vector& X) {
+    if (!isIterateBest_) {
+      system_.restartFrom(X);
+    }
+    const Partition<Device>& partition = system_.partition();
+    isWeighted_ = false;
+    Iterate<T, Device> correction = iterate();
+    correction.x = partition.template vectors<T>(X.extent_int(1));
+    control_.solver().addErrorEstimate(correction);
+    report_.forwardErrors = normsOf(partition, ownRowsOf(correction.x, X.extent_int(0)));
+    for (std::size_t j = 0; j < best_.size(); ++j) {
+      const double size = system_.norms()[j].x.plain;
+      report_.forwardErrors[j] /= size > 0 ? size : 1;
+    }
+    return largest(report_.forwardErrors);
   }
 
   /// Fixes the measure, and takes the guess for the best iterate.
@@ -266,16 +311,16 @@ class IterativeRefinement {
   bool keepResult(const Vector& X) {
     const auto scaled = measure_.of(system_.norms());
     const auto residuals = each(scaled, &ScaledResidual::tested);
+    isIterateBest_ = false;
     if (!(largest(residuals) <= criteria_.divergence)) {
       report_.reason =
           std::isnan(largest(residuals)) ? StopReason::NotFinite : StopReason::Diverged;
       return false;
     }
-    if (report_.reason == StopReason::IterationLimit ||
-        std::equal(residuals.begin(), residuals.end(), tested().begin(), std::less_equal<>())) {
+    if ((report_.reason == StopReason::IterationLimit && !isAccepted_) || std::equal(residuals.begin(), residuals.end(), tested().begin(), std::less_equal<>())) {
       system_.store(X);
       best_ = scaled;
-      return true;
+      return isIterateBest_ = true;
     }
     for (int j = 0; j < X.extent_int(1); ++j) {
       if (residuals[j] <= best_[j].tested) {
@@ -302,6 +347,8 @@ class IterativeRefinement {
   /// Whether the solver reduces the equilibrated norms.
   bool isWeighted_ = false;
   bool isAccepted_ = false;
+  /// Whether the system's iterate is X.
+  bool isIterateBest_ = false;
   long long iterationsHere_ = 0;
   long long nextLook_ = 0;
 };

@@ -93,6 +93,9 @@ class Solver {
     return iterate.largestScaled();
   }
 
+  /// Adds the preconditioner's image of the residual to x, which is near the error if that is good.
+  virtual void addErrorEstimate(const Iterate<T, Device>& /*iterate*/) {}
+
   virtual Description describe() const = 0;
 };
 

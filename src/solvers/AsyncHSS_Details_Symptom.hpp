@@ -27,6 +27,9 @@ enum class Symptom {
   /// The solver's own numbers are not finite.
   Overflow,
   Divergence,
+  /// The planner's own name for any of those, with complete factors in single precision.
+  InexactFactors,
+
   NoCoarseLevel,
   /// Coarse cycles amplify a smooth error.
   UnstableMultigrid,

@@ -6,7 +6,7 @@
 #include "AsyncHSS_Details_SplittingOptions.hpp"
 
 /// \file
-/// The splittings with complete factors, from a library. They solve on the host.
+/// The splittings with complete factors. They solve on the host.
 
 namespace AsyncHSS::Details {
 
@@ -34,18 +34,17 @@ typename FactorStep<T, Device>::Solve solveInDouble(const SparseMatrix<T, Device
   };
 }
 
-inline std::string byLibrary(const std::string& name) {
-  return name.empty() ? "" : ", by " + name;
-}
+
 
 /// M = F = alpha times the rank's own block of A.
 template <class T, class Device>
 SplittingFamily<T, Device> luFamily(Level<T, Device>& level, const SplittingOptions& /*options*/) {
   auto& A = level.A;
   if constexpr (hasFactors<T>) {
-    const auto lu = std::make_shared<SparseLu<Double<T>>>(level.machine, true);
+    const auto lu = std::make_shared<SparseLu<Double<T>>>(localPartition<HostDevice>({}).messages, level.machine, true);
     const auto factorize = [&A, lu, mostBytes = level.machine.directBytes] {
-      if (std::isinf(lu->analyze(A.rows())) || !lu->factorize()) {
+      lu->analyze(A.rows());
+      if (lu->factorize({}) != LuStatus::Done) {
         throw std::invalid_argument(lackOfDirectSolver(mostBytes));
       }
     };
@@ -55,7 +54,7 @@ SplittingFamily<T, Device> luFamily(Level<T, Device>& level, const SplittingOpti
       }
     };
     return factorFamily(A, factorize, solveInDouble(A, solve),
-                        [lu] { return byLibrary(lu->library()); });
+                        [] { return ""; });
   } else {
     throw lackOfFactors(SplittingKind::Lu);
   }
@@ -63,13 +62,12 @@ SplittingFamily<T, Device> luFamily(Level<T, Device>& level, const SplittingOpti
 
 /// M = F = alpha A. Collective, and so is each half-step.
 template <class T, class Device>
-SplittingFamily<T, Device> directFamily(Level<T, Device>& level,
-                                        const SplittingOptions& /*options*/) {
+SplittingFamily<T, Device> directFamily(Level<T, Device>& level, const SplittingOptions& options) {
   auto& A = level.A;
   if constexpr (hasFactors<T>) {
     auto& direct = level.direct();
-    const auto factorize = [&direct, mostBytes = level.machine.directBytes] {
-      if (!direct.factorize()) {
+    const auto factorize = [&direct, lu = options.lu(), mostBytes = level.machine.directBytes] {
+      if (!direct.factorize(lu)) {
         throw std::invalid_argument(lackOfDirectSolver(mostBytes));
       }
     };
@@ -77,7 +75,7 @@ SplittingFamily<T, Device> directFamily(Level<T, Device>& level,
       direct.solve(x, isTransposed);
     };
     return factorFamily(A, factorize, solveInDouble(A, solve),
-                        [&direct] { return byLibrary(direct.library()) + " on the first rank"; });
+                        [&direct] { return direct.inWords(); });
   } else {
     throw lackOfFactors(SplittingKind::Direct);
   }

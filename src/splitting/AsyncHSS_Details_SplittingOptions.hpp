@@ -2,6 +2,8 @@
 #ifndef ASYNCHSS_DETAILS_SPLITTINGOPTIONS_HPP
 #define ASYNCHSS_DETAILS_SPLITTINGOPTIONS_HPP
 
+#include "AsyncHSS_Details_LuCost.hpp"
+
 #include <Teuchos_Describable.hpp>
 #include <Teuchos_ParameterList.hpp>
 
@@ -19,6 +21,7 @@ inline constexpr const char* ScaledDiagonal = "scaled diagonal";
 inline constexpr const char* Diagonal = "diagonal";
 inline constexpr const char* GaussSeidel = "gauss-seidel";
 inline constexpr const char* Ilu = "ilu";
+inline constexpr const char* Ilut = "ilut";
 inline constexpr const char* Lu = "lu";
 inline constexpr const char* Direct = "direct";
 inline constexpr const char* Block = "block";
@@ -29,7 +32,7 @@ inline constexpr const char* User = "user";
 
 /// With factors, M and F are the same.
 inline bool hasFactors(std::string_view kind) {
-  return kind == Ilu || kind == Lu || kind == Direct;
+  return kind == Ilu || kind == Ilut || kind == Lu || kind == Direct;
 }
 }  // namespace SplittingKind
 
@@ -52,6 +55,7 @@ struct SplittingOptions {
   std::string kind = SplittingKind::ScaledDiagonal;
   double relaxationFactor = 1;
   int innerSteps = 1;
+  /// The layers of replicated rows, on which a rank iterates too.
   int overlap = 0;
   int fillLevel = 0;
   /// Incomplete factors are those of A plus i times this times its diagonal.
@@ -62,6 +66,13 @@ struct SplittingOptions {
   /// Whether the matrix is the user's transposed, and the sweeps are to be the transpose of those
   /// on the user's.
   bool isTransposed = false;
+  /// The layers that only the factors have. Each solve with them then waits for the neighbours.
+  int factorOverlap = 0;
+  double dropTolerance = 0;
+  double fillFactor = 0;
+  /// The most ranks that hold factors, or 0.
+  int numRanks = 0;
+  bool hasSingleFactors = false;
   /// For M and for F.
   std::array<InnerSolver, 2> solvers = {};
 
@@ -71,9 +82,12 @@ struct SplittingOptions {
   /// Whether a half-step is one sweep over the rank's own rows.
   bool isFused() const { return isPoint() && innerSteps == 1 && overlap == 0; }
   bool isExact() const { return kind == SplittingKind::Lu || kind == SplittingKind::Direct; }
+  bool isFloor() const { return kind == SplittingKind::Ilut || kind == SplittingKind::Direct; }
   bool hasFactors() const { return SplittingKind::hasFactors(kind); }
   /// Whether the iterates stay the same if the rows are scaled.
   bool ignoresRowUnits() const { return !runsOnTpetra() && kind != SplittingKind::Diagonal; }
+  LuOptions lu() const { return {hasSingleFactors, numRanks}; }
+
   bool isModified() const { return kind == SplittingKind::Mhss || kind == SplittingKind::Pmhss; }
   bool usesKrylov() const { return kind == SplittingKind::TwoStage || isModified(); }
   bool needsParts() const { return usesKrylov() || kind == SplittingKind::Block || innerSteps > 1; }

@@ -7,6 +7,7 @@
 #include "AsyncHSS_Details_GaussSeidelSplitting.hpp"
 #include "AsyncHSS_Details_IluSplitting.hpp"
 #include "AsyncHSS_Details_ScaledDiagonalSplitting.hpp"
+#include "AsyncHSS_Details_ThresholdSplitting.hpp"
 
 namespace AsyncHSS::Details {
 
@@ -20,6 +21,7 @@ void forEachSplitting(Visit visit) {
   visit(Kind::Diagonal, [](auto&... all) { return diagonalFamily(all...); });
   visit(Kind::GaussSeidel, [](auto&... all) { return gaussSeidelFamily(all...); });
   visit(Kind::Ilu, [](auto&... all) { return iluFamily(all...); });
+  visit(Kind::Ilut, [](auto&... all) { return thresholdFamily(all...); });
   visit(Kind::Lu, [](auto&... all) { return luFamily(all...); });
   visit(Kind::Direct, [](auto&... all) { return directFamily(all...); });
 }
