@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Driver_Input.hpp"
 
+#include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Compat.hpp"
 #include "AsyncHSS_Gallery_FileReader.hpp"
 #include "AsyncHSS_Gallery_ModelProblems.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <iostream>
 #include <optional>
 #include <stdexcept>
@@ -32,6 +35,37 @@ void printWarnings(const Reader& reader) {
     for (const std::string& warning : reader->warnings()) {
       std::cerr << "hss-solve: warning: " << warning << '\n';
     }
+  }
+}
+
+/// An empty row is the equation 0 = b. If that holds, the row is an unknown that is not in use, or
+/// a part of the file has been lost.
+template <class Scalar>
+void checkEmptyRows(const Gallery::System<Scalar>& system, const std::string& path) {
+  const Gallery::Map& rows = *system.A->getRowMap();
+  const auto& comm = *rows.getComm();
+  double firstEmpty = HUGE_VAL;
+  Details::runOnAllRanks(comm, [&] {
+    const auto B = system.B->get2dView();
+    for (int row = 0; row < static_cast<int>(Details::localSize(rows)); ++row) {
+      if (system.A->getNumEntriesInLocalRow(row) > 0) {
+        continue;
+      }
+      firstEmpty = std::min(firstEmpty, static_cast<double>(rows.getGlobalElement(row)));
+      const auto column =
+          std::find_if(B.begin(), B.end(), [&](const auto& b) { return b[row] != Scalar(0); });
+      if (column != B.end()) {
+        throw std::invalid_argument(
+            path + ": row " + std::to_string(rows.getGlobalElement(row)) +
+            " is empty, but right-hand side " + std::to_string(column - B.begin() + 1) +
+            " is not 0 there, so the system has no solution.");
+      }
+    }
+  });
+  firstEmpty = -Details::maxOverRanks(comm, -firstEmpty);
+  if (comm.getRank() == 0 && firstEmpty < HUGE_VAL) {
+    std::cerr << "hss-solve: warning: " << path << ": row " << static_cast<long long>(firstEmpty)
+              << " is the first that is empty, so the solution is not unique.\n";
   }
 }
 
@@ -65,7 +99,9 @@ AnySystem assemble(const CommandLine& line, const Gallery::Comm& comm, Reader& m
   if constexpr (!std::is_constructible_v<AnySystem, Gallery::System<Scalar>>) {
     throw std::invalid_argument("this program was built for the other of real and complex.");
   } else if (matrix) {
-    return complete(matrix->readMatrix<Scalar>(), random, Scalar(1), rhs, guess);
+    auto system = complete(matrix->readMatrix<Scalar>(), random, Scalar(1), rhs, guess);
+    checkEmptyRows(system, line.matrix);
+    return system;
   } else if constexpr (std::is_same_v<Scalar, Complex>) {
     const int size = line.size.value_or(papersStructuralDynamicsSize);
     return complete(Gallery::structuralDynamics(comm, size), random, Scalar(1, 1), rhs, guess);

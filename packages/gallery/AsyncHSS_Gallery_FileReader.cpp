@@ -19,6 +19,9 @@ namespace {
 constexpr int entriesInPiece = 1 << 18;
 constexpr long long maxRowsOnRank = std::numeric_limits<int>::max() - 1;
 constexpr long long maxVectors = 10000;
+/// A grid that is mostly masked has many empty rows, and a wrong size gives far more.
+constexpr long long maxEmptyRows = 1000000;
+constexpr long long maxEmptyRowsPerFilledRow = 100;
 
 template <class Scalar>
 Scalar valueOf(const Entry& entry) {
@@ -91,16 +94,32 @@ std::vector<Entry> FileReader::dealOut(const Map& map) {
   return mine;
 }
 
+/// Only if they are too many: they take memory, but no room in the file.
 void FileReader::refuseEmptyRows(const Map& map, const std::vector<Entry>& sorted) const {
   long long firstEmpty = map.getMinGlobalIndex();
+  long long myFilled = 0;
+  long long lastRow = 0;
   for (const Entry& entry : sorted) {
     firstEmpty += entry.row == firstEmpty ? 1 : 0;
+    myFilled += entry.row == lastRow ? 0 : 1;
+    lastRow = entry.row;
   }
-  Details::runOnAllRanks(*comm_, [&] {
-    if (firstEmpty <= map.getMaxGlobalIndex()) {
-      fail("row " + std::to_string(firstEmpty) + " is empty, so the matrix is singular");
-    }
-  });
+  long long numFilled = 0;
+  MPI_Allreduce(&myFilled, &numFilled, 1, MPI_LONG_LONG, MPI_SUM,
+                Tpetra::Details::extractMpiCommFromTeuchos(*comm_));
+  const long long numEmpty = shape_.numRows - numFilled;
+  if (numEmpty > std::max(maxEmptyRows, maxEmptyRowsPerFilledRow * numFilled)) {
+    Details::runOnAllRanks(*comm_, [&] {
+      if (firstEmpty <= map.getMaxGlobalIndex()) {
+        fail("row " + std::to_string(firstEmpty) + " is empty, and only " +
+             std::to_string(numFilled) + " of the " + std::to_string(shape_.numRows) +
+             " rows have entries. Correct the size, or number the unknowns without gaps");
+      }
+    });
+  }
+  // The row pointers, B, X, and the solver's three vectors.
+  requireMemory(*comm_, static_cast<double>(numEmpty) * (sizeof(std::size_t) + 5 * sizeof(double)),
+                path_ + ": its " + std::to_string(numEmpty) + " empty rows");
 }
 
 template <class Scalar>

@@ -21,7 +21,7 @@ class FileReader {
 
   const Shape& shape() const { return shape_; }
 
-  /// The matrix of a system: square, and with no empty row. Its global indices start at 1.
+  /// The matrix of a system: square, and not nearly all empty rows. Its global indices start at 1.
   template <class Scalar>
   Teuchos::RCP<Matrix<Scalar>> readMatrix();
 

@@ -53,13 +53,27 @@ void checkTripletColumns(Table& table) {
   }
 }
 
-/// The n of a row "n n entries", with enough entries for a matrix that is not singular.
-std::optional<long long> sizeAnnouncedBy(const Table& table) {
-  const auto size = parseInteger(table.cell(0));
-  const bool isLikely = table.numColumns() == 3 && table.cell(0) == table.cell(1) &&
-                        isDigits(table.cell(2)) && parseInteger(table.cell(2)) >= size;
-  return isLikely ? size : std::nullopt;
-}
+/// A row "n n entries", as Matrix Market has one.
+struct Sizes {
+  static std::optional<Sizes> in(const Table& table) {
+    const auto size = parseInteger(table.cell(0));
+    const auto numEntries = parseInteger(table.cell(2));
+    if (table.numColumns() != 3 || table.cell(0) != table.cell(1) || !isDigits(table.cell(2)) ||
+        !size || !numEntries) {
+      return std::nullopt;
+    }
+    return Sizes{*size, *numEntries};
+  }
+
+  /// Too few entries to fill the rows are taken for a count only if it is exact.
+  bool fit(const Extent& extent, long long numBelow) const {
+    return numBelow > 0 && size == std::max(extent.lastRow, extent.lastColumn) &&
+           (numEntries >= size || (numEntries == numBelow && numBelow + 1 < size));
+  }
+
+  long long size;
+  long long numEntries;
+};
 
 }  // namespace
 
@@ -72,7 +86,7 @@ void TripletParser::survey(Table& table) {
   const FieldFile& file = table.file();
   table.readKnownRow();
   checkTripletColumns(table);
-  const auto announcedSize = sizeAnnouncedBy(table);
+  const auto sizes = Sizes::in(table);
   const long long firstLine = file.lineNumber();
   Extent extent;
   do {
@@ -82,7 +96,7 @@ void TripletParser::survey(Table& table) {
   } while (table.readRow());
 
   shape_.numStored = table.numRowsRead();
-  if (shape_.numStored > 1 && announcedSize == std::max(extent.lastRow, extent.lastColumn)) {
+  if (sizes && sizes->fit(extent, shape_.numStored - 1)) {
     file.fail(
         "this may be an entry, or the sizes of a Matrix Market file that lacks the banner. Add "
         "the banner, or write the entry's value with a decimal point",

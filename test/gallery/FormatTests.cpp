@@ -9,6 +9,7 @@
 namespace AsyncHSS::Test {
 namespace {
 
+using namespace std::string_literals;
 using FaultyFiles = std::vector<std::pair<std::string, std::string>>;
 
 /// What most files below hold. It differs from its transpose.
@@ -277,7 +278,7 @@ TEUCHOS_UNIT_TEST(Gallery, HypreFilesThatDoNotFitTogetherAreRefused) {
        ".00001, line 1: this range starts at 5, but that of the rank before ends at 0"},
       {"1 1 4.0\n", ".00001, line 1: hypre's files begin with 4 whole numbers"},
       {"1 1 1 1\n1 1\n", ".00001, line 2: an entry needs two indices and a value"},
-      {"1 2 1 2\n1 1 4.0\n", "row 3 is empty"}};
+      {"1 2000000 1 2000000\n1 1 4.0\n", "row 3 is empty"}};
   for (const auto& fault : cases) {
     const ScratchFile second(fault.first, ".00001");
     TEST_REFUSED(readFile(first.path), fault.second);
@@ -315,7 +316,8 @@ TEUCHOS_UNIT_TEST(Gallery, TripletsThatAreFaultyOrAmbiguousAreRefused) {
       {"1 1 4\n2 2\n", "line 2: the first row has 3 numbers, but this one has 2"},
       {"1 1 4\n2 -2 1\n", "line 2: the column index -2"},
       {"1 1 4\n2 2 1,250\n", "line 2: the comma may mark decimals or thousands"},
-      {"1 1 4\n3 3 1\n", "row 2 is empty"},
+      {"4 4 2\n1 1 4\n2 2 1\n", "line 1: this may be an entry, or the sizes"},
+      {"1 1 4\n1e9 1e9 1\n", "row 2 is empty"},
       {"1 1 4\n1 2 1\n", "not square"},
       {"1 1 4\n1e15 1e15 1\n", "rows are too many"}};
   for (const auto& fault : cases) {
@@ -363,6 +365,17 @@ TEUCHOS_UNIT_TEST(Gallery, ColumnsThatAreFaultyOrAmbiguousAreRefused) {
       {"1.5\n2.5\nTotal 4\n", "line 3: the first row has 1 numbers"}};
   for (const auto& fault : cases) {
     TEST_REFUSED(vectorsIn(fault.first), fault.second);
+  }
+}
+
+TEUCHOS_UNIT_TEST(Gallery, EmptyRowsAreKeptInAnyFormat) {
+  for (const std::string& text :
+       {"%%MatrixMarket matrix coordinate real general\n4 4 2\n1 1 4\n3 3 5\n"s,
+        boeingFile("RUA 4 4 2", "(9I3) (9I3) (9F5.0)", "1 2 2 3 3\n1 3\n4 5\n"),
+        PetscBytes().matrix({4, 4, 2, 1, 0, 1, 0, 0, 2}).reals({4, 5}).text(),
+        "0 3 0 3\n0 0 4.0\n2 2 5.0\n"s, "1 1 4\n3 3 5\n4 4 0\n"s}) {
+    TEST_EQUAL(distance(readText(text), {{4, 0, 0, 0}, {0, 0, 0, 0}, {0, 0, 5, 0}, {0, 0, 0, 0}}),
+               0);
   }
 }
 

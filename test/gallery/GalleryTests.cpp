@@ -13,6 +13,7 @@
 
 #include <filesystem>
 #include <fstream>
+#include <sstream>
 
 namespace AsyncHSS::Test {
 namespace {
@@ -157,8 +158,8 @@ TEUCHOS_UNIT_TEST(Gallery, FaultsNameTheLineAndTheCause) {
       {"%%MatrixMarket matrix array integer general\n1 1\n1.250\n", "line 3: the point may mark"},
       {banner + "1 1 1\n1 1 50%\n", "line 3: \"50%\" is no number"},
       {banner + "1 1 1\n1 1 50 %\n", "line 3: the banner calls for 3 numbers"},
-      {banner + "4 4 3\n1 1 1\n2 2 1\n4 4 1\n", "row 3 is empty"},
-      {banner + "1000000000 1000000000 1\n1 1 1\n", "row 2 is empty"},
+      {banner + "1000000000 1000000000 1\n1 1 1\n",
+       "row 2 is empty, and only 1 of the 1000000000 rows have entries"},
       {"%%MatrixMarket matrix coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n", "both sides"},
       {"%%MatrixMarket matrix coordinate real skew-symmetric\n1 1 1\n1 1 1\n", "contradicts"}};
   for (const auto& fault : cases) {
@@ -186,6 +187,19 @@ TEUCHOS_UNIT_TEST(Gallery, TheStatedLimitsAreExact) {
   TEST_REFUSED(readText(sizes(mostRows + 1, mostRows + 1)),
                mostRows < mostForRanks ? "would need larger global indices" : "rows are too many");
   TEST_REFUSED(readText(sizes(mostForRanks + 1, mostForRanks + 1)), "rows are too many");
+
+  const auto readDiagonal = [&](int numFilled, int numEmpty) {
+    std::ostringstream text;
+    text << banner << numFilled + numEmpty << ' ' << numFilled + numEmpty << ' ' << numFilled;
+    for (int row = 1; row <= numFilled; ++row) {
+      text << '\n' << row << ' ' << row << " 7";
+    }
+    return FileReader(world(), ScratchFile(text.str()).path).readMatrix<double>();
+  };
+  TEST_EQUAL(readDiagonal(1, 1000000)->getGlobalNumRows(), 1000001U);
+  TEST_REFUSED(readDiagonal(1, 1000001), "row 2 is empty");
+  TEST_EQUAL(readDiagonal(11000, 1100000)->getGlobalNumRows(), 1111000U);
+  TEST_REFUSED(readDiagonal(11000, 1100001), "row 11001 is empty");
 
   const auto readVectors = [&](long long rows, long long columns) {
     return FileReader(world(), ScratchFile(sizes(rows, columns)).path)
