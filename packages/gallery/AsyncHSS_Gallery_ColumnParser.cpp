@@ -18,8 +18,8 @@ bool namesComplexParts(const Table& table) {
 }  // namespace
 
 ColumnParser::ColumnParser(const std::string& path)
-    : table_(path), hasPairs_(namesComplexParts(table_)) {
-  Table firstPass(path);
+    : table_(path, true), hasPairs_(namesComplexParts(table_)) {
+  Table firstPass(path, true);
   survey(firstPass);
 }
 
@@ -68,6 +68,7 @@ void ColumnParser::appendNext(std::vector<Entry>& entries) {
 
 void ColumnParser::finish() {
   table_.file().checkDecimalMarks();
+  warn(table_.warning());
   warn(table_.file().warning());
 }
 

@@ -4,6 +4,7 @@
 #include "AsyncHSS_Gallery_Numbers.hpp"
 
 #include <algorithm>
+#include <cstddef>
 #include <optional>
 
 namespace AsyncHSS::Gallery {
@@ -66,13 +67,19 @@ std::string findFirstRow(FieldFile& file) {
             1);
 }
 
-/// Names may have blanks in them, unless nothing else separates them.
-std::vector<std::string> namesIn(std::string_view line) {
+std::string_view trimmedHeading(std::string_view line) {
   line.remove_prefix(std::min(line.find_first_not_of("#% "), line.size()));
-  line = line.substr(0, line.find_last_not_of(" \t,;") + 1);
-  const auto occurs = [&](char c) { return line.find(c) != std::string_view::npos; };
+  return line.substr(0, line.find_last_not_of(" \t,;") + 1);
+}
+
+/// Names may have blanks in them, unless nothing else separates them.
+char separatorOf(std::string_view heading) {
+  const auto occurs = [&](char c) { return heading.find(c) != std::string_view::npos; };
   const std::string_view separators = ";\t, ";
-  const char separator = *std::find_if(separators.begin(), separators.end() - 1, occurs);
+  return *std::find_if(separators.begin(), separators.end() - 1, occurs);
+}
+
+std::vector<std::string> namesIn(std::string_view line, char separator) {
   std::vector<std::string> names(line.empty() ? 0 : 1);
   bool isQuoted = false;
   for (const char c : lowerCase(line)) {
@@ -84,6 +91,20 @@ std::vector<std::string> namesIn(std::string_view line) {
     }
   }
   return names;
+}
+
+/// For each field of the line, how many separators lie before it. Then how many there are in all.
+std::vector<std::size_t> placesIn(const FieldFile& file, char separator) {
+  std::vector<std::size_t> places;
+  std::size_t count = 0;
+  const char* gap = file.line().data();
+  for (const std::string_view field : file.fields()) {
+    count += std::count(gap, field.data(), separator);
+    places.push_back(count);
+    gap = field.data() + field.size();
+  }
+  places.push_back(count + std::count(gap, file.line().data() + file.line().size(), separator));
+  return places;
 }
 
 /// Such as 1,5 or 1.250,5 or 1,250,000.5, and not 1.5,2 or 1,-2.
@@ -126,10 +147,11 @@ std::optional<bool> commasSeparateIn(FieldFile& file) {
 
 }  // namespace
 
-Table::Table(const std::string& path) : file_(path) {
+Table::Table(const std::string& path, bool keepsEmptyEnd) : file_(path), keepsEmptyEnd_(keepsEmptyEnd) {
   FieldFile top(path);
   const std::string above = findFirstRow(top);
-  const std::vector<std::string> names = namesIn(above);
+  separator_ = separatorOf(trimmedHeading(above));
+  const std::vector<std::string> names = namesIn(trimmedHeading(above), separator_);
 
   FieldFile rows(path);
   rows.skipThrough(top.lineNumber() - 1);
@@ -149,11 +171,58 @@ Table::Table(const std::string& path) : file_(path) {
 
   top.setCommasSeparate(*commasSeparate);
   top.split(top.line());
-  numFields_ = top.fields().size();
-  if (names.size() == numFields_) {
-    firstCell_ = numFields_ > 1 && (names[0].empty() || names[0] == "index") ? 1 : 0;
-    heading_.assign(names.begin() + firstCell_, names.end());
+  numCells_ = numFields_ = top.fields().size();
+  if (names.size() > numFields_ && separator_ != ' ') {
+    findEmptyColumns(top, names);
   }
+  if (names.size() == numFields_ || !places_.empty()) {
+    const bool hasFirstField = places_.empty() || places_[0] == 0;
+    firstCell_ =
+        numCells_ > 1 && hasFirstField && (names[0].empty() || names[0] == "index") ? 1 : 0;
+    heading_.assign(names.begin() + firstCell_, names.begin() + numCells_);
+  }
+}
+
+/// The line above has more names than the first row has numbers. It is a heading if that row has a
+/// cell for each name, and otherwise a title.
+void Table::findEmptyColumns(const FieldFile& top, const std::vector<std::string>& names) {
+  std::vector<std::size_t> places = placesIn(top, separator_);
+  const bool hasAllCells = places.back() + 1 >= names.size();
+  places.pop_back();
+  if (!hasAllCells || places.empty() || places.back() >= names.size() ||
+      std::adjacent_find(places.begin(), places.end()) != places.end()) {
+    if (keepsEmptyEnd_) {
+      warning_ = top.message("the line above has " + std::to_string(names.size()) +
+                             " names, which is more than this one has numbers, so it is taken for "
+                             "a title. Write 0 in each row of a column of zeros");
+    }
+    return;
+  }
+  const std::size_t numCells = keepsEmptyEnd_ ? names.size() : places.back() + 1;
+  std::string empty;
+  for (std::size_t k = 0; k < numCells; ++k) {
+    if (!std::binary_search(places.begin(), places.end(), k)) {
+      // Nothing declares this column. Tabs may only align the others.
+      if (names[k].empty()) {
+        return;
+      }
+      empty += (empty.empty() ? "" : ", ") + excerpt(names[k]);
+    }
+  }
+  if (!empty.empty()) {
+    numCells_ = numCells;
+    places_ = places;
+    warning_ = top.message("the cells under " + empty + " are empty, and are read as zeros");
+  }
+}
+
+std::string_view Table::cell(std::size_t column) const {
+  const std::size_t place = firstCell_ + column;
+  if (places_.empty()) {
+    return file_.fields()[place];
+  }
+  const auto found = std::lower_bound(places_.begin(), places_.end(), place);
+  return found == places_.end() || *found != place ? "0" : file_.fields()[found - places_.begin()];
 }
 
 bool Table::isNamed(std::size_t column, std::initializer_list<std::string_view> words) const {
@@ -166,7 +235,15 @@ bool Table::isNamed(std::size_t column, std::initializer_list<std::string_view> 
 }
 
 /// Fields do not show an empty cell, or that 1 250 was one cell. What lies between them does.
-void Table::checkSeparators() const {
+void Table::checkSeparators() {
+  if (!places_.empty()) {
+    const std::vector<std::size_t> places = placesIn(file_, separator_);
+    if (!std::equal(places_.begin(), places_.end(), places.begin(), places.end() - 1)) {
+      file_.fail(
+          "a cell is empty in this row or in the first, but not in both. Write 0 for a zero");
+    }
+    return;
+  }
   const auto isDelimiter = [](char c) { return c == ';' || c == ','; };
   const auto& fields = file_.fields();
   const char* gap = file_.line().data();
@@ -182,6 +259,15 @@ void Table::checkSeparators() const {
   if (numDelimiters != 0 && numDelimiters + 1 != fields.size()) {
     file_.fail("a cell has a blank in it. Write numbers as 1250 or 1+2i");
   }
+  // Many programs end each row with a separator, or align with tabs, so this is not refused.
+  const char* const end = file_.line().data() + file_.line().size();
+  if (keepsEmptyEnd_ && heading_.empty() && warning_.empty() &&
+      (std::any_of(gap, end, isDelimiter) ||
+       std::count(file_.line().data(), end, '\t') >= static_cast<std::ptrdiff_t>(fields.size()))) {
+    warning_ = file_.message(
+        "a separator has no number beside it, and is passed over. For a column of zeros, write 0 "
+        "in each row or add a heading");
+  }
 }
 
 bool Table::readRow() {
@@ -194,6 +280,7 @@ bool Table::readRow() {
     file_.fail("the first row has " + std::to_string(numFields_) + " numbers, but this one has " +
                std::to_string(fields.size()));
   }
+  firstFieldCounts_ = firstFieldCounts_ && (places_.empty() || places_[0] == 0);
   countsFromZero_ = numRowsRead_ == 0 ? fields[0] == "0" : countsFromZero_;
   ++numRowsRead_;
   firstFieldCounts_ =

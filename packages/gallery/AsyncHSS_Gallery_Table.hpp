@@ -13,12 +13,13 @@ namespace AsyncHSS::Gallery {
 
 /// Rows of equally many numbers, as NumPy, MATLAB, pandas or a spreadsheet saves them. Titles and a
 /// heading may come first. A first column of row numbers is left out, if its heading is empty or
-/// "index".
+/// "index". A column that has a name and only empty cells holds zeros.
 class Table {
  public:
-  explicit Table(const std::string& path);
+  /// \param keepsEmptyEnd Whether empty columns after the last number matter, as vectors do.
+  Table(const std::string& path, bool keepsEmptyEnd);
 
-  std::size_t numColumns() const { return numFields_ - firstCell_; }
+  std::size_t numColumns() const { return numCells_ - firstCell_; }
   /// A name for each column, in lower case. Empty if there is no heading.
   const std::vector<std::string>& heading() const { return heading_; }
   /// Whether the heading of that column has the word, as "Re(b)" has "re".
@@ -29,21 +30,32 @@ class Table {
   /// For a second pass, which has counted the rows.
   void readKnownRow();
   long long numRowsRead() const { return numRowsRead_; }
-  std::string_view cell(std::size_t column) const { return file_.fields()[firstCell_ + column]; }
+  std::string_view cell(std::size_t column) const;
 
   /// Whether, in the rows so far, the first field is 0, 1, 2 ... or 1, 2, 3 ... in plain digits.
   bool firstFieldCounts() const { return firstFieldCounts_; }
   bool hasRowNumbers() const { return firstCell_ > 0; }
 
+  /// Tells of a column that was empty, or may have been, in the rows so far. Empty if of none.
+  const std::string& warning() const { return warning_; }
+
   FieldFile& file() { return file_; }
 
  private:
-  void checkSeparators() const;
+  void findEmptyColumns(const FieldFile& top, const std::vector<std::string>& names);
+  void checkSeparators();
 
   FieldFile file_;
+  bool keepsEmptyEnd_;
   std::vector<std::string> heading_;
   std::size_t numFields_ = 0;
+  std::size_t numCells_ = 0;
   std::size_t firstCell_ = 0;
+  /// The heading's.
+  char separator_ = ' ';
+  /// The cell of each field, if some columns are empty.
+  std::vector<std::size_t> places_;
+  std::string warning_;
 
   long long numRowsRead_ = 0;
   bool countsFromZero_ = false;

@@ -77,8 +77,8 @@ struct Sizes {
 
 }  // namespace
 
-TripletParser::TripletParser(const std::string& path) : table_(path) {
-  Table firstPass(path);
+TripletParser::TripletParser(const std::string& path) : table_(path, false) {
+  Table firstPass(path, false);
   survey(firstPass);
 }
 
@@ -135,6 +135,7 @@ void TripletParser::appendNext(std::vector<Entry>& entries) {
 
 void TripletParser::finish() {
   table_.file().checkDecimalMarks();
+  warn(table_.warning());
   warn(table_.file().warning());
 }
 
