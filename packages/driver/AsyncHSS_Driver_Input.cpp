@@ -39,9 +39,10 @@ void printWarnings(const Reader& reader) {
 }
 
 /// An empty row is the equation 0 = b. If that holds, the row is an unknown that is not in use, or
-/// a part of the file has been lost.
+/// a part of the file has been lost. A right-hand side that is made from A cannot tell which.
 template <class Scalar>
-void checkEmptyRows(const Gallery::System<Scalar>& system, const std::string& path) {
+void checkEmptyRows(const Gallery::System<Scalar>& system, const std::string& path,
+                    bool hasOwnRhs) {
   const Gallery::Map& rows = *system.A->getRowMap();
   const auto& comm = *rows.getComm();
   double firstEmpty = HUGE_VAL;
@@ -55,16 +56,25 @@ void checkEmptyRows(const Gallery::System<Scalar>& system, const std::string& pa
       const auto column =
           std::find_if(B.begin(), B.end(), [&](const auto& b) { return b[row] != Scalar(0); });
       if (column != B.end()) {
-        throw std::invalid_argument(
-            path + ": row " + std::to_string(rows.getGlobalElement(row)) +
-            " is empty, but right-hand side " + std::to_string(column - B.begin() + 1) +
-            " is not 0 there, so the system has no solution.");
+        throw std::invalid_argument(path + ": row " + std::to_string(rows.getGlobalElement(row)) +
+                                    " is empty, but right-hand side " +
+                                    std::to_string(column - B.begin() + 1) +
+                                    " is not 0 there, so the system has no solution.");
       }
     }
   });
   firstEmpty = -Details::maxOverRanks(comm, -firstEmpty);
-  if (comm.getRank() == 0 && firstEmpty < HUGE_VAL) {
-    std::cerr << "hss-solve: warning: " << path << ": row " << static_cast<long long>(firstEmpty)
+  if (firstEmpty == HUGE_VAL) {
+    return;
+  }
+  const std::string row = path + ": row " + std::to_string(static_cast<long long>(firstEmpty));
+  if (!hasOwnRhs) {
+    throw std::invalid_argument(row +
+                                " is empty, so the matrix is singular. If that is meant, give a "
+                                "right-hand side that is 0 there with --rhs.");
+  }
+  if (comm.getRank() == 0) {
+    std::cerr << "hss-solve: warning: " << row
               << " is the first that is empty, so the solution is not unique.\n";
   }
 }
@@ -100,7 +110,7 @@ AnySystem assemble(const CommandLine& line, const Gallery::Comm& comm, Reader& m
     throw std::invalid_argument("this program was built for the other of real and complex.");
   } else if (matrix) {
     auto system = complete(matrix->readMatrix<Scalar>(), random, Scalar(1), rhs, guess);
-    checkEmptyRows(system, line.matrix);
+    checkEmptyRows(system, line.matrix, rhs.has_value());
     return system;
   } else if constexpr (std::is_same_v<Scalar, Complex>) {
     const int size = line.size.value_or(papersStructuralDynamicsSize);

@@ -288,7 +288,10 @@ TEUCHOS_UNIT_TEST(PublicFiles, ValidOnesEqualTheirGeneralTwins) {
 
 TEUCHOS_UNIT_TEST(PublicFiles, TypedOnesEqualTheCleanOneOrAreRefused) {
   for (const fs::path& path : filesIn("typed")) {
-    if (path.filename().string().rfind("refuse-", 0) == 0) {
+    if (path.filename() == "refuse-empty-last-row.mtx") {
+      // The driver refuses it, since only that knows whether a right-hand side comes with it.
+      TEST_EQUAL(distance(readFile(path), {{15, 0, 0}, {0, 0.5, 0}, {0, 0, 0}}), 0);
+    } else if (path.filename().string().rfind("refuse-", 0) == 0) {
       TEST_REFUSED(readFile(path), path.filename().string());
     } else {
       TEST_EQUAL(distance(readFile(path), {{15, -1}, {0, 0.5}}), 0);
