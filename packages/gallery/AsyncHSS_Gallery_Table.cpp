@@ -107,6 +107,12 @@ std::vector<std::size_t> placesIn(const FieldFile& file, char separator) {
   return places;
 }
 
+/// Whether each field has a cell to itself, among that many.
+bool liesUnder(const std::vector<std::size_t>& places, std::size_t numNames) {
+  return !places.empty() && places.back() < numNames &&
+         std::adjacent_find(places.begin(), places.end()) == places.end();
+}
+
 /// Such as 1,5 or 1.250,5 or 1,250,000.5, and not 1.5,2 or 1,-2.
 bool mayBeOneNumber(std::string_view field) {
   const auto comma = field.find(',');
@@ -147,7 +153,8 @@ std::optional<bool> commasSeparateIn(FieldFile& file) {
 
 }  // namespace
 
-Table::Table(const std::string& path, bool keepsEmptyEnd) : file_(path), keepsEmptyEnd_(keepsEmptyEnd) {
+Table::Table(const std::string& path, bool keepsEmptyEnd)
+    : file_(path), keepsEmptyEnd_(keepsEmptyEnd) {
   FieldFile top(path);
   const std::string above = findFirstRow(top);
   separator_ = separatorOf(trimmedHeading(above));
@@ -189,8 +196,7 @@ void Table::findEmptyColumns(const FieldFile& top, const std::vector<std::string
   std::vector<std::size_t> places = placesIn(top, separator_);
   const bool hasAllCells = places.back() + 1 >= names.size();
   places.pop_back();
-  if (!hasAllCells || places.empty() || places.back() >= names.size() ||
-      std::adjacent_find(places.begin(), places.end()) != places.end()) {
+  if (!hasAllCells || !liesUnder(places, names.size())) {
     if (keepsEmptyEnd_) {
       warning_ = top.message("the line above has " + std::to_string(names.size()) +
                              " names, which is more than this one has numbers, so it is taken for "
@@ -212,6 +218,7 @@ void Table::findEmptyColumns(const FieldFile& top, const std::vector<std::string
   if (!empty.empty()) {
     numCells_ = numCells;
     places_ = places;
+    firstLine_ = top.lineNumber();
     warning_ = top.message("the cells under " + empty + " are empty, and are read as zeros");
   }
 }
@@ -234,16 +241,24 @@ bool Table::isNamed(std::size_t column, std::initializer_list<std::string_view> 
   });
 }
 
-/// Fields do not show an empty cell, or that 1 250 was one cell. What lies between them does.
-void Table::checkSeparators() {
-  if (!places_.empty()) {
-    const std::vector<std::size_t> places = placesIn(file_, separator_);
-    if (!std::equal(places_.begin(), places_.end(), places.begin(), places.end() - 1)) {
-      file_.fail(
-          "a cell is empty in this row or in the first, but not in both. Write 0 for a zero");
-    }
+/// A column is empty in all rows or in none.
+void Table::checkPlaces() const {
+  std::vector<std::size_t> places = placesIn(file_, separator_);
+  places.pop_back();
+  if (places == places_) {
     return;
   }
+  if (!liesUnder(places, numCells_)) {
+    file_.fail(
+        "this row has more numbers than the heading has names, or a cell with a blank in it");
+  }
+  const bool isInFirstRow =
+      std::includes(places.begin(), places.end(), places_.begin(), places_.end());
+  file_.fail("a cell is empty. Write 0 for a zero", isInFirstRow ? firstLine_ : 0);
+}
+
+/// Fields do not show an empty cell, or that 1 250 was one cell. What lies between them does.
+void Table::checkSeparators() {
   const auto isDelimiter = [](char c) { return c == ';' || c == ','; };
   const auto& fields = file_.fields();
   const char* gap = file_.line().data();
@@ -261,12 +276,12 @@ void Table::checkSeparators() {
   }
   // Many programs end each row with a separator, or align with tabs, so this is not refused.
   const char* const end = file_.line().data() + file_.line().size();
-  if (keepsEmptyEnd_ && heading_.empty() && warning_.empty() &&
+  if (keepsEmptyEnd_ && warning_.empty() &&
       (std::any_of(gap, end, isDelimiter) ||
        std::count(file_.line().data(), end, '\t') >= static_cast<std::ptrdiff_t>(fields.size()))) {
     warning_ = file_.message(
         "a separator has no number beside it, and is passed over. For a column of zeros, write 0 "
-        "in each row or add a heading");
+        "in each row, or a name in the line above the rows");
   }
 }
 
@@ -274,7 +289,11 @@ bool Table::readRow() {
   if (!readCells(file_)) {
     return false;
   }
-  checkSeparators();
+  if (places_.empty()) {
+    checkSeparators();
+  } else {
+    checkPlaces();
+  }
   const auto& fields = file_.fields();
   if (fields.size() != numFields_) {
     file_.fail("the first row has " + std::to_string(numFields_) + " numbers, but this one has " +

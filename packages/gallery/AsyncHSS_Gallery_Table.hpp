@@ -43,6 +43,7 @@ class Table {
 
  private:
   void findEmptyColumns(const FieldFile& top, const std::vector<std::string>& names);
+  void checkPlaces() const;
   void checkSeparators();
 
   FieldFile file_;
@@ -55,6 +56,7 @@ class Table {
   char separator_ = ' ';
   /// The cell of each field, if some columns are empty.
   std::vector<std::size_t> places_;
+  long long firstLine_ = 0;
   std::string warning_;
 
   long long numRowsRead_ = 0;

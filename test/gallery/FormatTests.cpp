@@ -362,8 +362,9 @@ TEUCHOS_UNIT_TEST(Gallery, ColumnsThatAreFaultyOrAmbiguousAreRefused) {
       {"5 250;2 500\n", "line 1: a cell has a blank in it"},
       {"a,b\nn/a,2.5\n3.5,4\n", "line 2: \"n/a\" is no number"},
       {"a,b\n,2.5\n3.5,4\n", "line 2: a cell is empty"},
-      {"a,b\n1.5,\n3.5,4\n", "line 3: a cell is empty in this row or in the first"},
-      {"a\tb\tc\n1.5\t\t2\n3.5\t4\t\n", "line 3: a cell is empty in this row or in the first"},
+      {"a,b\n1.5,\n3.5,4\n", "line 2: a cell is empty"},
+      {"a,b\n1.5,\n3 500,\n", "line 3: this row has more numbers"},
+      {"a\tb\tc\n1.5\t\t2\n3.5\t4\t\n", "line 3: a cell is empty"},
       {"a,,c\n1.5,,2\n", "line 2: a cell is empty"},
       {",2\n3,4\n", "If that heading is a row, write 0 in its empty cell"},
       {"1,5;1.400,25\n", "line 1: \"1.400,25\" is no number"},
@@ -379,8 +380,7 @@ TEUCHOS_UNIT_TEST(Gallery, DeclaredColumnsWithNoEntriesAreZeros) {
   const std::string table = "a b c d\n1.5  4 \n-2  5 \n30  6 \n";
   for (const std::string& text :
        {withAll(table, " ", ","), withAll(table, " ", "\t"),
-        withAll(withAll(table, " ", ";"), ".", ","),
-        ",0,1,2,3\n0,1.5,,4,\n1,-2,,5,\n2,30,,6,\n"s,
+        withAll(withAll(table, " ", ";"), ".", ","), ",0,1,2,3\n0,1.5,,4,\n1,-2,,5,\n2,30,,6,\n"s,
         "%%MatrixMarket matrix coordinate real general\n3 4 6\n"
         "1 1 1.5\n2 1 -2\n3 1 30\n1 3 4\n2 3 5\n3 3 6\n"s,
         boeingSystem("M 4 6", "1 4 4 7 7\n1 2 3 1 2 3\n1.5 -2. 30. 4. 5. 6.\n"),
@@ -401,13 +401,14 @@ TEUCHOS_UNIT_TEST(Gallery, NoColumnIsPassedOverInSilence) {
       {"a,b,c\n1.5,,\n", R"(line 2: the cells under "b", "c" are empty, and are read as zeros)"},
       {"a,b\n1.5\n", "line 2: the line above has 2 names"},
       {"1.5,\n2.5,\n", "line 1: a separator has no number beside it"},
+      {"a,b\nkN,\n1.5,\n", "line 3: a separator has no number beside it"},
       {"1,5;2,5;\n", "line 1: a separator has no number beside it"},
       {"1.5\t\t2.5\n", "line 1: a separator has no number beside it"},
       {"\t1.5\n", "line 1: a separator has no number beside it"}};
   for (const auto& [text, words] : cases) {
     TEST_ASSERT(contains(warningsAbout(text, FileRole::RightHandSide), words, out));
   }
-  for (const char* text : {"a,b,\n1.5,2.5,\n", "The loads\n1.5\n", "1.5\t2.5\n", "1.5,\t2.5\n"}) {
+  for (const char* text : {"a,b\n1.5,2.5\n", "The loads\n1.5\n", "1.5\t2.5\n", "1.5,\t2.5\n"}) {
     TEST_EQUAL(warningsAbout(text, FileRole::RightHandSide), "");
   }
 }
