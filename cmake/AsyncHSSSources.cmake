@@ -78,8 +78,8 @@ asynchss_list(AsyncHSS_HOST_SOURCES "" src/kernels/AsyncHSS_Details_SliceSweep.c
 asynchss_list(AsyncHSS_GALLERY_SOURCES packages/gallery/AsyncHSS_Gallery_
   ColumnParser.cpp FieldFile.cpp FileReader.cpp Formats.cpp FortranFile.cpp HarwellBoeingParser.cpp
   HypreParser.cpp InputFile.cpp MatrixMarketParser.cpp MatrixMarketWriter.cpp Memory.cpp
-  ModelProblems.cpp Numbers.cpp OutputFile.cpp PetscFile.cpp PetscParser.cpp Symmetry.cpp Table.cpp
-  TextFile.cpp TripletParser.cpp)
+  ModelProblems.cpp Numbers.cpp OutputFile.cpp PetscFile.cpp PetscParser.cpp PetscPrecision.cpp
+  Symmetry.cpp Table.cpp TextFile.cpp TripletParser.cpp)
 
 asynchss_list(AsyncHSS_DRIVER_SOURCES packages/driver/AsyncHSS_Driver_
   CommandLine.cpp History.cpp Input.cpp Parameters.cpp ParameterText.cpp ParameterXml.cpp

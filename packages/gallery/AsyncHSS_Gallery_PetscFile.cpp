@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Gallery_PetscFile.hpp"
 
+#include "AsyncHSS_Gallery_PetscPrecision.hpp"
+
 #include <cstdint>
 #include <cstring>
+#include <filesystem>
 #include <limits>
 #include <stdexcept>
 
@@ -19,6 +22,11 @@ constexpr long long lastClassId = 1211229;
 constexpr long long denseMark = -1;
 /// So that no position overflows.
 constexpr long long maxObjectSize = std::numeric_limits<long long>::max() / 64;
+
+/// As PETSc's own data files are.
+bool isNamedDouble(const std::string& path) {
+  return std::filesystem::path(path).filename().string().find("float64") != std::string::npos;
+}
 
 }  // namespace
 
@@ -72,9 +80,23 @@ PetscObject PetscFile::readHeader(bool isMatrix) {
   return object;
 }
 
+/// Real singles and the objects after them may happen to be as long as doubles.
+bool PetscFile::endsAsSingles(const PetscObject& object) {
+  const long long numBytes = object.shape.numStored * static_cast<long long>(sizeof(float));
+  if (numBytes < integerBytes_ || !reaches(object.values + numBytes) || file_.isAtEnd()) {
+    return false;
+  }
+  const long long id = takeInteger();
+  return id == matrixClassId || id == vectorClassId;
+}
+
 /// Nothing says whether values are complex, but the file ends after them or the next object begins.
 /// Returns that one's id. As the start of a value, an id would make it less than 1e-307.
 std::optional<long long> PetscFile::skipValues(PetscObject& object) {
+  if (endsAsSingles(object) && !isNamedDouble(file_.path())) {
+    fail("the next object begins halfway through the values from byte " +
+         std::to_string(object.values) + " on, so its PETSc was not built for double precision");
+  }
   const long long realBytes = object.shape.numStored * static_cast<long long>(sizeof(double));
   for (const bool isComplex : {false, true}) {
     object.shape.isComplex = isComplex;
@@ -93,6 +115,28 @@ std::optional<long long> PetscFile::skipValues(PetscObject& object) {
        std::to_string(object.values) +
        " on fit neither real nor complex numbers. The file is truncated, or its PETSc was not "
        "built for double precision");
+}
+
+std::string PetscFile::checkPrecision(const PetscObject& object) {
+  if (isNamedDouble(file_.path())) {
+    return "";
+  }
+  const bool isComplex = object.shape.isComplex;
+  PrecisionSample sample(isComplex);
+  moveTo(object.values);
+  for (long long k = 0; k < object.shape.numStored && !sample.isFull(); ++k) {
+    const unsigned long long real = takeBits(sizeof(double));
+    sample.add(real, isComplex ? takeBits(sizeof(double)) : 0);
+  }
+  const auto [isGrave, cause] = sample.doubt();
+  const std::string text =
+      cause + ". Only double precision is read: write the file " +
+      (isComplex ? "with PETSc's option -binary_write_double" : "from a PETSc built for it") +
+      ", or put float64 in its name if it holds doubles";
+  if (isGrave) {
+    fail(text);
+  }
+  return cause.empty() ? "" : message(text);
 }
 
 bool PetscFile::reaches(long long position) {

@@ -45,6 +45,10 @@ class PetscFile {
   long long takeInteger();
   double takeReal();
 
+  /// Reads on into the object's values, and refuses them if they are of another precision. Returns
+  /// a warning if they may be, or nothing.
+  std::string checkPrecision(const PetscObject& object);
+
   std::string message(const std::string& cause) const;
   [[noreturn]] void fail(const std::string& cause) const;
 
@@ -52,6 +56,7 @@ class PetscFile {
   bool reaches(long long position);
   unsigned long long takeBits(int numBytes);
   PetscObject readHeader(bool isMatrix);
+  bool endsAsSingles(const PetscObject& object);
   std::optional<long long> skipValues(PetscObject& object);
 
   InputFile file_;

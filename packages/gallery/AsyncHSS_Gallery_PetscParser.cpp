@@ -13,6 +13,11 @@ PetscParser::PetscParser(const std::string& path, FileRole role)
     : lengths_(path), columns_(path), values_(path) {
   const PetscContents contents = PetscFile(path).survey();
   const PetscObject object = choose(contents, role);
+  // One build wrote the file, and a matrix tells more than a vector of ones.
+  if (role != FileRole::Matrix && !contents.matrices.empty()) {
+    PetscFile(path).checkPrecision(contents.matrices[0]);
+  }
+  warn(PetscFile(path).checkPrecision(object));
   shape_ = object.shape;
   shape_.hasRightHandSide = !contents.vectors.empty();
   isSparse_ = object.isSparse;
