@@ -9,6 +9,7 @@
 namespace AsyncHSS::Test {
 namespace {
 
+using namespace std::string_literals;
 using FaultyFiles = std::vector<std::pair<std::string, std::string>>;
 
 /// What most files below hold. It differs from its transpose.
@@ -31,10 +32,14 @@ Dense<Complex> vectorsIn(const std::string& text, FileRole role = FileRole::Righ
 }
 
 /// Rank 0's, on all ranks.
-std::string warningsAbout(const std::string& text) {
+std::string warningsAbout(const std::string& text, FileRole role = FileRole::Matrix) {
   const ScratchFile file(text);
-  FileReader reader(world(), file.path);
-  reader.readMatrix<Complex>();
+  FileReader reader(world(), file.path, role);
+  if (role == FileRole::Matrix) {
+    reader.readMatrix<Complex>();
+  } else {
+    reader.readVectors<double>(evenMap(reader.shape().numRows));
+  }
   std::string all;
   for (const std::string& warning : reader.warnings()) {
     all += warning;
@@ -178,6 +183,22 @@ class PetscBytes {
     return *this;
   }
 
+  PetscBytes& singles(const std::vector<float>& numbers) {
+    for (const float number : numbers) {
+      std::uint32_t bits = 0;
+      std::memcpy(&bits, &number, sizeof bits);
+      append(bits, sizeof bits);
+    }
+    return *this;
+  }
+
+  PetscBytes& words(const std::vector<std::uint64_t>& all) {
+    for (const std::uint64_t bits : all) {
+      append(bits, sizeof bits);
+    }
+    return *this;
+  }
+
   PetscBytes& matrix(const std::vector<long long>& layout) {
     return integers({1211216}).integers(layout);
   }
@@ -238,6 +259,71 @@ TEUCHOS_UNIT_TEST(Gallery, PetscFaultsNameTheCause) {
   }
 }
 
+// The bits are those of IEEE 754's binary128.
+TEUCHOS_UNIT_TEST(Gallery, PetscValuesOfAnotherPrecisionAreRefused) {
+  const std::uint64_t one = 0x3FFF000000000000;
+  const std::uint64_t minusOne = 0xBFFF000000000000;
+  const std::uint64_t four = 0x4001000000000000;
+  for (const int integerBytes : {4, 8}) {
+    const auto matrix = [&] { return PetscBytes(integerBytes).matrix({2, 2, 3, 2, 1, 0, 1, 1}); };
+    const auto vector = [&](int size) { return PetscBytes(integerBytes).vector(size); };
+    TEST_REFUSED(readText(matrix().words({four, 0, minusOne, 0, four, 0}).text()), "__float128");
+    TEST_REFUSED(readText(matrix().singles({4, 0, -1, 0, 4, 0}).text()), "complex singles");
+    const FaultyFiles cases{
+        {vector(2).words({one, 0, one, 0}).text(), "one is 1, or else 1.9375"},
+        {vector(1).words({0x3FFD555555555555, 0x5555555555555555}).text(), "one is 0.3333333,"},
+        // The double 0.1, widened.
+        {vector(1).words({0x3FFB999999999999, 0xA000000000000000}).text(), "one is 0.1,"},
+        {vector(1).words({one, 0, one, 0}).text(), "not built for double precision"},
+        {vector(2).singles({1, 1, 1, 1}).text(), "one is 1+1i,"},
+        {vector(2).singles({0.1F, 0.02F, -0.7F, 0.3F}).text(), "complex singles"},
+        {matrix().singles({4, 0, -1, 0, 4, 0}).vector(2).singles({1, 0, 1, 0}).text(),
+         "complex singles"}};
+    for (const auto& fault : cases) {
+      TEST_REFUSED(vectorsIn(fault.first), fault.second);
+    }
+    // The vector is as long as the second half of the matrix's values would be.
+    const int size = 4 - integerBytes / 2;
+    auto real = PetscBytes(integerBytes).matrix({2, 2, -1}).singles({4, -1, -1, 4});
+    TEST_REFUSED(readText(real.vector(size).singles(std::vector<float>(size, 1)).text()),
+                 "not built for double precision");
+  }
+}
+
+TEUCHOS_UNIT_TEST(Gallery, PetscDoublesAreNotTakenForAnotherPrecision) {
+  std::vector<std::vector<double>> samples{{1},       {2},        {3},      {0.5},           {0.1},
+                                           {2, -1},   {4, -1},    {6, -1},  {1, 2, 3},       {M_PI},
+                                           {1e30, 4}, {1.5, 2.5}, {1e-300}, {1, 4096, -1024}};
+  for (const auto& term :
+       {+[](double k) { return k; }, +[](double k) { return 2 + k / 128; },
+        +[](double k) { return std::sin(k); }, +[](double k) { return std::exp(-k * k / 20); }}) {
+    auto& sample = samples.emplace_back();
+    for (int k = 1; k <= 100; ++k) {
+      sample.push_back(term(k));
+    }
+  }
+  for (const auto& sample : samples) {
+    const auto size = static_cast<long long>(sample.size());
+    const std::string real = PetscBytes().vector(size).reals(sample).text();
+    TEST_EQUAL(warningsAbout(real, FileRole::RightHandSide), "");
+    for (const Complex factor : {Complex(1), Complex(0, 1), Complex(1, -0.02)}) {
+      auto complex = PetscBytes().vector(size);
+      std::vector<Complex> expected;
+      for (const double value : sample) {
+        expected.push_back(factor * value);
+        complex.reals({expected.back().real(), expected.back().imag()});
+      }
+      TEST_ASSERT(vectorsIn(complex.text())[0] == expected);
+    }
+  }
+  // These have the bits of a __float128 1, and of a complex single 1.
+  const ScratchFile named(PetscBytes().vector(1).reals({1.9375, 0}).text(), "-float64");
+  TEST_EQUAL(distance(vectorsAt(named.path), {{1.9375}}), 0);
+  const std::string power = PetscBytes().vector(1).reals({1.0 / 128}).text();
+  TEST_EQUAL(distance(vectorsIn(power), {{1.0 / 128}}), 0);
+  TEST_ASSERT(contains(warningsAbout(power, FileRole::RightHandSide), "or else 0.0078125", out));
+}
+
 // hypre
 
 TEUCHOS_UNIT_TEST(Gallery, HypreFilesOfAllRanksAreJoined) {
@@ -277,7 +363,7 @@ TEUCHOS_UNIT_TEST(Gallery, HypreFilesThatDoNotFitTogetherAreRefused) {
        ".00001, line 1: this range starts at 5, but that of the rank before ends at 0"},
       {"1 1 4.0\n", ".00001, line 1: hypre's files begin with 4 whole numbers"},
       {"1 1 1 1\n1 1\n", ".00001, line 2: an entry needs two indices and a value"},
-      {"1 2 1 2\n1 1 4.0\n", "row 3 is empty"}};
+      {"1 2000000 1 2000000\n1 1 4.0\n", "row 3 is empty"}};
   for (const auto& fault : cases) {
     const ScratchFile second(fault.first, ".00001");
     TEST_REFUSED(readFile(first.path), fault.second);
@@ -315,7 +401,8 @@ TEUCHOS_UNIT_TEST(Gallery, TripletsThatAreFaultyOrAmbiguousAreRefused) {
       {"1 1 4\n2 2\n", "line 2: the first row has 3 numbers, but this one has 2"},
       {"1 1 4\n2 -2 1\n", "line 2: the column index -2"},
       {"1 1 4\n2 2 1,250\n", "line 2: the comma may mark decimals or thousands"},
-      {"1 1 4\n3 3 1\n", "row 2 is empty"},
+      {"4 4 2\n1 1 4\n2 2 1\n", "line 1: this may be an entry, or the sizes"},
+      {"1 1 4\n1e9 1e9 1\n", "row 2 is empty"},
       {"1 1 4\n1 2 1\n", "not square"},
       {"1 1 4\n1e15 1e15 1\n", "rows are too many"}};
   for (const auto& fault : cases) {
@@ -356,6 +443,10 @@ TEUCHOS_UNIT_TEST(Gallery, ColumnsThatAreFaultyOrAmbiguousAreRefused) {
       {"5 250;2 500\n", "line 1: a cell has a blank in it"},
       {"a,b\nn/a,2.5\n3.5,4\n", "line 2: \"n/a\" is no number"},
       {"a,b\n,2.5\n3.5,4\n", "line 2: a cell is empty"},
+      {"a,b\n1.5,\n3.5,4\n", "line 2: a cell is empty"},
+      {"a,b\n1.5,\n3 500,\n", "line 3: this row has more numbers"},
+      {"a\tb\tc\n1.5\t\t2\n3.5\t4\t\n", "line 3: a cell is empty"},
+      {"a,,c\n1.5,,2\n", "line 2: a cell is empty"},
       {",2\n3,4\n", "If that heading is a row, write 0 in its empty cell"},
       {"1,5;1.400,25\n", "line 1: \"1.400,25\" is no number"},
       {"1.400,25\n2.500,75\n", "line 1: the comma may separate columns"},
@@ -363,6 +454,54 @@ TEUCHOS_UNIT_TEST(Gallery, ColumnsThatAreFaultyOrAmbiguousAreRefused) {
       {"1.5\n2.5\nTotal 4\n", "line 3: the first row has 1 numbers"}};
   for (const auto& fault : cases) {
     TEST_REFUSED(vectorsIn(fault.first), fault.second);
+  }
+}
+
+TEUCHOS_UNIT_TEST(Gallery, DeclaredColumnsWithNoEntriesAreZeros) {
+  const std::string table = "a b c d\n1.5  4 \n-2  5 \n30  6 \n";
+  for (const std::string& text :
+       {withAll(table, " ", ","), withAll(table, " ", "\t"),
+        withAll(withAll(table, " ", ";"), ".", ","), ",0,1,2,3\n0,1.5,,4,\n1,-2,,5,\n2,30,,6,\n"s,
+        "%%MatrixMarket matrix coordinate real general\n3 4 6\n"
+        "1 1 1.5\n2 1 -2\n3 1 30\n1 3 4\n2 3 5\n3 3 6\n"s,
+        boeingSystem("M 4 6", "1 4 4 7 7\n1 2 3 1 2 3\n1.5 -2. 30. 4. 5. 6.\n"),
+        PetscBytes()
+            .matrix({3, 4, 6, 2, 2, 2, 0, 2, 0, 2, 0, 2})
+            .reals({1.5, 4, -2, 5, 30, 6})
+            .text()}) {
+    TEST_EQUAL(distance(vectorsIn(text), {{1.5, -2, 30}, {0, 0, 0}, {4, 5, 6}, {0, 0, 0}}), 0);
+  }
+  TEST_EQUAL(distance(vectorsIn("a\tb\n\t1\n\t2\n"), {{0, 0}, {1, 2}}), 0);
+  TEST_EQUAL(distance(vectorsIn("re,im\n,1.5\n"), {{Complex(0, 1.5)}}), 0);
+  TEST_EQUAL(distance(readText("i\tj\tre\tim\n1\t1\t\t2\n"), {{Complex(0, 2)}}), 0);
+  TEST_EQUAL(distance(readText("i,j,value,unit,note\n1,1,2,,\n"), {{2}}), 0);
+}
+
+TEUCHOS_UNIT_TEST(Gallery, NoColumnIsPassedOverInSilence) {
+  const FaultyFiles cases{
+      {"a,b,c\n1.5,,\n", R"(line 2: the cells under "b", "c" are empty, and are read as zeros)"},
+      {"a,b\n1.5\n", "line 2: the line above has 2 names"},
+      {"1.5,\n2.5,\n", "line 1: a separator has no number beside it"},
+      {"a,b\nkN,\n1.5,\n", "line 3: a separator has no number beside it"},
+      {"1,5;2,5;\n", "line 1: a separator has no number beside it"},
+      {"1.5\t\t2.5\n", "line 1: a separator has no number beside it"},
+      {"\t1.5\n", "line 1: a separator has no number beside it"}};
+  for (const auto& [text, words] : cases) {
+    TEST_ASSERT(contains(warningsAbout(text, FileRole::RightHandSide), words, out));
+  }
+  for (const char* text : {"a,b\n1.5,2.5\n", "The loads\n1.5\n", "1.5\t2.5\n", "1.5,\t2.5\n"}) {
+    TEST_EQUAL(warningsAbout(text, FileRole::RightHandSide), "");
+  }
+}
+
+TEUCHOS_UNIT_TEST(Gallery, EmptyRowsAreKeptInAnyFormat) {
+  for (const std::string& text :
+       {"%%MatrixMarket matrix coordinate real general\n4 4 2\n1 1 4\n3 3 5\n"s,
+        boeingFile("RUA 4 4 2", "(9I3) (9I3) (9F5.0)", "1 2 2 3 3\n1 3\n4 5\n"),
+        PetscBytes().matrix({4, 4, 2, 1, 0, 1, 0, 0, 2}).reals({4, 5}).text(),
+        "0 3 0 3\n0 0 4.0\n2 2 5.0\n"s, "1 1 4\n3 3 5\n4 4 0\n"s}) {
+    TEST_EQUAL(distance(readText(text), {{4, 0, 0, 0}, {0, 0, 0, 0}, {0, 0, 5, 0}, {0, 0, 0, 0}}),
+               0);
   }
 }
 
