@@ -77,10 +77,13 @@ def time_peers(case: Case, peers: list[str], runs: int, limit: float) -> list[Re
 
 
 def time_finalists(case: Case, earlier: list[Result], runs: int, limit: float) -> list[Result]:
-    """Times the two fastest of an earlier run; in the corpus, the second only if it came close."""
+    """Times the two fastest of an earlier run; in the corpus, the second only if it came close.
+
+    Where no peer found a solution, the likeliest gets another try.
+    """
     finalists = [result for result in earlier[:2] if result.seconds]
     if not finalists:
-        return earlier
+        return [measure(case, earlier[0].solver, runs, limit), *earlier[1:]]
     if not case.part:
         return time_peers(case, [result.solver for result in finalists], runs, limit)
     close = [each for each in finalists if best_time([each]) <= CUT_OFF * best_time(finalists)]
