@@ -24,6 +24,8 @@ target_compile_definitions(asynchss-shared PUBLIC $<TARGET_PROPERTY:asynchss,COM
 target_include_directories(asynchss-shared PUBLIC
   packages/gallery packages/driver $<TARGET_PROPERTY:asynchss,INCLUDE_DIRECTORIES>)
 asynchss_link_zlib(asynchss-shared)
+# Most of a small source's time goes into the headers of Kokkos and Teuchos.
+set_target_properties(asynchss-shared PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
 
 add_executable(hss-solve-real EXCLUDE_FROM_ALL ${only_real} ${for_each})
 add_executable(hss-solve-complex EXCLUDE_FROM_ALL ${only_complex} ${for_each})

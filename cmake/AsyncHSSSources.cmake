@@ -109,6 +109,7 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   solvers/AccelerationTests.cpp
   device/DeviceTests.cpp
   direct/DirectTests.cpp
+  direct/FloorTests.cpp
   multigrid/CoupledTests.cpp
   multigrid/MultilevelTests.cpp
   multigrid/PaddingTests.cpp
@@ -122,6 +123,7 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   ifpack2/FactoryTests.cpp
   ifpack2/PreconditionerTests.cpp
   ifpack2/TransposeTests.cpp
+  robustness/AwkwardTests.cpp
   robustness/EndingTests.cpp
   robustness/FaultTests.cpp
   robustness/RandomTests.cpp
@@ -137,6 +139,7 @@ macro(asynchss_add_groups)
   asynchss_add_group(Transport 1 2 3)
   asynchss_add_group(Coupled 1 3)
   asynchss_add_group(AnyBuild 1 3)
+  asynchss_add_group(Awkward 1 2 3)
   if(AsyncHSS_HAS_DIRECT_SOLVER)
     asynchss_add_group(Direct 1 3)
   endif()

@@ -18,12 +18,12 @@ struct MachineProfile {
   double secondsPerStepEntry = 2e-9;
   double secondsOfEmptyStep = 1e-5;
   double secondsOfEmptyCycle = 1e-4;
-  double secondsPerOptimizedFlop = 2.5e-11;
+  double secondsPerOptimizedFlop = 3e-11;
   double secondsPerReferenceFlop = 3e-10;
-  double secondsPerFactorEntry = 5e-9;
+  double secondsPerFactorEntry = 1e-8;
   double secondsPerFront = 1e-6;
   double secondsPerMumpsRow = 3e-6;
-  double secondsPerAnalyzedEntry = 6e-8;
+  double secondsPerAnalyzedEntry = 7e-8;
   double secondsPerDissectedEntry = 3e-7;
   double secondsPerThresholdEntry = 5e-8;
   /// The seconds of a reduction, if the user gives them in place of the measured ones.

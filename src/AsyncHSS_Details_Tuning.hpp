@@ -4,7 +4,6 @@
 
 #include <array>
 #include <cstddef>
-#include <cstdlib>
 
 /// \file
 /// The thresholds that were tuned on matrices, each with its reason. None can change whether an
@@ -79,7 +78,7 @@ inline constexpr double inconsistentShare = 1e-9;
 inline constexpr int largestFoundNode = 8;
 /// Nodes with fewer neighbours are no mesh, but such as the pairs in a circuit. They coarsen
 /// poorly.
-inline constexpr double leastNeighbors = 3;
+inline constexpr double leastNeighbors = 2.5;
 /// With fewer entries from a row to each other node, blocks would hold mostly zeros.
 inline constexpr double coupledFields = 1.25;
 /// A skewness, or a share of changes in the diagonal's sign, that still counts as symmetric.
@@ -132,7 +131,18 @@ inline constexpr int sweepsForUnits = 12;
 
 /// Over the entries to the power 1.5, the flops of a plane mesh are 2 to 5, and those of a solid
 /// more.
-inline constexpr double leastFlopsOfMesh = 1;
+inline constexpr double leastFlopsOfMesh = 3;
+/// The whole of a direct solve takes at least this many times its analysis.
+inline constexpr double leastOverAnalysis = 2.5;
+/// To order and to factor, a row takes as long as so many entries.
+inline constexpr double entriesOfAnalyzedRow = 8;
+/// Setting up a factorization takes this share of the analysis.
+inline constexpr double factorsOverAnalysis = 0.5;
+/// Without a matching, up to this share of the rows may have neither a pivot nor a neighbour with
+/// one.
+inline constexpr double mostDelayedRows = 0.3;
+/// From so many pivots on, a symmetric front gains by forming only half of its border.
+inline constexpr int leastPivotsForHalf = 32;
 /// A pivot is at least this share of the largest entry in its column.
 inline constexpr double pivotThreshold = 0.01;
 /// A matching counts a diagonal entry as this many bits larger than it is.
@@ -140,25 +150,27 @@ inline constexpr double bitsForDiagonal = 3;
 /// In flops of a large product, the time of a front with nothing in it, of an entry in the factors,
 /// and of one that is handed on to the next front.
 inline constexpr double flopsOfFront = 8000;
-inline constexpr double flopsOfFactorEntry = 120;
-inline constexpr double flopsOfAssembledEntry = 40;
+inline constexpr double flopsOfFactorEntry = 150;
+inline constexpr double flopsOfAssembledEntry = 50;
 /// Smaller fronts take too little time for a look at the clock.
 inline constexpr int largestQuickFront = 32;
 /// Nested dissection leaves about this share of the flops of minimum degree, where there are enough
 /// for it to pay. Finding it takes as long for a row as for so many entries.
 inline constexpr double dissectedFlops = 0.4;
 inline constexpr double entriesOfDissectedRow = 15;
-/// MUMPS's speed goes with this power of its ranks. It takes this many times the memory of the
-/// factors, and waits that often for each rank. Twice the ranks must leave less than the last share.
+/// MUMPS's speed goes with a power of its ranks. It takes some times the memory of the factors, and
+/// the time for their arithmetic, and waits so often for each rank. Twice the ranks must leave less
+/// than the last share of the time.
 inline constexpr double scalingOfMumps = 0.7;
 inline constexpr double memoryOfMumps = 1.3;
+inline constexpr double slownessOfMumps = 1.5;
 inline constexpr double waitsOfMumps = 200;
 inline constexpr double gainOfMoreRanks = 0.85;
 /// Each instance of MUMPS holds up to four communicators, and MPICH has 2,046.
 inline constexpr int mostLiveMumps = 200;
 /// A pattern is nearly symmetric if that of A + A^T has at most this many times its entries.
 inline constexpr double nearlySymmetricPattern = 1.2;
-/// This share of missing pivots troubles neither an order without a matching nor multigrid.
+/// This share of missing pivots does not trouble multigrid.
 inline constexpr double fewMissingPivots = 0.05;
 /// In an equilibrated matrix: what rounding leaves of a symmetry; the condition from which it is
 /// singular to working precision; and what is then added to its diagonal.
@@ -170,14 +182,15 @@ inline constexpr double copiesOfGathered = 4;
 /// The steps that iterating takes on waves of under 20 points a wavelength; on longer ones, or on
 /// a saddle point with more than a few constraints; and beyond that skewness.
 inline constexpr double stepsOfShortWaves = 1500;
-inline constexpr double stepsOfHardMatrix = 150;
+inline constexpr double stepsOfHardMatrix = 300;
 inline constexpr double stepsOfSkewMatrix = 500;
 inline constexpr double hardSkewness = 1.8;
 /// The rest of a solve is forecast after so many steps, at no more than so many times the past.
 inline constexpr int stepsBeforeForecast = 4;
 inline constexpr double farthestForecast = 4;
-/// The forecast must exceed a direct solve by this factor, since a Krylov method speeds up.
-inline constexpr double marginOfForecast = 1.5;
+/// In steps, the set-ups of ILU(0) and of multigrid. Each level of fill triples the first.
+inline constexpr double stepsOfFactorization = 20;
+inline constexpr double stepsOfCoarsening = 30;
 /// To drop an iterative plan and build a direct one, at any size.
 inline constexpr double secondsOfSwitch = 5e-4;
 /// What a remedy with a new set-up costs, in steps.
@@ -293,7 +306,7 @@ inline constexpr int restartOfCoupled = 120;
 
 /// A pivot is deferred if the inverse of a factor would grow beyond the first figure, or if it is
 /// below the second in the scaled matrix. The last level defers none.
-inline double mostGrowth = getenv("K") ? atof(getenv("K")) : 10;
+inline constexpr double mostGrowth = 10;
 inline constexpr double leastScaledPivot = 1e-4;
 inline constexpr int mostThresholdLevels = 12;
 /// The drop tolerance of a Schur complement, over that of the factors.
@@ -324,6 +337,8 @@ inline constexpr double dominantDiagonal = 5;
 inline constexpr double leastCoarsening = 1.5;
 /// A few sweeps all but solve a level of this many rows, or twice that if there are several ranks.
 inline constexpr int coarsestRows = 200;
+/// Up to so many rows, the solver's ILU alone is done before multigrid would be.
+inline constexpr double rowsWithoutMultigrid = 5000;
 /// Below this many rows on a rank, messages take longer than sweeps and borders hem the aggregates
 /// in. The level then moves onto fewer ranks, at most so many onto one.
 inline constexpr double agglomeratedRows = 2000;

@@ -87,7 +87,7 @@ foreach(ranks 1 3)
 endforeach()
 
 # These ask nothing of the tuned kernels, and so hold for the code for GPUs too.
-foreach(group Direct Multilevel Preconditioner Random Splitting Transpose Traps UnevenRows)
+foreach(group Awkward Direct Multilevel Preconditioner Random Splitting Transpose Traps UnevenRows)
   if(TEST ${group}.np3 OR TEST ${group}.np2)
     asynchss_add_test(Device${group}.np2 2
       ${mpiexec} 2 $<TARGET_FILE:asynchss-tests> --group=${group} --emulate-device)

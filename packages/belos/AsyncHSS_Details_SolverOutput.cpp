@@ -54,7 +54,7 @@ void SolverOutput::summary(const SolveReport& report) const {
   if (const StopReason reason = report.reason;
       !report.advice.empty() &&
       (reason == StopReason::Diverged || reason == StopReason::Stagnated ||
-       reason == StopReason::TimeLimit)) {
+       reason == StopReason::TimeLimit || reason == StopReason::MemoryLimit)) {
     warn(join("the solve has ended as \"", toString(reason), "\". ", report.advice));
   }
   if (prints(Belos::FinalSummary)) {

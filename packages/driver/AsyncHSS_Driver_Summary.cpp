@@ -18,7 +18,8 @@ std::string reasonOf(const Summary& summary) {
 const char* adviceFor(const Summary& summary) {
   switch (summary.report.reason) {
     case StopReason::Diverged:
-      return "Try --method=auto, or a larger --alpha.";
+      return summary.method == "auto" ? "The matrix may be singular, or too badly scaled."
+                                      : "Try --method=auto, or a larger --alpha.";
     case StopReason::Stagnated:
       return "The matrix may be singular, or far from definite or from diagonally dominant; or "
              "--tol may be below what rounding allows.";
@@ -29,6 +30,8 @@ const char* adviceFor(const Summary& summary) {
       return "Raise --max-iters, or go on from this run's --output with --guess.";
     case StopReason::TimeLimit:
       return "Raise --time-limit, or go on from this run's --output with --guess.";
+    case StopReason::MemoryLimit:
+      return "Raise \"hss: direct memory\" in a file for --params, or use more ranks.";
     case StopReason::NotFinite:
       return "Look for a NaN or an infinity in the matrix, the right-hand side and the guess.";
     default:
@@ -65,7 +68,11 @@ void printText(std::ostream& out, const Summary& summary) {
   out << "\nResidual:    " << Details::largest(report.residuals) << " (true, relative to b)"
       << "\nEven rows:   " << Details::largest(report.equilibratedResiduals)
       << " (each divided by its largest entry); backward error "
-      << Details::largest(report.backwardErrors) << "\nIterations:  " << report.iterationsMin;
+      << Details::largest(report.backwardErrors);
+  if (!report.forwardErrors.empty()) {
+    out << "\nError:       about " << Details::largest(report.forwardErrors) << " (relative to x)";
+  }
+  out << "\nIterations:  " << report.iterationsMin;
   if (report.iterationsMax != report.iterationsMin) {
     out << " to " << report.iterationsMax << " (slowest and fastest rank)";
   }
@@ -87,6 +94,9 @@ void printJson(std::ostream& out, const Summary& summary) {
   key(out, "residual") << jsonNumber(Details::largest(report.residuals));
   key(out, "equilibrated_residual") << jsonNumber(Details::largest(report.equilibratedResiduals));
   key(out, "backward_error") << jsonNumber(Details::largest(report.backwardErrors));
+  if (!report.forwardErrors.empty()) {
+    key(out, "forward_error") << jsonNumber(Details::largest(report.forwardErrors));
+  }
   key(out, "iterations_min") << report.iterationsMin;
   key(out, "iterations_max") << report.iterationsMax;
   key(out, "setup_seconds") << jsonNumber(report.setupSeconds);

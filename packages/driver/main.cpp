@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Certify.hpp"
 #include "AsyncHSS_Details_Collective.hpp"
+#include "AsyncHSS_Details_Largest.hpp"
 #include "AsyncHSS_Details_SliceSweep.hpp"
 #include "AsyncHSS_Details_SolverSettings.hpp"
 #include "AsyncHSS_Details_SparseLu.hpp"
@@ -63,9 +64,10 @@ void writeResults(const Gallery::MultiVector<Scalar>& X, const Summary& summary,
       faults.append(faults.empty() ? "" : " ").append(error.what());
     }
   };
-  // After these, X holds nothing that is worth an earlier file.
+  // An X that has gained nothing before such an end is not worth an earlier file.
   if (const StopReason reason = summary.report.reason;
-      reason != StopReason::Diverged && reason != StopReason::NotFinite) {
+      reason != StopReason::NotFinite &&
+      (reason != StopReason::Diverged || Details::largest(summary.report.residuals) < 0.5)) {
     attempt(line.output, [&] { Gallery::writeVectors(X, line.output); });
   }
   attempt(line.history, [&] { history.write(*comm, line.history); });

@@ -219,6 +219,9 @@ std::shared_ptr<void> Communicator::endWhenUnused(std::function<void()> end) con
 }
 
 void Communicator::endWhatIsUnused() const {
+  if (!duplicate_) {
+    return;
+  }
   const Duplicate::Endings all = std::exchange(*duplicate_->endings, {});
   std::vector<double> counts;
   for (const auto& ending : all) {

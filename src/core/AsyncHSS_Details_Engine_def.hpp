@@ -59,9 +59,10 @@ void Engine<T, Device>::plan(const Problem<T, Device>& given) {
   const auto cut = std::make_shared<std::optional<Redistribution>>();
   Facts facts = adopt(given);
   if constexpr (hasAllMethods<T>) {
-    facts.findsBetterCut = [cut, partition = given.partition, rows = given.rows] {
-      return partition.messages.hasCollectives() &&
-             cut->emplace(onHost(partition), onHost(rows())).shareOfCut() < Tuning::usefulCut;
+    facts.shareOfNewCut = [cut, partition = given.partition, rows = given.rows] {
+      return partition.messages.hasCollectives()
+                 ? cut->emplace(onHost(partition), onHost(rows())).shareOfCut()
+                 : HUGE_VAL;
     };
   }
   planner_ = std::make_shared<Planner>(facts, options_.method);
@@ -160,8 +161,8 @@ void Engine<T, Device>::buildIn() {
     preconditioner_ = planned->made();
     if constexpr (hasAllMethods<T>) {
       if (matrix_->scaling()) {
-        preconditioner_ = std::make_shared<EquilibratedPreconditioner<T, Device>>(matrix_->scaling(),
-                                                                                  preconditioner_);
+        preconditioner_ = std::make_shared<EquilibratedPreconditioner<T, Device>>(
+            matrix_->scaling(), preconditioner_);
       }
     }
   }
@@ -268,10 +269,8 @@ SolveReport Engine<T, Device>::solveWorking(const Given& B, const Vector& X, con
   const Situation& situation = planner_->situation();
   isRetired_ |= (hasFailed && situation.numAlphaChanges > 0) ||
                 (isStuck && !method().is(MethodType::Richardson) && !situation.hasChosenDirect());
-  // Nor are the factors that a time limit has cut short, or the plan that it has forced.
-  isRetired_ |= reason == StopReason::TimeLimit &&
-                (situation.choosesSplitting() || method().finest().is(SplittingKind::Ilut)) &&
-                !situation.hasChosenDirect();
+  // Nor are threshold factors, which a time limit may have cut short.
+  isRetired_ |= reason == StopReason::TimeLimit && method().finest().is(SplittingKind::Ilut);
   for (const std::string& warning : warnings()) {
     if (std::count(warned_.begin(), warned_.end(), warning) == 0) {
       request.warn(warned_.emplace_back(warning));

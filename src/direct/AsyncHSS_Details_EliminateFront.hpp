@@ -22,7 +22,8 @@ struct FrontalMatrix {
   /// LU with threshold pivoting. A column with no pivot large enough stays for a later front.
   /// Leaves L and U in the pivots' rows and columns, with the pivots inverted, and the Schur
   /// complement in the rest. Returns the number of pivots. \param work Has room for a column.
-  int eliminate(T* work) const {
+  /// \param isSymmetric Whether the whole matrix is.
+  int eliminate(T* work, bool isSymmetric) const {
     constexpr int panelWidth = 32;
     int count = 0;
     for (int end = numSummed; count < end;) {
@@ -37,7 +38,11 @@ struct FrontalMatrix {
       }
       update(first, count, count, numSummed);
     }
-    update(0, count, numSummed, entries.numRows);
+    if (isSymmetric && count == numSummed && count >= Tuning::leastPivotsForHalf) {
+      updateSymmetricBorder();
+    } else {
+      update(0, count, numSummed, entries.numRows);
+    }
     return count;
   }
 
@@ -50,6 +55,24 @@ struct FrontalMatrix {
       Blas<T>::solveLower(entries.part(first, end, first, end), upper);
       Blas<T>::subtractProduct(entries.part(end, size, first, end), upper,
                                entries.part(end, size, firstColumn, endColumn));
+    }
+  }
+
+  /// Once no pivot is delayed, the border is symmetric again, whichever rows were exchanged.
+  void updateSymmetricBorder() const {
+    constexpr int width = 96;
+    const int size = entries.numRows;
+    const int p = numSummed;
+    Blas<T>::solveLower(entries.part(0, p, 0, p), entries.part(0, p, p, size));
+    for (int first = p; first < size; first += width) {
+      const int end = std::min(first + width, size);
+      Blas<T>::subtractProduct(entries.part(first, size, 0, p), entries.part(0, p, first, end),
+                               entries.part(first, size, first, end));
+      for (int j = end; j < size; ++j) {
+        for (int i = first; i < end; ++i) {
+          entries(i, j) = entries(j, i);
+        }
+      }
     }
   }
 

@@ -14,7 +14,7 @@ namespace AsyncHSS::Details {
 /// How complete factors are to be made.
 struct LuOptions {
   bool isSingle = false;
-  /// The most ranks that may share the work. With 0, as many do as help.
+  /// The ranks that share the work, if there are so many. With 0, as many do as help.
   int numRanks = 0;
 
   bool operator==(const LuOptions& other) const {
@@ -22,13 +22,17 @@ struct LuOptions {
   }
 };
 
+inline double secondsOfAnalysis(const MachineProfile& machine, double numRows, double numEntries) {
+  return machine.secondsPerAnalyzedEntry * (numEntries + Tuning::entriesOfAnalyzedRow * numRows);
+}
+
 /// What the symbolic phase has found, in numbers that the first rank can tell the others.
 struct LuCounts {
   double numRows = 0;
   double numNonzeros = 0;
   /// The real numbers in a scalar.
   double numParts = 0;
-  /// 1 or 0. MUMPS then does half the work.
+  /// 1 or 0. That saves up to half of the work.
   double isSymmetric = 0;
 
   /// As in AssemblyTree.
@@ -70,14 +74,20 @@ struct LuCost {
          double latency)
       : numRanks(ranks) {
     const double doubles = counts.numParts * (isSingle ? 0.5 : 1);
-    const double share = ranks > 1 && counts.isSymmetric > 0 ? 0.5 : 1;
-    const double arithmetic = counts.secondsPerFlop * counts.numParts * doubles * counts.numFlops;
+    const bool isSymmetric = counts.isSymmetric > 0;
+    const double share = ranks > 1 && isSymmetric ? 0.5 : 1;
+    const double arithmetic = counts.secondsPerFlop * counts.numParts * doubles * counts.numFlops *
+                              (ranks > 1     ? share * Tuning::slownessOfMumps
+                               : isSymmetric ? 0.7
+                                             : 1);
     const double moving =
-        machine.secondsPerFactorEntry * doubles *
+        machine.secondsPerFactorEntry * doubles * share *
         (counts.numEntries +
          Tuning::flopsOfAssembledEntry / Tuning::flopsOfFactorEntry * counts.numAssembled);
     seconds = counts.secondsOfOrdering + machine.secondsPerFront * counts.numFronts +
-              share * (arithmetic + moving) / std::pow(ranks, Tuning::scalingOfMumps);
+              Tuning::factorsOverAnalysis *
+                  secondsOfAnalysis(machine, counts.numRows, counts.numNonzeros) +
+              (arithmetic + moving) / std::pow(ranks, Tuning::scalingOfMumps);
     bytes = share * sizeof(double) * doubles * (counts.numEntries + 2 * counts.mostActive) / ranks;
     if (ranks > 1) {
       seconds += machine.secondsPerMumpsRow * counts.numRows +

@@ -38,11 +38,12 @@ class LuFactors {
 };
 
 /// On this rank alone, with far less overhead for each front than MUMPS has.
+/// \param isSymmetric Without conjugation.
 template <class W>
-std::unique_ptr<LuFactors<Double<W>>> makeMultifrontal();
+std::unique_ptr<LuFactors<Double<W>>> makeMultifrontal(bool isSymmetric);
 
 /// Collective on `team`, and so are its members. Only the first rank has the matrix and the
-/// vectors. Needs mayStartMumps(). \param isSymmetric Without conjugation.
+/// vectors. Needs mayStartMumps().
 template <class W>
 std::unique_ptr<LuFactors<Double<W>>> makeMumps(const Communicator& team, int numRanks,
                                                 bool isSymmetric);

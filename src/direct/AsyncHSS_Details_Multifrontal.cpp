@@ -35,7 +35,9 @@ class Factorization {
   Factorization(const SquareMatrix<Double<W>>& A, const AssemblyTree& tree, Supernodes<W>& factors)
       : tree_(tree), factors_(factors), entries_(A.values.size()) {
     const std::vector<int> placeOf = inverseOf(tree.order);
-    const auto ownerOf = [&](int row, int column) { return std::min(placeOf[row], placeOf[column]); };
+    const auto ownerOf = [&](int row, int column) {
+      return std::min(placeOf[row], placeOf[column]);
+    };
     forEachStoredEntry(A, [&](int i, int j, const auto& /*value*/) { ++starts_[ownerOf(i, j)]; });
     std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
     forEachStoredEntry(A, [&](int i, int j, const Double<W>& value) {
@@ -44,7 +46,7 @@ class Factorization {
     stack_.reserve(static_cast<std::size_t>(tree.mostActive));
   }
 
-  LuStatus run(const LuLimits& limits) {
+  LuStatus run(const LuLimits& limits, bool isSymmetric) {
     int first = 0;
     for (const AssemblyTree::Front& front : tree_.fronts) {
       const int end = first + front.numPivots;
@@ -64,8 +66,9 @@ class Factorization {
       }
       const Panel<W> matrix{front_.data(), size, size, size};
       assemble(matrix, first, end, children);
-      const int numPivots = FrontalMatrix<W>{matrix, numSummed, rows_.data(), columns_.data()}
-                                .eliminate(front_.data() + area);
+      const int numPivots =
+          FrontalMatrix<W>{matrix, numSummed, rows_.data(), columns_.data()}.eliminate(
+              front_.data() + area, isSymmetric);
       if (front.border == 0 && numPivots < size) {
         return LuStatus::Singular;
       }
@@ -151,7 +154,8 @@ class Factorization {
   void store(const Panel<W>& matrix, int numPivots, int numDelayed) {
     const int size = matrix.numRows;
     const int rest = size - numPivots;
-    const Panel<W> left{allocate(std::size_t{1} * numPivots * (size + rest)), size, numPivots, size};
+    const Panel<W> left{allocate(std::size_t{1} * numPivots * (size + rest)), size, numPivots,
+                        size};
     const Panel<W> upper{left.column(numPivots), rest, numPivots, rest};
     std::copy(matrix.data, matrix.column(numPivots), left.data);
     std::vector<int>& indices = factors_.indices;
@@ -211,6 +215,8 @@ class Factorization {
 template <class W>
 class Multifrontal final : public LuFactors<Double<W>> {
  public:
+  explicit Multifrontal(bool isSymmetric) : isSymmetric_(isSymmetric) {}
+
   LuStatus factorize(const SquareMatrix<Double<W>>& A, const AssemblyTree& tree,
                      const LuLimits& limits) override {
     [[maybe_unused]] const UnderflowToZero<RealOf<W>> underflow;
@@ -219,7 +225,7 @@ class Multifrontal final : public LuFactors<Double<W>> {
     for (std::vector<W>* each : {&given_, &solved_, &work_}) {
       each->resize(order_.size());
     }
-    return Factorization<W>(A, tree, factors_).run(limits);
+    return Factorization<W>(A, tree, factors_).run(limits, isSymmetric_);
   }
 
   void solve(Double<W>* x, bool isTransposed) override {
@@ -288,6 +294,7 @@ class Multifrontal final : public LuFactors<Double<W>> {
     }
   }
 
+  bool isSymmetric_;
   Supernodes<W> factors_;
   std::vector<int> order_;
   std::vector<W> given_;
@@ -298,15 +305,16 @@ class Multifrontal final : public LuFactors<Double<W>> {
 }  // namespace
 
 template <class W>
-std::unique_ptr<LuFactors<Double<W>>> makeMultifrontal() {
-  return std::make_unique<Multifrontal<W>>();
+std::unique_ptr<LuFactors<Double<W>>> makeMultifrontal(bool isSymmetric) {
+  return std::make_unique<Multifrontal<W>>(isSymmetric);
 }
 
-template std::unique_ptr<LuFactors<double>> makeMultifrontal<float>();
-template std::unique_ptr<LuFactors<double>> makeMultifrontal<double>();
-template std::unique_ptr<LuFactors<Kokkos::complex<double>>>
-makeMultifrontal<Kokkos::complex<float>>();
-template std::unique_ptr<LuFactors<Kokkos::complex<double>>>
-makeMultifrontal<Kokkos::complex<double>>();
+#define ASYNCHSS_INSTANTIATE(W) \
+  template std::unique_ptr<LuFactors<Double<W>>> makeMultifrontal<W>(bool);
+ASYNCHSS_INSTANTIATE(float)
+ASYNCHSS_INSTANTIATE(double)
+ASYNCHSS_INSTANTIATE(Kokkos::complex<float>)
+ASYNCHSS_INSTANTIATE(Kokkos::complex<double>)
+#undef ASYNCHSS_INSTANTIATE
 
 }  // namespace AsyncHSS::Details

@@ -69,7 +69,7 @@ struct MumpsInstance {
   int run(MumpsCode::Job job) {
     [[maybe_unused]] const UnderflowToZero<RealOf<W>> underflow;
     state.job = job;
-    std::get<index>(std::tuple(smumps_c, dmumps_c, cmumps_c, zmumps_c))(&state);
+    std::get<index>(std::tuple(&smumps_c, &dmumps_c, &cmumps_c, &zmumps_c))(&state);
     return state.infog[0];
   }
 
@@ -86,7 +86,6 @@ class Mumps final : public LuFactors<Double<W>> {
   /// factors lie in memory of ours, and the small rest is left for a later collective call.
   Mumps(const Communicator& team, int numRanks, bool isSymmetric)
       : team_(team), isSymmetric_(isSymmetric) {
-    team.endWhatIsUnused();
     if (MPI_Comm comm = team.splitOff(numRanks); comm != MPI_COMM_NULL) {
       instance_ = std::make_shared<MumpsInstance<W>>(comm, isSymmetric);
     }
@@ -104,8 +103,8 @@ class Mumps final : public LuFactors<Double<W>> {
     int status = std::exchange(isAnalyzed_, true) ? 0 : runOnTeam(MumpsCode::Analyze);
     if (status == 0) {
       // Delayed pivots take room that the analysis could not foresee.
-      while (makeRoom(limits.bytes) && isAmong(MumpsCode::shortOfRoom,
-                                               status = runOnTeam(MumpsCode::Factorize))) {
+      while (makeRoom(limits.bytes) &&
+             isAmong(MumpsCode::shortOfRoom, status = runOnTeam(MumpsCode::Factorize))) {
         growth_ *= 1.5;
       }
     }
@@ -118,7 +117,8 @@ class Mumps final : public LuFactors<Double<W>> {
     if (!instance_) {
       return;
     }
-    std::transform(x, x + vector_.size(), vector_.begin(), [](const auto& each) { return W(each); });
+    std::transform(x, x + vector_.size(), vector_.begin(),
+                   [](const auto& each) { return W(each); });
     instance_->control(MumpsCode::Transpose) = isTransposed ? 0 : 1;
     instance_->state.rhs = instance_->numbers(vector_.data());
     if (instance_->run(MumpsCode::Solve) < 0) {
@@ -135,7 +135,8 @@ class Mumps final : public LuFactors<Double<W>> {
 
   /// Zero, or the code of an error.
   int runOnTeam(MumpsCode::Job job) {
-    return -static_cast<int>(maxOverRanks(team_, instance_ ? std::max(0, -instance_->run(job)) : 0));
+    return -static_cast<int>(
+        maxOverRanks(team_, instance_ ? std::max(0, -instance_->run(job)) : 0));
   }
 
   /// MUMPS counts from 1, and wants one triangle of a symmetric matrix.
@@ -176,9 +177,9 @@ class Mumps final : public LuFactors<Double<W>> {
       const double needed = state.info[7] < 0 ? -state.info[7] : state.info[7] / 1e6;
       const double millions = std::ceil(growth_ * needed);
       room_ = {};
-      fits = 1e6 * sizeof(W) * growth_ * needed <= mostBytes && faultOf([&] {
-               room_ = HostBuffer<W>(static_cast<std::size_t>(1e6 * millions));
-             }).empty();
+      fits =
+          1e6 * sizeof(W) * growth_ * needed <= mostBytes &&
+          faultOf([&] { room_ = HostBuffer<W>(static_cast<std::size_t>(1e6 * millions)); }).empty();
       state.wk_user = instance_->numbers(room_.data());
       state.lwk_user = -static_cast<MUMPS_INT>(millions);
       instance_->control(MumpsCode::Slack) = static_cast<MUMPS_INT>(100 * (growth_ * growth_ - 1));

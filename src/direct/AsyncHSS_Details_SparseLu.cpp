@@ -17,6 +17,18 @@ bool hasDirectSolver() {
 #endif
 }
 
+std::string directLibraries() {
+  std::string names;
+#ifdef ASYNCHSS_HAVE_AMD
+  names += ", AMD";
+#endif
+  names += hasNestedDissection() ? ", METIS" : "";
+#ifdef ASYNCHSS_HAVE_MUMPS
+  names += ", MUMPS";
+#endif
+  return hasDirectSolver() ? names.substr(2) : "";
+}
+
 std::string lackOfDirectSolver(double mostBytes) {
   if (!hasDirectSolver()) {
     return "AsyncHSS: a direct solve needs SuiteSparse's AMD or MUMPS, and this build has neither.";
@@ -34,6 +46,7 @@ template <class Work>
 void SparseLu<T>::changePattern(Work work) {
   enum { IsNew, IsOrdered, LacksMumps, numFlags };
   std::vector<double> numbers(numFlags + sizeof(LuCounts) / sizeof(double));
+  team_.endWhatIsUnused();
   numbers[LacksMumps] = mayStartMumps() && team_.hasCollectives() ? 0 : 1;
   if (team_.rank() == 0) {
     try {
@@ -61,6 +74,7 @@ void SparseLu<T>::changePattern(Work work) {
 /// Delayed pivots serve the constraints of a saddle point with less fill than a matching does.
 template <class T>
 void SparseLu<T>::analyze(const HostRows<T>& rows) {
+  double t0 = MPI_Wtime();  // DEBUG
   changePattern([&] {
     // The graph has up to twice the entries, and counts them in int.
     if (rows.values.size() + rows.layout.numRows > std::numeric_limits<int>::max() / 3) {
@@ -70,19 +84,25 @@ void SparseLu<T>::analyze(const HostRows<T>& rows) {
     const SquareMatrix<T>& A = matrix_.A;
     const MissingPivots missing(A);
     std::optional<Graph> graph;
-    if (missing.numHopeless > Tuning::fewMissingPivots * A.size() ||
-        (missing.count > 0 && static_cast<double>(graph.emplace(A.starts, A.columns).starts.back()) >
-                                  Tuning::nearlySymmetricPattern * A.starts.back())) {
+    if (missing.numHopeless > Tuning::mostDelayedRows * A.size() ||
+        (missing.count > 0 &&
+         static_cast<double>(graph.emplace(A.starts, A.columns).starts.back()) >
+             Tuning::nearlySymmetricPattern * A.starts.back())) {
       matrix_.match();
       graph.reset();
     }
-    const double isSymmetric = team_.size() > 1 && equalsTranspose(A) ? 1 : 0;
+    const double isSymmetric = equalsTranspose(A) ? 1 : 0;
     if (counts_ && counts_->isSymmetric == isSymmetric && A.starts == before.starts &&
         A.columns == before.columns) {
       return false;
     }
     counts_ = {1.0 * A.size(), 1.0 * A.starts.back(), partsOf<T>, isSymmetric};
     order(graph ? *graph : Graph(A.starts, A.columns));
+    if (getenv("V"))
+      printf("DBG analyze %.1f missing %d %d matched %d flops %.1e\n", 1e3 * (MPI_Wtime() - t0),
+             missing.count, missing.numHopeless,
+             (int)!std::is_sorted(matrix_.rowOf.begin(), matrix_.rowOf.end()),
+             tree_.numFlops);  // DEBUG
     return true;
   });
 }
@@ -116,9 +136,10 @@ template <class T>
 LuCost SparseLu<T>::costOf(const LuCounts& counts, const LuOptions& options) const {
   const int mostRanks = mayShare_ ? team_.size() : 1;
   const double latency = machine_.latency.value_or(team_.latency());
-  return options.numRanks > 0 ? LuCost(counts, machine_, options.isSingle,
-                                       std::min(options.numRanks, mostRanks), latency)
-                              : LuCost::least(counts, machine_, options.isSingle, mostRanks, latency);
+  return options.numRanks > 0
+             ? LuCost(counts, machine_, options.isSingle, std::min(options.numRanks, mostRanks),
+                      latency)
+             : LuCost::least(counts, machine_, options.isSingle, mostRanks, latency);
 }
 
 template <class T>
@@ -129,17 +150,28 @@ bool SparseLu<T>::dissectionPays(const LuOptions& options) const {
 
 template <class T>
 double SparseLu<T>::secondsFor(const LuOptions& options) const {
-  return !counts_ ? HUGE_VAL
-                  : costOf(dissectionPays(options) ? counts_->dissected(machine_) : *counts_, options)
-                        .seconds;
+  return !counts_
+             ? HUGE_VAL
+             : costOf(dissectionPays(options) ? counts_->dissected(machine_) : *counts_, options)
+                   .seconds;
 }
 
 template <class T>
 LuStatus SparseLu<T>::factorize(const LuOptions& options, const Deadline& deadline) {
+  double p0 = secondsFor(options), t0 = MPI_Wtime(), f0 = counts_ ? counts_->numFlops : 0;  // DEBUG
   if (counts_ && dissectionPays(options)) {
     dissect();
   }
+  double t1 = MPI_Wtime();  // DEBUG
   LuStatus status = factorizeAsItIs(options, deadline);
+  if (getenv("V") && team_.rank() == 0 && counts_)
+    printf(
+        "DBG lu pred %.1f (after %.1f) nd %.1f fac %.1f ranks %d single %d n %.0f nnz %.0f fronts "
+        "%.0f flops %.1e->%.1e ent %.1e asm %.1e\n",
+        1e3 * p0, 1e3 * secondsFor(options), 1e3 * (t1 - t0), 1e3 * (MPI_Wtime() - t1),
+        options_.numRanks, options.isSingle, counts_->numRows, counts_->numNonzeros,
+        counts_->numFronts, f0, counts_->numFlops, counts_->numEntries,
+        counts_->numAssembled);  // DEBUG
   // Single precision cannot tell a singular matrix from a hard one.
   if (status == LuStatus::Singular && options.isSingle) {
     return factorize({false, options.numRanks}, deadline);
@@ -170,8 +202,9 @@ LuStatus SparseLu<T>::factorizeAsItIs(const LuOptions& options, const Deadline& 
     factors_.reset();
     const auto make = [&](auto number) {
       using W = decltype(number);
-      return chosen.numRanks == 1 ? makeMultifrontal<W>()
-                                  : makeMumps<W>(team_, chosen.numRanks, counts_->isSymmetric > 0);
+      const bool isSymmetric = counts_->isSymmetric > 0;
+      return chosen.numRanks == 1 ? makeMultifrontal<W>(isSymmetric)
+                                  : makeMumps<W>(team_, chosen.numRanks, isSymmetric);
     };
     factors_ = chosen.isSingle ? make(Single<T>()) : make(T());
   }

@@ -14,6 +14,9 @@ namespace AsyncHSS::Details {
 /// Whether this build has a library that orders a matrix for complete factors.
 bool hasDirectSolver();
 
+/// Such as "AMD, METIS, MUMPS". Empty if there is no direct solver.
+std::string directLibraries();
+
 /// For errors. \param mostBytes The limit that was not enough.
 std::string lackOfDirectSolver(double mostBytes);
 

@@ -15,7 +15,12 @@ class ThresholdElimination {
  public:
   using Factors = typename ThresholdIlu<T>::Factors;
 
-  ThresholdElimination(const SquareMatrix<T>& A, const ThresholdOptions& options, const std::vector<int>& mostEntries) : A_(A), dropTolerance_(options.dropTolerance), deadline_(options.deadline), mostEntries_(mostEntries) {}
+  ThresholdElimination(const SquareMatrix<T>& A, const ThresholdOptions& options,
+                       const std::vector<int>& mostEntries)
+      : A_(A),
+        dropTolerance_(options.dropTolerance),
+        deadline_(options.deadline),
+        mostEntries_(mostEntries) {}
 
   /// \param mayDefer If not, a pivot that is too small is replaced.
   void eliminate(int row, bool mayDefer) {
@@ -96,7 +101,8 @@ class ThresholdElimination {
     const auto entryAt = [&](int column) -> T& {
       if (std::exchange(latestVisit_[column], visit_) != visit_) {
         dense_[column] = 0;
-        pivotOf_[column] == none ? rest_.push_back({column, T(0)}) : pending_.push(pivotOf_[column]);
+        pivotOf_[column] == none ? rest_.push_back({column, T(0)})
+                                 : pending_.push(pivotOf_[column]);
       }
       return dense_[column];
     };
@@ -192,10 +198,12 @@ std::vector<int> mostEntriesOf(const SquareMatrix<T>& A, double fillFactor) {
 }  // namespace
 
 template <class T>
-ThresholdIlu<T>::ThresholdIlu(const SquareMatrix<T>& A, const ThresholdOptions& options) : ThresholdIlu(A, options, mostEntriesOf(A, options.fillFactor), 1) {}
+ThresholdIlu<T>::ThresholdIlu(const SquareMatrix<T>& A, const ThresholdOptions& options)
+    : ThresholdIlu(A, options, mostEntriesOf(A, options.fillFactor), 1) {}
 
 template <class T>
-ThresholdIlu<T>::ThresholdIlu(SquareMatrix<T> A, const ThresholdOptions& options, const std::vector<int>& mostEntries, int level)
+ThresholdIlu<T>::ThresholdIlu(SquareMatrix<T> A, const ThresholdOptions& options,
+                              const std::vector<int>& mostEntries, int level)
     : matrix_(equilibrated(std::move(A))), work_(matrix_.A.size()) {
   matrix_.match();
   const std::vector<int> limits = picked(mostEntries, matrix_.rowOf);
@@ -204,7 +212,7 @@ ThresholdIlu<T>::ThresholdIlu(SquareMatrix<T> A, const ThresholdOptions& options
     const SquareMatrix<T> B = std::exchange(matrix_.A, {});
     ThresholdElimination<T> elimination(B, options, limits);
     const Graph graph(B.starts, B.columns);
-    std::vector<int> order = B.size() > 0 && !getenv("RCM") ? minimumDegreeOrder(graph) : std::vector<int>();
+    std::vector<int> order = B.size() > 0 ? minimumDegreeOrder(graph) : std::vector<int>();
     if (order.empty()) {
       order = breadthFirstOrder(graph, consecutive(0, B.size()));
       std::reverse(order.begin(), order.end());
@@ -214,11 +222,9 @@ ThresholdIlu<T>::ThresholdIlu(SquareMatrix<T> A, const ThresholdOptions& options
     }
     schur = elimination.finish(factors_);
   }
-  if (getenv("V")) printf("[%d: %d %.1f] ", level, (int)work_.size(), (factors_.lower.values.size()+factors_.upper.values.size())*1e-6);
   if (schur.size() > 0) {
     const std::vector<int> deferred(factors_.order.end() - schur.size(), factors_.order.end());
-    next_.reset(
-        new ThresholdIlu(std::move(schur), options, picked(limits, deferred), level + 1));
+    next_.reset(new ThresholdIlu(std::move(schur), options, picked(limits, deferred), level + 1));
   }
 }
 
@@ -237,7 +243,8 @@ void ThresholdIlu<T>::solve(T* x, bool isTransposed) {
 template <class T>
 void ThresholdIlu<T>::substitute(T* x) {
   const auto reduced = [&](const auto& triangle, int row, T sum) {
-    forEachStoredInRow(triangle, row, [&](int k, const Single<T>& value) { sum -= T(value) * x[k]; });
+    forEachStoredInRow(triangle, row,
+                       [&](int k, const Single<T>& value) { sum -= T(value) * x[k]; });
     return sum;
   };
   for (int row = 0; row < factors_.lower.size(); ++row) {

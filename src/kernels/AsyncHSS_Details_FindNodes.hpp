@@ -44,7 +44,7 @@ class NodeTest {
     }
     const double ofField = quantile(fieldSums_, 0.5, 0);
     const bool isOneField = ofField > Tuning::leastShift && 2 * quantile(sums_, 0.5, 0) < ofField;
-    const bool isMesh = numLinks_ >= Tuning::leastNeighbors * numRows_;
+    const bool isMesh = numLinks_ + numGhosts_ / nodes_.size >= Tuning::leastNeighbors * numRows_;
     return numAlike >= leastAlike && isMesh && numEntries_ > Tuning::coupledFields * numLinks_ &&
            !isOneField;
   }
@@ -53,19 +53,22 @@ class NodeTest {
   /// The other nodes that a row reads, hashed.
   using Reach = std::bitset<256>;
 
-  /// Counts a node's rows, but for identity rows. Negative if they do not all reach the same nodes.
+  /// Counts a node's rows, but for identity rows. Negative unless of any two, one reaches all that
+  /// the other does. They need not be equal, since an upwinded field reads only some neighbours.
   int countAlikeRows(int node) {
-    Reach first;
+    Reach all;
     int count = 0;
     for (int row = nodes_.firstRowOf(node); row < nodes_.firstRowOf(node + 1); ++row) {
       if (rows_.rowStart(row + 1) - rows_.rowStart(row) <= 1) {
         continue;
       }
       const Reach reach = reachOf(row);
-      if (count++ > 0 && (reach != first || 2 * static_cast<int>(reach.count()) > numWhole_)) {
+      const Reach both = all | reach;
+      if (count++ > 0 &&
+          ((both != all && both != reach) || 2 * static_cast<int>(both.count()) > numWhole_)) {
         return -1;
       }
-      first = reach;
+      all = both;
     }
     return count;
   }
@@ -75,9 +78,9 @@ class NodeTest {
     T diagonal = 0;
     T sum = 0;
     T ofField = 0;
-    bool readsGhosts = false;
+    int numGhosts = 0;
     forEachInRow(rows_, row, [&](int column, const T& value) {
-      readsGhosts |= column >= rows_.layout.numRows;
+      numGhosts += column >= rows_.layout.numRows ? 1 : 0;
       if (column < rows_.layout.numRows && nodes_.of(column) != nodes_.of(row)) {
         reach.set(scramble(nodes_.of(column) + 1) % reach.size());
         ++numEntries_;
@@ -88,7 +91,8 @@ class NodeTest {
     });
     ++numRows_;
     numLinks_ += static_cast<double>(reach.count());
-    if (!readsGhosts && std::isfinite(modulus(sum / diagonal) + modulus(ofField / diagonal))) {
+    numGhosts_ += numGhosts;
+    if (numGhosts == 0 && std::isfinite(modulus(sum / diagonal) + modulus(ofField / diagonal))) {
       sums_.push_back(modulus(sum / diagonal));
       fieldSums_.push_back(modulus(ofField / diagonal));
     }
@@ -100,6 +104,7 @@ class NodeTest {
   int numWhole_;
   double numEntries_ = 0;
   double numLinks_ = 0;
+  double numGhosts_ = 0;
   double numRows_ = 0;
   std::vector<double> sums_;
   std::vector<double> fieldSums_;

@@ -99,12 +99,14 @@ struct MatrixTraits {
 
   /// Whether an exchange of a few rows would fill the diagonal, and leave the rest as it is.
   bool hasOddRows() const {
-    return zeros != Zeros::None && numConstraints - numFixing <= std::max(2.0, Tuning::fewOddRows * numRows);
+    return zeros != Zeros::None &&
+           numConstraints - numFixing <= std::max(2.0, Tuning::fewOddRows * numRows);
   }
 
+  bool hasManyOrphans() const { return numOrphans > Tuning::orphanedConstraints * numConstraints; }
+
   bool isPoorlyCut(int numRanks) const {
-    return numOrphans > Tuning::orphanedConstraints * numConstraints ||
-           cut > std::max(Tuning::poorCut, Tuning::cutOverCubes / std::cbrt(numRows / numRanks));
+    return cut > std::max(Tuning::poorCut, Tuning::cutOverCubes / std::cbrt(numRows / numRanks));
   }
 
   /// Whether it is close to Hermitian or complex symmetric, with a diagonal of one sign.
@@ -163,7 +165,9 @@ struct MatrixTraits {
   /// Whether the rounding errors of some rows would hide the residual of most others.
   bool hasHugeRows() const { return largestSum > Tuning::hugeRow * typicalSum; }
 
-  bool hasScaledColumns() const { return imbalance > Tuning::imbalancedShare || gainOfUnits * Tuning::betterCancelled > 1; }
+  bool hasScaledColumns() const {
+    return imbalance > Tuning::imbalancedShare || gainOfUnits * Tuning::betterCancelled > 1;
+  }
 
   /// The traits of D^-1 A.
   MatrixTraits equilibrated() const {

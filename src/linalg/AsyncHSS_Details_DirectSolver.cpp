@@ -8,6 +8,7 @@ DirectSolver<T>::DirectSolver(const Partition<HostDevice>& partition,
                               std::function<HostRows<T>()> rows, double numEntries,
                               const MachineProfile& machine, bool regularizes)
     : rows_(std::move(rows)),
+      numRows_(static_cast<double>(partition.numGlobalRows)),
       numEntries_(numEntries),
       machine_(machine),
       gathered_(partition, 1),
@@ -25,10 +26,11 @@ double DirectSolver<T>::seconds(const LuOptions& options, double bound) {
   if (!mayFit(options)) {
     return HUGE_VAL;
   }
-  // Ranks may have different BLAS libraries, and must agree.
-  const double least = machine_.secondsPerAnalyzedEntry * numEntries_ +
-                       Tuning::leastFlopsOfMesh * machine_.secondsPerOptimizedFlop * partsOf<T> *
-                           std::pow(numEntries_, 1.5);
+  // Only the first rank looks at its BLAS, since all must agree.
+  const double least =
+      Tuning::leastOverAnalysis * secondsOfAnalysis(machine_, numRows_, numEntries_) +
+      Tuning::leastFlopsOfMesh * machine_.secondsPerOptimizedFlop * partsOf<T> *
+          std::pow(numEntries_, 1.5);
   if (state_ == State::New && least < bound) {
     analyze();
   }

@@ -45,6 +45,7 @@ class DirectSolver {
   void analyze();
 
   std::function<HostRows<T>()> rows_;
+  double numRows_;
   double numEntries_;
   MachineProfile machine_;
   OnFewerRanks<T> gathered_;

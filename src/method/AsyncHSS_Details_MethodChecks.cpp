@@ -156,9 +156,10 @@ class NodeCheck {
              "needs a linear preconditioner: no inner solver, and no mode \"asynchronous\"");
     if (node_.is(Type::Multilevel)) {
       const SplittingOptions splitting = finest.splitting();
-      refuseIf(splitting.runsOnTpetra() || finest.get(Keys::overlap) > 0 || splitting.isFloor(),
-               R"(takes a diagonal splitting, "gauss-seidel", "ilu" or "lu", without overlap or )"
-               "inner steps");
+      refuseIf(
+          splitting.runsOnTpetra() || finest.get(Keys::overlap) > 0 || Kind::isFloor(finest.type),
+          R"(takes a diagonal splitting, "gauss-seidel", "ilu" or "lu", without overlap or )"
+          "inner steps");
       refuseIf(!finest.isSynchronous() || finest.get(Keys::blockJacobi),
                R"(smooths on each rank alone, so its splitting takes no "mode" or "block jacobi")");
     }

@@ -51,7 +51,8 @@ std::vector<KeyInfo> listKeys() {
       key(Keys::redistribution, {}, flag,
           "Whether the rows first move to other ranks, so that few entries join two ranks."),
       key(Keys::matching, {}, flag,
-          "Whether each rank first orders its equations so that large entries are on the diagonal."),
+          "Whether each rank first orders its equations so that large entries are on the "
+          "diagonal."),
       key(Keys::restart, {Type::Gmres}, wholeNumber(1, 10000),
           "The steps in a cycle of the outermost GMRES."),
       key(Keys::pipelined, {Type::Gmres}, flag,
@@ -100,8 +101,10 @@ std::vector<KeyInfo> listKeys() {
       key(Keys::fillFactor, {Kind::Ilut}, positiveNumber(),
           "A row of the factors keeps at most this many times the entries of A's; by default 10."),
       key(Keys::ranks, {Kind::Ilut, Kind::Direct}, wholeNumber(1),
-          "The most ranks that hold the factors. By default all for 'ilut', and as many as help "
-          "for 'direct', which repeats bit for bit only on one.", false),
+          "The ranks that hold the factors, if there are so many. By default all for 'ilut', and "
+          "as many as help "
+          "for 'direct', which repeats bit for bit only on one.",
+          false),
       key(Keys::factorPrecision, {Kind::Direct}, oneOf({"single", "double"}),
           "That of the complete factors. In 'single' they take half the memory, and a few more "
           "steps."),
@@ -281,8 +284,10 @@ const std::vector<TypeInfo>& methodTypes() {
       {Type::Bicgstab,
        {Part::Preconditioner},
        "BiCGStab, which needs a linear preconditioner. It may be an inner solver too."},
-      {Type::Cg, {Part::Preconditioner},
-       "Conjugate gradients, for a Hermitian matrix and a nearly Hermitian preconditioner. It may be an inner solver too."},
+      {Type::Cg,
+       {Part::Preconditioner},
+       "Conjugate gradients, for a Hermitian matrix and a nearly Hermitian preconditioner. It may "
+       "be an inner solver too."},
       {Type::Richardson, {Part::Preconditioner}, "The plain iteration of a splitting."},
       {Type::Multilevel,
        {Part::Preconditioner},
@@ -337,7 +342,8 @@ Method readMethod(const ParameterList& list, Role role) {
   // one.
   Method top(Type::PreconditionerOnly);
   top.path = given.path;
-  for (const char* name : {Keys::precision.name, Keys::scaling.name, Keys::structure.name, Keys::redistribution.name, Keys::matching.name}) {
+  for (const char* name : {Keys::precision.name, Keys::scaling.name, Keys::structure.name,
+                           Keys::redistribution.name, Keys::matching.name}) {
     top.settings.insert(given.settings.extract(name));
   }
   top.part(Part::Preconditioner) = given.isOpen() ? given.part(Part::Preconditioner) : given;

@@ -26,15 +26,13 @@ inline bool sweepsAreCheap(const Situation& s) {
 }
 
 inline bool mayTakeMultigrid(const Situation& s) {
-  if (!s.given.cycle().isOpen() || s.plan.hasHadMultigrid) {
+  if (!s.given.cycle().isOpen() || s.plan.hasHadMultigrid || s.isOnFloor()) {
     return false;
   }
   const SplittingOptions splitting = s.finest().splitting();
   return splitting.overlap == 0 && !splitting.usesKrylov() &&
-         splitting.kind != SplittingKind::Direct && !s.isOnFloor() && s.traits().mayCoarsen();
+         splitting.kind != SplittingKind::Direct && s.traits().mayCoarsen();
 }
-
-
 
 /// An alpha at the edge of stability would leave the largest eigenvalues undamped.
 inline double plainAlpha(const Situation& s) {

@@ -85,10 +85,10 @@ bool multilevelPays(const S& s) {
 double stepsOfHardMatrix(const MatrixTraits& traits) {
   const bool isSaddle = traits.numConstraints > Tuning::fewMissingPivots * traits.numRows;
   const bool isSkew = traits.nodes.size == 1 && traits.equilibratedSkewness > Tuning::hardSkewness;
-  return traits.hasShortWaves()         ? Tuning::stepsOfShortWaves
-         : isSaddle || traits.hasWaves()  ? Tuning::stepsOfHardMatrix
-         : isSkew                         ? Tuning::stepsOfSkewMatrix
-                                          : 0;
+  return traits.hasShortWaves()          ? Tuning::stepsOfShortWaves
+         : isSaddle || traits.hasWaves() ? Tuning::stepsOfHardMatrix
+         : isSkew                        ? Tuning::stepsOfSkewMatrix
+                                         : 0;
 }
 
 bool choosesAll(const S& s) {
@@ -120,9 +120,15 @@ bool redistributionPays(const S& s) {
   const int numRanks = s.facts.numRanks;
   const bool isOpen = !s.top().has(Keys::redistribution) && !s.isOnFloor() &&
                       (mayRearrange(s) || (s.top().get(Keys::matching) && !s.given.rearranges()));
-  return isOpen && numRanks > 1 && s.traits().isPoorlyCut(numRanks) &&
-         s.facts.entriesPerRank * numRanks < Tuning::mostEntriesToRedistribute &&
-         s.facts.findsBetterCut();
+  if (!isOpen || numRanks == 1 ||
+      s.facts.entriesPerRank * numRanks > Tuning::mostEntriesToRedistribute) {
+    return false;
+  }
+  // Point half-steps do not depend on the cut.
+  const MatrixTraits traits = s.traits();
+  return traits.hasManyOrphans() ? std::isfinite(s.facts.shareOfNewCut())
+                                 : traits.isPoorlyCut(numRanks) && !traits.isEasy() &&
+                                       s.facts.shareOfNewCut() < Tuning::usefulCut;
 }
 
 void startKrylov(S& s) {
@@ -196,14 +202,16 @@ bool needsMultigrid(const S& s) {
 }
 
 /// Whether a coarse level is to be solved directly, if that may take as long as so many steps on
-/// the finest. On plain matrices of one material a few sweeps do as well. Only waves are worth leaving a device
-/// for.
+/// the finest. On plain matrices of one material a few sweeps do as well. Only waves are worth
+/// leaving a device for.
 bool isCheapToFactor(const S& s, double numSteps) {
   const Method& cycle = s.top().cycle();
   const MatrixTraits traits = s.traits();
   const Method& coarsest = cycle.part(Part::Coarsest);
   return (coarsest.isOpen() || coarsest.is(Kind::Direct)) &&
-         cycle.part(Part::CoarseSmoother).is(Kind::Ilu) && (!traits.isPlain() || traits.hasHighContrast()) && (!s.facts.isOnDevice || traits.hasWaves()) &&
+         cycle.part(Part::CoarseSmoother).is(Kind::Ilu) &&
+         (!traits.isPlain() || traits.hasHighContrast()) &&
+         (!s.facts.isOnDevice || traits.hasWaves()) &&
          s.level.factorsWithin(
              std::max(s.facts.secondsOfSteps(numSteps), Tuning::negligibleSeconds));
 }
@@ -285,8 +293,10 @@ const std::vector<FirstRule>& firstRules() {
        {"a few rows lack a diagonal entry, or only fix an unknown", "exchange them with others",
         matchingPays, [](S& s) { s.top().set(Keys::matching, true); }}},
       {Stage::Arrangement,
-       {"many entries join two ranks, and a new cut has far fewer", "move the rows",
-        redistributionPays, [](S& s) { s.top().set(Keys::redistribution, true); }}},
+       {"constraints lie apart from their unknowns, or a new cut has far fewer entries between "
+        "ranks",
+        "move the rows", redistributionPays,
+        [](S& s) { s.top().set(Keys::redistribution, true); }}},
 
       {Stage::Adaptive, {"to begin with", "GMRES", always, startKrylov}},
       {Stage::Adaptive,
@@ -322,9 +332,13 @@ const std::vector<FirstRule>& firstRules() {
        {"multigrid was asked for", "few steps of its smoother, and longer cycles",
         [](const S& s) { return s.top().hasMultigrid(); }, takeMultigrid}},
       {Stage::Adaptive,
-       {"the matrix is steady", "multigrid",
+       {"the matrix is steady, and not small", "multigrid",
         [](const S& s) {
-          return (s.finest().is(Kind::Ilu) || s.facts.isComposite) && needsMultigrid(s);
+          const MatrixTraits traits = s.traits();
+          const bool isLarge = traits.numRows > Tuning::rowsWithoutMultigrid ||
+                               traits.hasHighContrast() || s.facts.hasGeometry;
+          return (s.facts.isComposite || (s.finest().is(Kind::Ilu) && isLarge)) &&
+                 needsMultigrid(s);
         },
         takeMultigrid}},
       {Stage::Adaptive,

@@ -4,6 +4,7 @@
 #include "AsyncHSS_Details_Description.hpp"
 
 #include <algorithm>
+#include <chrono>  // DEBUG
 #include <utility>
 
 namespace AsyncHSS::Details {
@@ -61,6 +62,9 @@ bool Planner::fire(const Rule& rule) {
     replaced_ = before.method;
     hasFallenBack_ |= replaced_.is(Type::Multilevel);
   }
+  if (!before.isOutline && !isOutline()) {
+    noteSetUp(before.method);
+  }
   if (s_.plan.hasHadFactors && !before.hasHadFactors) {
     history_.firstPace = s_.pace = {};
   }
@@ -68,6 +72,14 @@ bool Planner::fire(const Rule& rule) {
       std::find_if(log_.begin(), log_.end(), [&](const Entry& each) { return each.rule == &rule; });
   entry = entry == log_.end() ? log_.insert(entry, {&rule}) : entry;
   ++entry->count;
+  static double last = 0;
+  double now =
+      std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+  if (s_.pace.numSteps == 0 && log_.size() == 1) last = now;
+  if (getenv("V") && paceOfSolve_.numSteps > 0 && s_.facts.numRanks > 0 && !before.isOutline)
+    printf("DBG at %.1f model %.1f step %d digits %.1f: %.40s\n", 1e3 * (now - last),
+           1e3 * secondsOfSolve_, paceOfSolve_.numSteps, paceOfSolve_.digits,
+           rule.action);  // DEBUG
   entry->isNew = true;
   entry->isWhole = isWhole;
   ++revision_;
@@ -84,6 +96,16 @@ void Planner::run(Stage stage) {
 
 void Planner::planMatrix() {
   run(Stage::Matrix);
+  if (getenv("V")) {
+    auto t = s_.facts.givenTraits();
+    printf(
+        "DBG n %.0f nodes %d zeros %d con %.0f/%.0f/%.0f gersh %.1e skew %.2f/%.2f asym %.1e shift "
+        "%.3f var %.2f sign %.2f wave %.3f imb %.2f gain %.2f contrast %.0e cut %.2f\n",
+        t.numRows, t.nodes.size, (int)t.zeros, t.numConstraints, t.numFixing, t.numOrphans,
+        t.gershgorin, t.skewness, t.equilibratedSkewness, t.asymmetry, t.shift, t.variation,
+        t.signChanges, t.waveShift, t.imbalance, t.gainOfUnits,
+        t.stiffestDiagonal / t.softestDiagonal, t.cut);
+  }  // DEBUG
   ofMatrix_ = method();
 }
 
@@ -139,6 +161,7 @@ void Planner::planPreconditioner(const std::function<Costs(bool)>& measure) {
   }
   complete(s_.top());
   s_.plan.isOutline = false;
+  noteSetUp({});
   ++revision_;
 }
 
@@ -158,7 +181,8 @@ bool Planner::respond(Symptom symptom) {
     return false;
   }
   if (!isOfSetUp && s_.hasChosenDirect()) {
-    if (symptom < Symptom::Amplification || method().finest().get(Keys::factorPrecision) != "single") {
+    if (symptom < Symptom::Amplification ||
+        method().finest().get(Keys::factorPrecision) != "single") {
       return false;
     }
     symptom = Symptom::InexactFactors;
@@ -205,7 +229,7 @@ bool Planner::hasSlowedBy(double factor) const {
 void Planner::startSolve(int numVectors) {
   paceOfSolve_ = {};
   secondsOfSolve_ = 0;
-    s_.numAlphaChanges = 0;
+  s_.numAlphaChanges = 0;
   if (history_.firstPace.numSteps == 0) {
     history_.firstPace = s_.pace;
   }
@@ -219,10 +243,26 @@ void Planner::startSolve(int numVectors) {
   }
 }
 
+/// What is spent on set-ups counts against a guess too.
+void Planner::noteSetUp(const Method& before) {
+  const Method& finest = method().finest();
+  const auto factorsOf = [](const Method& each) {
+    return std::pair(each.type, each.get(Keys::fillLevel));
+  };
+  if (finest.is(Kind::Ilu) && factorsOf(finest) != factorsOf(before.finest())) {
+    secondsOfSetUps_ += s_.facts.secondsOfSteps(Tuning::stepsOfFactorization *
+                                                std::pow(3, finest.get(Keys::fillLevel)));
+  }
+  if (method().hasMultigrid() && !before.hasMultigrid()) {
+    secondsOfSetUps_ += s_.facts.secondsOfSteps(Tuning::stepsOfCoarsening);
+  }
+}
+
 /// GMRES reads its basis so far twice or more.
 double Planner::secondsOfStep(int numBasisVectors) const {
   const Method& finest = method().finest();
-  const double fill = finest.is(Kind::Ilut) ? finest.get(Keys::fillFactor) : 1 + finest.get(Keys::fillLevel);
+  const double fill =
+      finest.is(Kind::Ilut) ? finest.get(Keys::fillFactor) : 1 + finest.get(Keys::fillLevel);
   return (method().hasMultigrid() ? 2 : 1) * fill * s_.costs.of(finest) + s_.costs.sweep +
          (method().hasShortRecurrence() ? 8 : 3 * numBasisVectors) * s_.costs.vector +
          s_.facts.machine.secondsOfEmptyStep;
@@ -231,11 +271,15 @@ double Planner::secondsOfStep(int numBasisVectors) const {
 /// At the pace so far, which is not trusted far: with convection it is slow at first and then
 /// sudden.
 bool Planner::forecastsDirect() {
-  paceOfSolve_.digits -= std::log10(s_.reduction);
+  // A Krylov method may claim more than the next true residual shows.
+  firstRemaining_ = paceOfSolve_.numSteps == 0 ? s_.remaining * s_.reduction : firstRemaining_;
+  paceOfSolve_.digits = std::min(paceOfSolve_.digits - std::log10(s_.reduction),
+                                 std::log10(s_.remaining / firstRemaining_) + 1);
   secondsOfSolve_ += secondsOfStep(paceOfSolve_.numSteps % cycleLength());
-  const double ahead = std::min(-std::log10(s_.remaining) / std::max(paceOfSolve_.digits, 0.0),
-                                Tuning::farthestForecast);
-  s_.secondsAhead = ahead * secondsOfSolve_ / Tuning::marginOfForecast - Tuning::secondsOfSwitch;
+  const double ahead = -std::log10(s_.remaining) / std::fmax(paceOfSolve_.digits, 0.0);
+  s_.secondsAhead = std::fmin(ahead * secondsOfSolve_,
+                              Tuning::farthestForecast * (secondsOfSolve_ + secondsOfSetUps_)) -
+                    Tuning::secondsOfSwitch;
   return ++paceOfSolve_.numSteps >= Tuning::stepsBeforeForecast && s_.remaining < 1 &&
          respond(Symptom::LongForecast);
 }

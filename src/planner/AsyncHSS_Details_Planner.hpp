@@ -77,6 +77,7 @@ class Planner {
   bool fire(const Rule& rule);
   void run(Stage stage);
   double secondsOfStep(int numBasisVectors) const;
+  void noteSetUp(const Method& before);
   bool forecastsDirect();
 
   Situation s_;
@@ -91,6 +92,9 @@ class Planner {
   /// The progress and the estimated time of the present solve, over all its plans.
   Pace paceOfSolve_;
   double secondsOfSolve_ = 0;
+  double firstRemaining_ = 0;
+  /// The estimated time of all set-ups.
+  double secondsOfSetUps_ = 0;
 
   /// What has happened since the last set-up.
   struct History {

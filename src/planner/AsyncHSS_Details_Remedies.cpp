@@ -130,7 +130,9 @@ const std::vector<Remedy>& remedies() {
         [](const S& s) { return directTakesLessThan(s, s.secondsAhead); }, turnToDirect}},
       {{Y::Amplification, Y::SlowCycle, Y::FlatCycle},
        {"a cycle gains little, and complete factors cost no more than a remedy", "a direct solve",
-        [](const S& s) { return directTakesLessThan(s, s.facts.secondsOfSteps(Tuning::stepsOfRemedy)); },
+        [](const S& s) {
+          return directTakesLessThan(s, s.facts.secondsOfSteps(Tuning::stepsOfRemedy));
+        },
         turnToDirect}},
       {{Y::InexactFactors},
        {"complete factors in single precision gain little", "double precision", always,
@@ -160,6 +162,17 @@ const std::vector<Remedy>& remedies() {
       {{Y::WorseWithoutMultigrid},
        {"the cycle without multigrid was worse", "multigrid again", always, takeMultigrid}},
 
+      {{Y::SlowCycle, Y::FlatCycle},
+       {"a cycle with multigrid gains little", "one cycle without it, after which the better stays",
+        [](const S& s) {
+          return mayDropMultigrid(s) && !s.plan.hasTriedWithout && !s.mayTakeFactors() &&
+                 (s.traits().isPlain() || !s.top().is(Type::Bicgstab));
+        },
+        [](S& s) {
+          s.plan.hasTriedWithout = true;
+          s.plan.withMultigrid = s.cycleReduction;
+          dropMultigrid(s);
+        }}},
       {{Y::Amplification, Y::SlowCycle, Y::FlatCycle},
        {"BiCGStab breaks down or gains little", "GMRES",
         [](const S& s) { return s.top().is(Type::Bicgstab) && s.given.isOpen() && !s.isJacobi(); },
@@ -202,14 +215,6 @@ const std::vector<Remedy>& remedies() {
       {{Y::SlowCycle, Y::FlatCycle},
        {"a cycle around half-steps gains little", "ILU(0)",
         [](const S& s) { return s.mayTakeFactors(); }, takeFactors}},
-      {{Y::SlowCycle, Y::FlatCycle},
-       {"a cycle with multigrid gains little", "one cycle without it, after which the better stays",
-        [](const S& s) { return mayDropMultigrid(s) && !s.plan.hasTriedWithout; },
-        [](S& s) {
-          s.plan.hasTriedWithout = true;
-          s.plan.withMultigrid = s.cycleReduction;
-          dropMultigrid(s);
-        }}},
       {{Y::SlowCycle, Y::FlatCycle},
        {"a cycle around ILU gains little", "one more level of fill, up to 2, and overlap",
         [](const S& s) {
@@ -258,7 +263,8 @@ const std::vector<Remedy>& remedies() {
        {"iterating fails", "threshold factors, or stronger ones on fewer ranks",
         mayTakeThresholdFactors, turnToThresholdFactors}},
       {failures,
-       {"nothing else is left for a matrix that may be definite", "conjugate gradients on its diagonal",
+       {"nothing else is left for a matrix that may be definite",
+        "conjugate gradients on its diagonal",
         [](const S& s) {
           return s.choosesSplitting() && s.given.isOpen() && !s.facts.isComposite &&
                  s.traits().mayBeDefinite();
@@ -272,8 +278,8 @@ const std::vector<Remedy>& remedies() {
         },
         [](S& s) { settleOn(s, s.best); }}},
       {{Y::Amplification, Y::FlatCycle},
-       {"nothing else is left for a given splitting", "one plain iteration as the preconditioner", hasPlainer,
-        takePlainest}},
+       {"nothing else is left for a given splitting", "one plain iteration as the preconditioner",
+        hasPlainer, takePlainest}},
       {{Y::Overflow, Y::Divergence},
        {"the iteration diverges", "a larger alpha", [](const S& s) { return s.mayRaiseAlpha(); },
         [](S& s) {
@@ -294,7 +300,8 @@ const std::vector<Remedy>& remedies() {
       {{Y::UnstableMultigrid},
        {"coarse cycles amplify a smooth error", "no multigrid", always, dropMultigrid}},
       {{Y::FactorsDoNotFit},
-       {"complete factors do not fit after all", "iterate, with threshold factors if zeros are scattered", always,
+       {"complete factors do not fit after all",
+        "iterate, with threshold factors if zeros are scattered", always,
         [](S& s) {
           s.finest() = s.given.finest();
           if (s.traits().zeros == Zeros::Scattered && mayTakeThresholdFactors(s)) {

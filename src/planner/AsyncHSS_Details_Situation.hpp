@@ -72,8 +72,8 @@ struct Facts {
   /// The user's time limit, and what the clocks have left of it.
   std::function<double()> mostSeconds = [] { return HUGE_VAL; };
   std::function<double()> secondsLeft = mostSeconds;
-  /// Whether new owners for the rows would cut far fewer entries.
-  std::function<bool()> findsBetterCut = [] { return false; };
+  /// As Redistribution::shareOfCut(). Infinite if the rows cannot move.
+  std::function<double()> shareOfNewCut = [] { return HUGE_VAL; };
 
   /// For so many Krylov steps with factors and multigrid, each with that overhead.
   double secondsOfSteps(double count, double overhead = 0) const {
@@ -131,7 +131,7 @@ struct Situation {
   /// Estimated: what has been spent with this plan, and what the rest of the solve would take.
   double secondsSpent = 0;
   double secondsAhead = 0;
-  
+
   /// How often alpha was raised in the present solve.
   int numAlphaChanges = 0;
 
@@ -152,7 +152,7 @@ struct Situation {
 
   bool choosesSplitting() const { return given.finest().isOpen(); }
   bool hasChosenDirect() const { return choosesSplitting() && finest().is(SplittingKind::Direct); }
-  bool isOnFloor() const { return choosesSplitting() && finest().splitting().isFloor(); }
+  bool isOnFloor() const { return choosesSplitting() && SplittingKind::isFloor(finest().type); }
   bool mayTakeFactors() const { return choosesSplitting() && !plan.hasHadFactors && !isOnFloor(); }
   /// Whether the plan is the one that needs no set-up: BiCGStab around one diagonal half-step.
   bool isJacobi() const {

@@ -34,6 +34,11 @@ inline constexpr const char* User = "user";
 inline bool hasFactors(std::string_view kind) {
   return kind == Ilu || kind == Ilut || kind == Lu || kind == Direct;
 }
+/// Whether it assumes nothing of the matrix.
+inline bool isFloor(std::string_view kind) {
+  return kind == Ilut || kind == Direct;
+}
+
 }  // namespace SplittingKind
 
 /// The smallest alpha for which "scaled diagonal" is stable up to that eigenvalue of D^-1 A.
@@ -82,7 +87,6 @@ struct SplittingOptions {
   /// Whether a half-step is one sweep over the rank's own rows.
   bool isFused() const { return isPoint() && innerSteps == 1 && overlap == 0; }
   bool isExact() const { return kind == SplittingKind::Lu || kind == SplittingKind::Direct; }
-  bool isFloor() const { return kind == SplittingKind::Ilut || kind == SplittingKind::Direct; }
   bool hasFactors() const { return SplittingKind::hasFactors(kind); }
   /// Whether the iterates stay the same if the rows are scaled.
   bool ignoresRowUnits() const { return !runsOnTpetra() && kind != SplittingKind::Diagonal; }

@@ -87,8 +87,10 @@ class TrilinosSplitting {
       const auto factorize = [&] {
         factors->front().factorize({rows, consecutive(0, rows.layout.numRows)});
       };
-      splitting.halves[half] =
-          std::move(familyOfBlocks(A_, factors, factorize, "").make(1).halves[half]);
+      splitting.halves[half] = std::move(routinesFor<T, Device>(A_.layout(), factors, factorize)
+                                             .family(A_, "")
+                                             .make(1)
+                                             .halves[half]);
     }
     return splitting;
   }

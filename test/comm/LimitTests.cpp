@@ -6,6 +6,7 @@
 #include "AsyncHSS_Details_Tuning.hpp"
 #include "Coupled.hpp"
 #include "Ledger.hpp"
+#include "Trees.hpp"
 
 #include <cstdlib>
 #include <deque>
@@ -32,27 +33,31 @@ TEUCHOS_UNIT_TEST(MpiLimits, ThousandsOfLiveSolversShareAFewCommunicators) {
   TEST_ASSERT(solvers.front().solve() == Belos::Converged && trueResidual(system) <= tolerance);
 }
 
-TEUCHOS_UNIT_TEST(MpiLimits, KluTakesOverBeforeMumpsUsesUpTheCommunicators) {
-  if (Details::directLibraries() != "KLU and MUMPS") {
+TEUCHOS_UNIT_TEST(MpiLimits, MumpsEndsOnceAllRanksAreDoneAndLeavesCommunicatorsOver) {
+  if (Details::directLibraries().find("MUMPS") == std::string::npos) {
     return;
   }
-  // MUMPS is the choice for a saddle point.
   const auto system = staggeredFlow(4).system();
-  const auto list = Teuchos::parameterList(parameters("auto").set("hss: splitting", "direct"));
+  const auto list = Teuchos::parameterList(treeOf("{type: direct, ranks: 2}"));
   std::deque<Solver<double>> solvers;
-  const auto nextIsBy = [&](const std::string& library) {
+  const auto nextIsByMumps = [&] {
     system.X->putScalar(0);
     TEUCHOS_ASSERT(solvers.emplace_back(problemOf(system), list).solve() == Belos::Converged);
-    return world()->getRank() > 0 || solvers.back().getView().find(library) != std::string::npos;
+    return solvers.back().getView().find("MUMPS on 2 ranks") != std::string::npos;
   };
   int numByMumps = 0;
   for (int k = 0; k < Details::Tuning::mostLiveMumps; ++k) {
-    numByMumps += nextIsBy("MUMPS") ? 1 : 0;
+    numByMumps += nextIsByMumps() ? 1 : 0;
   }
   TEST_EQUAL(numByMumps, Details::Tuning::mostLiveMumps);
-  TEST_ASSERT(nextIsBy("KLU"));
-  solvers.pop_front();
-  TEST_ASSERT(nextIsBy("MUMPS"));
+  TEST_ASSERT(!nextIsByMumps());
+  // The ranks destroy the first solver at different times.
+  for (const int rank : {0, 1}) {
+    if (world()->getRank() == rank) {
+      solvers.pop_front();
+    }
+    TEST_EQUAL(nextIsByMumps(), rank == 1);
+  }
 }
 
 TEUCHOS_UNIT_TEST(MpiLimits, AMessageMayExceedTwoGibibytes) {

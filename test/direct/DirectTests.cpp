@@ -3,6 +3,7 @@
 #include "Coupled.hpp"
 #include "Gmres.hpp"
 #include "Ledger.hpp"
+#include "Trees.hpp"
 
 #include "AsyncHSS_Details_SparseLu.hpp"
 
@@ -67,20 +68,25 @@ TEST_REAL_AND_COMPLEX(Direct, ScatteredZerosAreSolvedAtOnceInAnyUnits) {
             <, tolerance);
 }
 
-/// The first is KLU's kind, and the others are those of MUMPS, with and without symmetry.
 TEUCHOS_UNIT_TEST(Direct, TheSplittingIsTheInverseAndHasItsTranspose) {
   const auto skewed = [](GO row, GO column) { return row < column ? 1.25 : 1; };
   for (const auto& entries :
-       {entriesOf({20}), staggeredFlow(12), staggeredFlow(12).scaled(skewed)}) {
+       {entriesOf({20}), staggeredFlow(40), staggeredFlow(12).scaled(skewed)}) {
     const auto A = entries.matrix(shuffledMap(firstIndices(entries.rows.size()), 1));
-    const auto M = computed(A, ParameterList().set("hss: splitting", "direct"));
     const auto X = randomVectors<double>(A->getRowMap(), 2);
-    for (const auto mode : {Teuchos::NO_TRANS, Teuchos::TRANS}) {
-      auto B = copyOf(*X);
-      auto Y = copyOf(*X);
-      A->apply(*X, B, mode);
-      M->apply(B, Y, mode);
-      TEST_THAT(distance(Y, *X), <, 1e-9);
+    // On three ranks, MUMPS leaves one out.
+    for (const auto& [tree, error] : {std::pair{"{type: direct}", 1e-9},
+                                      {"{type: direct, ranks: 2}", 1e-9},
+                                      {"{type: direct, factor precision: single}", 1e-2},
+                                      {"{ranks: 3, factor precision: single}", 1e-2}}) {
+      const auto M = computed(A, treeOf(tree));
+      for (const auto mode : {Teuchos::NO_TRANS, Teuchos::TRANS}) {
+        auto B = copyOf(*X);
+        auto Y = copyOf(*X);
+        A->apply(*X, B, mode);
+        M->apply(B, Y, mode);
+        TEST_THAT(distance(Y, *X), <, error);
+      }
     }
   }
 }
@@ -121,6 +127,25 @@ TEUCHOS_UNIT_TEST(Direct, ItIsTakenWhereIteratingIsSlowAndNotWhereThatIsQuick) {
   TEST_ASSERT(report.reason == StopReason::Converged && report.directSolve == "whole matrix");
   TEST_ASSERT(report.iterationsMin > 2 && report.iterationsMin < 100);
   TEST_THAT(trueResidual(system), <=, tolerance);
+}
+
+TEUCHOS_UNIT_TEST(Direct, SinglePrecisionGivesWayWhereItCannotCope) {
+  const auto planFor = [](const Entries<double>& entries) {
+    Entries<double> shuffled = entries;
+    std::shuffle(shuffled.rows.begin(), shuffled.rows.end(), std::mt19937(1));
+    const auto system = loaded(shuffled.matrix());
+    const SolveReport report = solve(system, parameters("auto"));
+    TEUCHOS_ASSERT(report.directSolve == "whole matrix" && trueResidual(system) <= tolerance);
+    return report.plan;
+  };
+  TEST_ASSERT(contains(planFor(entriesOf({100})), "in single precision", out));
+  // Each pair of rows differs only beyond the digits of single precision.
+  Entries<double> pairs;
+  for (GO row = 0; row < 10000; row += 2) {
+    pairs.rows.push_back({{row, 1}, {row + 1, 1 + hashed(row)}});
+    pairs.rows.push_back({{row, 1 + 1e-7 * (0.1 + hashed(-row))}, {row + 1, 1 + hashed(row)}});
+  }
+  TEST_ASSERT(!contains(planFor(pairs), "in single precision", out));
 }
 
 TEUCHOS_UNIT_TEST(Direct, NewValuesGetNewFactors) {

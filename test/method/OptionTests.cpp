@@ -168,6 +168,8 @@ TEUCHOS_UNIT_TEST(EveryOption, OfATreeChangesTheResult) {
       {"precision", "type: ilu", "single", "double"},
       {"scaling", "type: ilu", "rows", "none"},
       {"find structure", "type: ilu", "true", "false"},
+      {"redistribute", "type: ilu", "true", "false"},
+      {"match rows", "type: ilu", "true", "false"},
       {"restart", "type: gmres", "2", "30"},
       {"pipelined", "type: gmres, preconditioner: ilu", "true", "false"},
       {"steps", "type: gmres", "2", "3"},
@@ -189,6 +191,10 @@ TEUCHOS_UNIT_TEST(EveryOption, OfATreeChangesTheResult) {
       {"relaxation factor", "type: gauss-seidel", "0.5", "1.2"},
       {"fill level", "type: ilu", "0", "1"},
       {"shift", "type: ilu", "0", "0.1"},
+      {"drop tolerance", "type: ilut", "0.1", "0.001"},
+      {"fill factor", "type: ilut", "1", "10"},
+      {"ranks", "type: ilut", "1", "2"},
+      {"factor precision", "type: direct", "single", "double"},
       {"inner steps", "type: diagonal", "1", "2"},
       {"inner tolerance", "type: two-stage", "0.5", "0.001"},
       {"M solver", "type: block", "RILUK", "RELAXATION"},
@@ -202,7 +208,10 @@ TEUCHOS_UNIT_TEST(EveryOption, OfATreeChangesTheResult) {
     int numChanges = 0;
     const std::string start = Details::join('{', node, ", ", key, ": ");
     // Waves give a matrix a structure to find.
-    const Flow flow = key == "find structure" ? Flow{24, 1, 0, -0.5} : Flow{24};
+    // A mass that cancels the diagonal gives a matching something to do.
+    const Flow flow = key == "find structure" ? Flow{24, 1, 0, -0.5}
+                      : key == "match rows"   ? Flow{24, 1, 0, -3.99}
+                                              : Flow{24};
     for (const bool isSolver : {true, false}) {
       const auto with = [&](const std::string& value) {
         return Effect(isSolver, treeOf(start + value + '}'), flow);

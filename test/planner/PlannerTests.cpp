@@ -14,6 +14,7 @@ using Teuchos::ParameterList;
 MatrixTraits traits(double shift, double variation, double skewness = 0.2) {
   MatrixTraits made{1, 1, 2, 2, skewness, skewness, shift, variation};
   made.numRows = 1e5;
+  made.asymmetry = skewness;
   return made;
 }
 
@@ -46,6 +47,7 @@ struct Case {
   double entriesPerRank = 1e4;
   int numRanks = 2;
   Role role = Role::Solver;
+  double timeLimit = HUGE_VAL;
 
   Case& with(const std::string& tree) {
     given.set("hss: method", *Teuchos::getParametersFromYamlString("tree: " + tree + '\n'));
@@ -61,7 +63,8 @@ struct Case {
     Facts facts{{false}, {}, numRanks, costs.latency, entriesPerRank};
     facts.givenTraits = facts.traits = [this] { return traits; };
     facts.hasUnevenFields = [] { return false; };
-    facts.directTakesLessThan = [this](double seconds) { return secondsOfDirect < seconds; };
+    facts.directSeconds = [this](bool /*isSingle*/, double /*bound*/) { return secondsOfDirect; };
+    facts.mostSeconds = facts.secondsLeft = [this] { return timeLimit; };
     Planner made(facts, options.method);
     made.planMatrix();
     made.planSolver();
@@ -135,25 +138,28 @@ TEUCHOS_UNIT_TEST(Planner, CoarsensLongWavesAndShiftsTheFactorsOfShortOnes) {
 TEUCHOS_UNIT_TEST(Planner, StartsWithADirectSolveOnlyWhereThatBeatsTheLikelySteps) {
   // With these sizes, a step is predicted to take 1.2e-4 s.
   for (const auto& [kind, steps] : {std::pair{withWaves(0.1), 1500.0},
-                                    {withWaves(0.01), 150},
-                                    {withZeros(Zeros::Constraints), 150},
+                                    {withWaves(0.01), 300},
+                                    {withZeros(Zeros::Constraints), 300},
                                     {traits(0, 1, 1.9), 500}}) {
     TEST_ASSERT((Case{kind, ofMesh, {}, 1.1e-4 * steps}.first().finest().is("direct")));
     TEST_ASSERT((Case{kind, ofMesh, {}, 1.3e-4 * steps}.first().finest().is("ilu")));
   }
-  TEST_ASSERT((Case{withZeros(Zeros::Scattered), ofMesh, {}, 1e9}.first().finest().is("direct")));
+  TEST_ASSERT((Case{withZeros(Zeros::Scattered), ofMesh, {}, 0.1}.first().finest().is("direct")));
+  TEST_ASSERT((Case{withZeros(Zeros::Scattered), ofMesh, {}, 1}.first().finest().is("ilut")));
   TEST_ASSERT((Case{steady(), ofMesh, {}, 1e-9}.first().finest().is("ilu")));
 }
 
 TEUCHOS_UNIT_TEST(Planner, TurnsToADirectSolveWhenSlowAndBackIfThatDoesNotFit) {
-  const Case system{steady(), ofMesh, {}, 0.1, 1e6};
+  Case system{steady(), ofMesh, {}, 0.1, 1e6};
   Planner planner = system.planner();
   TEST_EQUALITY_CONST(planner.method().get(Keys::precision), "single");
   note(planner, 20, 0.1);
   TEST_ASSERT(!planner.isOutline());
-  planner.startSolve(1, 0.05);
+  system.timeLimit = 0.05;
+  planner.startSolve(1);
   note(planner, 20, 0.99);
   TEST_ASSERT(!planner.isOutline());
+  system.timeLimit = HUGE_VAL;
   planner.startSolve(1);
   note(planner, 20, 0.99);
   TEST_ASSERT(planner.isOutline() && finestOf(planner).is("direct"));
@@ -202,12 +208,36 @@ TEUCHOS_UNIT_TEST(Planner, KeepsMultigridOnlyIfACycleWithoutItIsWorse) {
   const Case system;
   for (const double without : {0.1, 0.99}) {
     Planner planner = system.planner();
-    TEST_ASSERT(planner.noteRestart(0.5) && planner.method().is("gmres"));
     TEST_ASSERT(planner.noteRestart(0.5) && !planner.method().hasMultigrid());
     TEST_ASSERT(planner.noteRestart(without));
     TEST_EQUALITY(planner.method().hasMultigrid(), without > 0.5);
-    TEST_EQUALITY(finestOf(planner).get(Keys::fillLevel) > 0, without > 0.5);
+    TEST_EQUALITY(planner.method().is("gmres"), without > 0.5);
   }
+}
+
+/// Lets every cycle be slow, and those of ILU(1) least so. Returns the trees, in order.
+std::vector<Method> ladderOf(const Case& system) {
+  Planner planner = system.planner();
+  std::vector<Method> trees{planner.method()};
+  while (trees.size() < 50 &&
+         planner.noteRestart(finestOf(planner).get(Keys::fillLevel) == 1 ? 0.31 : 0.999)) {
+    if (planner.isOutline()) {
+      system.completeOutline(planner);
+    }
+    trees.push_back(planner.method());
+  }
+  return trees;
+}
+
+TEUCHOS_UNIT_TEST(Planner, GoesDownToTheFloorAndEndsOnTheBestPlanThatItHasHad) {
+  const std::vector<Method> trees = ladderOf({});
+  TEST_ASSERT(trees.size() < 50 && trees.back().finest().get(Keys::fillLevel) == 1);
+  const Method& strongest = trees[trees.size() - 2].finest();
+  TEST_ASSERT(strongest.is("ilut") && strongest.get(Keys::ranks) == 1);
+  TEST_FLOATING_EQUALITY(strongest.get(Keys::dropTolerance), 1e-5, 1e-9);
+
+  const Method definite = ladderOf({traits(0, 1, 0)}).back();
+  TEST_ASSERT(definite.is("cg") && definite.finest().is("scaled diagonal"));
 }
 
 TEUCHOS_UNIT_TEST(Planner, NoticesAPlanThatHasWornOut) {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // hss-contender FOLDER RHS SHARE RUNS SECONDS SOLVER [STEPS]
-// Times AsyncHSS or a solver of Trilinos on a stored system. compare.py has the protocol.
+// Times AsyncHSS or a solver of Trilinos on a stored system. protocol.py has the protocol.
 #include "Contender.hpp"
 
 #include "AsyncHSS_Details_Residual.hpp"

@@ -1,0 +1,242 @@
+// SPDX-License-Identifier: BSD-3-Clause
+// Easy systems with one awkward trait, and systems that only the floor solves.
+#include "Coupled.hpp"
+#include "Ledger.hpp"
+#include "Trees.hpp"
+
+namespace AsyncHSS::Test {
+namespace {
+
+/// Rough diffusion with walls, which is symmetric and definite.
+template <class Scalar = double>
+Entries<Scalar> diffusion(GO side) {
+  Entries<Scalar> A = neumann<Scalar>(side);
+  for (GO row = 0; row < side * side; ++row) {
+    A.rows[row][row] += 5.0 - static_cast<double>(A.rows[row].size());
+  }
+  return A;
+}
+
+/// Row and column k become numbers[k].
+template <class Scalar>
+Entries<Scalar> renumbered(const Entries<Scalar>& A, const std::vector<GO>& numbers) {
+  Entries<Scalar> result{decltype(A.rows)(A.rows.size())};
+  for (std::size_t row = 0; row < A.rows.size(); ++row) {
+    for (const auto& [column, value] : A.rows[row]) {
+      result.rows[numbers[row]][numbers[column]] = value;
+    }
+  }
+  return result;
+}
+
+Entries<double> byField(const Entries<double>& A, GO numFields) {
+  const auto size = static_cast<GO>(A.rows.size());
+  std::vector<GO> numbers(size);
+  for (GO row = 0; row < size; ++row) {
+    numbers[row] = row % numFields * (size / numFields) + row / numFields;
+  }
+  return renumbered(A, numbers);
+}
+
+template <class Scalar>
+Entries<Scalar> withSwappedPair(Entries<Scalar> A) {
+  const auto size = static_cast<GO>(A.rows.size());
+  A.rows.push_back({{size + 1, 2}});
+  A.rows.push_back({{size, 3}});
+  return A;
+}
+
+/// The steps of an iteration that must converge.
+template <class Scalar>
+long long stepsOn(const Entries<Scalar>& A, const ParameterList& list = iteratively()) {
+  const auto system = A.system();
+  const SolveReport report = solve(system, list);
+  TEUCHOS_ASSERT(report.reason == StopReason::Converged && trueResidual(system) <= tolerance);
+  return report.krylovIterations;
+}
+
+TEST_REAL_AND_COMPLEX(Awkward, AFewOddRowsDoNotChangeTheKind) {
+  const Entries<Scalar> easy = diffusion<Scalar>(60);
+  Entries<Scalar> unused = easy;
+  unused.rows.emplace_back();
+  const long long steps = stepsOn(easy);
+  for (const Entries<Scalar>& A : {withSwappedPair(easy), unused}) {
+    TEST_THAT(stepsOn(A), <=, steps + 4);
+    TEST_EQUAL(solve(A.system(), parameters("auto")).directSolve, std::string());
+  }
+  TEST_ASSERT(solve(loaded(unused.matrix()), iteratively()).reason == StopReason::Singular);
+}
+
+TEUCHOS_UNIT_TEST(Awkward, MultipliersMayComeAfterTheirUnknowns) {
+  constexpr GO side = 60;
+  Entries<double> A = neumann(side);
+  for (GO point = 0; point < side * side; ++point) {
+    if (A.rows[point].size() < 5) {
+      A.rows[point][static_cast<GO>(A.rows.size())] = 1;
+      A.rows.push_back({{point, 1}});
+    }
+  }
+  TEST_THAT(stepsOn(A), <=, 2 * stepsOn(diffusion(side)));
+}
+
+TEUCHOS_UNIT_TEST(Awkward, TheNumberingDoesNotDecide) {
+  const Entries<double> flow = staggeredFlow(30);
+  TEST_THAT(stepsOn(byField(flow, 3)), <=, 2 * stepsOn(flow));
+  std::vector<GO> numbers(120L * 120);
+  std::iota(numbers.begin(), numbers.end(), 0);
+  std::shuffle(numbers.begin(), numbers.end(), std::mt19937(1));
+  const Entries<double> easy = diffusion(120);
+  TEST_THAT(stepsOn(renumbered(easy, numbers)), <=, 3 * stepsOn(easy) / 2);
+}
+
+TEUCHOS_UNIT_TEST(Awkward, RearrangedRowsServeNewValuesAndTheTranspose) {
+  const auto A = byField(withSwappedPair(entriesOf({16})), 3).matrix();
+  const auto system = withRandomSolution(A, 2);
+  const std::string keys = "{redistribute: true, match rows: true, type: ilu";
+  Solver<double> solver(problemOf(system), Teuchos::parameterList(treeOf(keys + '}')));
+  const Ledger before = Ledger::now();
+  for (const double factor : {1.0, 1.5, 1e3}) {
+    A->scale(factor);
+    TEST_ASSERT(solver.solve() == Belos::Converged);
+    TEST_THAT(trueResidual(system), <=, 1e-8);
+  }
+  TEST_ASSERT(contains(solver.getView(), "the numbers are new for new values", out));
+  TEST_THAT(Ledger::now().since(before).communicators, <=, 1);
+
+  const auto M = computed(A, treeOf(keys + ", sweeps: 2}"));
+  const auto X = randomVectors<double>(A->getRowMap(), 2);
+  auto transposed = copyOf(*X->getVector(1));
+  M->apply(*X->getVector(1), transposed, Teuchos::TRANS);
+  const double product = X->getVector(1)->dot(*applied(*M, *X->getVector(0)).getVector(0));
+  TEST_FLOATING_EQUALITY(transposed.getVector(0)->dot(*X->getVector(0)), product, 1e-9);
+}
+
+TEUCHOS_UNIT_TEST(Awkward, MildUnitsOfTheColumnsAreNoticed) {
+  const Entries<double> easy = diffusion(100);
+  const auto unit = [](GO k) { return std::pow(10, 2 * hashed(-k) - 1); };
+  const long long steps = stepsOn(easy);
+  TEST_THAT(stepsOn(easy.scaled([&](GO /*row*/, GO k) { return unit(k); })), <=, 2 * steps);
+  TEST_THAT(stepsOn(easy.scaled([&](GO i, GO k) { return unit(i) * unit(k); })), <=, 2 * steps);
+}
+
+TEUCHOS_UNIT_TEST(Awkward, APenalizedPressureIsNoZeroOnTheDiagonal) {
+  for (const double penalty : {-1e-6, -1e-5, -1e-4, -1e-3}) {
+    const Entries<double> A = staggeredFlow(30, penalty);
+    TEST_THAT(stepsOn(A), <=, 3 * stepsOn(staggeredFlow(30)));
+  }
+}
+
+/// Patches of two constant materials, with walls.
+Entries<double> twoMaterials(GO side, double contrast, GO seed) {
+  const auto conductivity = [=](GO point) {
+    return hashed(point % side / 5 + side * (point / side / 5 + seed)) < 0.5 ? 1 : contrast;
+  };
+  Entries<double> A{std::vector<std::map<GO, double>>(side * side)};
+  forEachLink(side, side, false, [&](GO point, GO other, int /*dx*/, int /*dy*/) {
+    A.rows[point][other] = -2 / (1 / conductivity(point) + 1 / conductivity(other));
+    A.rows[point][point] -= A.rows[point][other];
+  });
+  for (GO point = 0; point < side * side; ++point) {
+    A.rows[point][point] += A.rows[point].size() < 5 ? 2 * conductivity(point) : 0;
+  }
+  return A;
+}
+
+TEUCHOS_UNIT_TEST(Direct, HighContrastLeavesNoLargeErrorAndTheEstimateIsNear) {
+  for (const GO seed : {0, 100, 200}) {
+    const auto system = withConstantSolution(twoMaterials(40, 1e6, seed).matrix(), 1.0);
+    const SolveReport report = solve(system, parameters("auto"));
+    auto ones = copyOf(*system.X);
+    ones.putScalar(1);
+    const double error = distance(*system.X, ones);
+    TEST_ASSERT(report.reason == StopReason::Converged && report.forwardErrors.size() == 1);
+    TEST_THAT(error, <, 1e-3);
+    TEST_THAT(Details::largest(report.forwardErrors), >, error / 100 - 1e-9);
+    TEST_THAT(Details::largest(report.forwardErrors), <, error * 100 + 1e-9);
+  }
+}
+
+TEUCHOS_UNIT_TEST(Direct, AnErrorThatNoStepCanRemoveDrawsAWarning) {
+  Entries<double> A = neumann(20);
+  A.rows[0][0] += 1e-9;
+  const auto printed = rcp(new std::ostringstream);
+  ParameterList list = treeOf("{type: direct}").set("Convergence Tolerance", 1e-13);
+  list.set<RCP<std::ostream>>("Output Stream", printed);
+  const SolveReport report = solve(A.system(), list);
+  TEST_ASSERT(report.reason == StopReason::Converged && report.forwardErrors[0] > 1e-10);
+  TEST_ASSERT(world()->getRank() > 0 || contains(printed->str(), "relative error of X", out));
+}
+
+TEST_REAL_AND_COMPLEX(Awkward, ThresholdFactorsAreTheFloorWithoutADirectSolve) {
+  Entries<Scalar> shuffled = entriesOf<Scalar>({25});
+  std::shuffle(shuffled.rows.begin(), shuffled.rows.end(), std::mt19937(1));
+  const Entries<Scalar> indefinite = neumann<Scalar>(40).scaled(
+      [](GO row, GO column) { return row == column ? 0.3 + hashed(row) : 1; });
+  for (const Entries<Scalar>& A : {shuffled, indefinite}) {
+    const auto system = loaded(A.matrix());
+    const SolveReport report = solve(system, iteratively());
+    TEST_ASSERT(report.reason == StopReason::Converged && report.splitting == "ilut");
+    TEST_THAT(trueResidual(system), <=, tolerance);
+  }
+  TEST_EQUAL(computed(shuffled.matrix(), ParameterList().set("hss: direct memory", 0))
+                 ->getReport()
+                 .splitting,
+             std::string("ilut"));
+}
+
+/// With complete factors, a layer for each row makes each rank's block the whole matrix.
+TEST_REAL_AND_COMPLEX(Awkward, EachLayerOfOverlapBringsTheFactorsNearerToTheInverse) {
+  const Entries<Scalar> A = diffusion<Scalar>(12);
+  for (const std::string factors :
+       {"ilu, fill level: 2", "ilut, drop tolerance: 0, fill factor: 100"}) {
+    std::vector<long long> steps;
+    for (const char* overlap : {"0", "2", "12"}) {
+      ParameterList list = treeOf("{restart: 50, preconditioner: {type: " + factors +
+                                  ", overlap: " + overlap + "}}");
+      steps.push_back(stepsOn(A, list.set("Convergence Tolerance", tolerance)));
+    }
+    TEST_ASSERT(world()->getSize() == 1 || (steps[1] < steps[0] && steps[2] <= steps[1]));
+    TEST_THAT(steps[2], <=, factors[3] == 't' ? 2 : 8);
+  }
+}
+
+TEST_REAL_AND_COMPLEX(Awkward, ConjugateGradientsEndWithTheDistinctEigenvalues) {
+  // Pairs of rows [2, c; conj(c), 2], with three values of |c|.
+  Entries<Scalar> A;
+  for (GO row = 0; row < 120; row += 2) {
+    Scalar coupling = 0.5 * static_cast<double>(1 + row % 3);
+    if constexpr (std::is_same_v<Scalar, Complex>) {
+      coupling *= std::polar(1.0, hashed(row));
+    }
+    A.rows.push_back({{row, 2}, {row + 1, coupling}});
+    A.rows.push_back({{row, Teuchos::ScalarTraits<Scalar>::conjugate(coupling)}, {row + 1, 2}});
+  }
+  const auto system = A.system(2);
+  const SolveReport report = solve(
+      system, treeOf("{type: cg, preconditioner: {half-steps: 1, chebyshev: false, alpha: 1}}"));
+  TEST_ASSERT(report.reason == StopReason::Converged);
+  TEST_EQUAL(report.krylovIterations, 6);
+}
+
+TEUCHOS_UNIT_TEST(Awkward, ADefiniteMatrixWithoutMultigridGetsConjugateGradients) {
+  const auto A = neumann(30).scaled([](GO row, GO column) { return row == column ? 1.2 : 1; });
+  TEST_ASSERT(contains(solve(A.system(), parameters("auto")).plan, "CG around", out));
+}
+
+TEUCHOS_UNIT_TEST(Direct, TheReasonNamesTheLimitThatRuledItOut) {
+  // Two equal rows defeat any iteration. A direct solve would find the matrix singular.
+  auto entries = entriesOf({15});
+  entries.rows[100] = entries.rows[37];
+  const auto system = loaded(entries.matrix());
+  system.B->assign(*randomVectors<double>(system.B->getMap()));
+  const SolveReport small = solve(system, parameters("auto").set("hss: direct memory", 0.01));
+  TEST_ASSERT(small.reason == StopReason::MemoryLimit &&
+              contains(small.advice, "hss: direct memory", out));
+  const SolveReport slow =
+      solve(system,
+            parameters("auto").set("Time Limit", 1e4).set("hss: machine", listOf("{front: 1e5}")));
+  TEST_ASSERT(slow.reason == StopReason::TimeLimit && contains(slow.advice, "Time Limit", out));
+}
+
+}  // namespace
+}  // namespace AsyncHSS::Test
