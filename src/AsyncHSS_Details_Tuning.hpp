@@ -179,11 +179,9 @@ inline constexpr double singularCondition = 1e14;
 inline constexpr double regularization = 1e-9;
 /// The copies of a matrix that there are while it is gathered and analyzed.
 inline constexpr double copiesOfGathered = 4;
-/// The steps that iterating takes on waves of under 20 points a wavelength; on longer ones, or on
-/// a saddle point with more than a few constraints; and beyond that skewness.
-inline constexpr double stepsOfShortWaves = 1500;
+/// In steps, what iterating and its set-up take on waves, on a saddle point with more than a few
+/// constraints, or beyond that skewness.
 inline constexpr double stepsOfHardMatrix = 300;
-inline constexpr double stepsOfSkewMatrix = 500;
 inline constexpr double hardSkewness = 1.8;
 /// The rest of a solve is forecast after so many steps, at no more than so many times the past.
 inline constexpr int stepsBeforeForecast = 4;

@@ -69,10 +69,9 @@ void bisect(const Graph& graph, const std::vector<int>& vertices, int firstPart,
     weights[k + 1] = weights[k] + graph.degreeOf(order[k]) + 1;
   }
   const int half = numParts / 2;
-  const auto middle =
-      order.begin() +
-      (std::lower_bound(weights.begin(), weights.end(), weights.back() * half / numParts) -
-       weights.begin());
+  const auto middle = order.begin() + (std::lower_bound(weights.begin(), weights.end(),
+                                                        weights.back() * half / numParts) -
+                                       weights.begin());
   bisect(graph, {order.begin(), middle}, firstPart, half, isOpen, parts);
   bisect(graph, {middle, order.end()}, firstPart + half, numParts - half, isOpen, parts);
 }
@@ -115,6 +114,16 @@ std::vector<int> bisectedParts(const Graph& graph, int numParts) {
   std::vector<bool> isOpen(graph.size());
   std::vector<int> parts(graph.size());
   bisect(graph, consecutive(0, graph.size()), 0, numParts, isOpen, parts);
+  // A constraint that a cut has left alone would have no pivot.
+  for (int vertex = 0; vertex < graph.size(); ++vertex) {
+    int other = parts[vertex];
+    bool isAlone = true;
+    graph.forEachNeighbor(vertex, [&](int neighbor) {
+      other = parts[neighbor];
+      isAlone &= other != parts[vertex];
+    });
+    parts[vertex] = isAlone ? other : parts[vertex];
+  }
   return parts;
 }
 
@@ -134,7 +143,8 @@ std::vector<int> minimumDegreeOrder([[maybe_unused]] const Graph& graph) {
   std::vector<int> lengths(size + 1);
   std::adjacent_difference(starts.begin(), starts.end(), lengths.begin());
   // AMD needs room for one more entry of each row, and is quicker with a fifth on top.
-  std::vector<int> room(std::min<std::size_t>(graph.neighbors.size() * 6 / 5 + 2UL * size, INT_MAX));
+  std::vector<int> room(
+      std::min<std::size_t>(graph.neighbors.size() * 6 / 5 + 2UL * size, INT_MAX));
   std::copy(graph.neighbors.begin(), graph.neighbors.end(), room.begin());
   std::vector<int> order(size);
   std::vector<std::vector<int>> work(6, order);

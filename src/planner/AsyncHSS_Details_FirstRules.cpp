@@ -81,14 +81,11 @@ bool multilevelPays(const S& s) {
                                                : Tuning::latencyOfMultilevel);
 }
 
-/// The steps that iterating is likely to take, or zero if only a trial can tell.
-double stepsOfHardMatrix(const MatrixTraits& traits) {
+/// Whether iterating is likely to take long. Of other matrices, only a trial can tell.
+bool isHard(const MatrixTraits& traits) {
   const bool isSaddle = traits.numConstraints > Tuning::fewMissingPivots * traits.numRows;
   const bool isSkew = traits.nodes.size == 1 && traits.equilibratedSkewness > Tuning::hardSkewness;
-  return traits.hasShortWaves()          ? Tuning::stepsOfShortWaves
-         : isSaddle || traits.hasWaves() ? Tuning::stepsOfHardMatrix
-         : isSkew                        ? Tuning::stepsOfSkewMatrix
-                                         : 0;
+  return isSaddle || isSkew || traits.hasWaves();
 }
 
 bool choosesAll(const S& s) {
@@ -110,9 +107,9 @@ bool needsFloor(const S& s) {
 
 bool directPays(const S& s) {
   return needsFloor(s) ? directIsTheFloor(s)
-                       : choosesAll(s) && !matchingPays(s) &&
+                       : choosesAll(s) && !matchingPays(s) && isHard(s.traits()) &&
                              directTakesLessThan(
-                                 s, s.facts.secondsOfSteps(stepsOfHardMatrix(s.traits()),
+                                 s, s.facts.secondsOfSteps(Tuning::stepsOfHardMatrix,
                                                            s.facts.machine.secondsOfEmptyCycle));
 }
 

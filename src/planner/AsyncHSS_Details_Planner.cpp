@@ -268,18 +268,25 @@ double Planner::secondsOfStep(int numBasisVectors) const {
          s_.facts.machine.secondsOfEmptyStep;
 }
 
-/// At the pace so far, which is not trusted far: with convection it is slow at first and then
-/// sudden.
+/// A pace is not trusted far: with convection it is slow at first and then sudden. So it is with
+/// multigrid on coupled fields, whose first cycle may take as long as the floor would.
+void Planner::forecast(double digitsPerSecond) {
+  const bool startsSlowly =
+      method().hasMultigrid() && !s_.plannedFor.isPlain() && s_.pace.numSteps < cycleLength();
+  const double farthest =
+      (startsSlowly ? 1 : Tuning::farthestForecast) * (secondsOfSolve_ + secondsOfSetUps_);
+  s_.secondsAhead =
+      std::fmin(-std::log10(s_.remaining) / std::fmax(digitsPerSecond, 0.0), farthest) -
+      Tuning::secondsOfSwitch;
+}
+
 bool Planner::forecastsDirect() {
   // A Krylov method may claim more than the next true residual shows.
   firstRemaining_ = paceOfSolve_.numSteps == 0 ? s_.remaining * s_.reduction : firstRemaining_;
   paceOfSolve_.digits = std::min(paceOfSolve_.digits - std::log10(s_.reduction),
                                  std::log10(s_.remaining / firstRemaining_) + 1);
   secondsOfSolve_ += secondsOfStep(paceOfSolve_.numSteps % cycleLength());
-  const double ahead = -std::log10(s_.remaining) / std::fmax(paceOfSolve_.digits, 0.0);
-  s_.secondsAhead = std::fmin(ahead * secondsOfSolve_,
-                              Tuning::farthestForecast * (secondsOfSolve_ + secondsOfSetUps_)) -
-                    Tuning::secondsOfSwitch;
+  forecast(paceOfSolve_.digits / secondsOfSolve_);
   return ++paceOfSolve_.numSteps >= Tuning::stepsBeforeForecast && s_.remaining < 1 &&
          respond(Symptom::LongForecast);
 }
@@ -321,8 +328,9 @@ void Planner::noteStep(double reduction, double remaining) {
 
 bool Planner::noteRestart(double reduction) {
   s_.cycleReduction = reduction;
-  if (const double pace = -std::log10(reduction) / cycleLength() / secondsOfStep(cycleLength() / 2);
-      pace > s_.paceOfBest && !history_.hasChanged && !isOutline()) {
+  const double pace = -std::log10(reduction) / cycleLength() / secondsOfStep(cycleLength() / 2);
+  forecast(pace);
+  if (pace > s_.paceOfBest && !history_.hasChanged && !isOutline()) {
     s_.paceOfBest = pace;
     s_.best = method();
   }

@@ -78,6 +78,7 @@ class Planner {
   void run(Stage stage);
   double secondsOfStep(int numBasisVectors) const;
   void noteSetUp(const Method& before);
+  void forecast(double digitsPerSecond);
   bool forecastsDirect();
 
   Situation s_;

@@ -129,9 +129,11 @@ const std::vector<Remedy>& remedies() {
        {"the rest of the solve would cost more than complete factors", "a direct solve",
         [](const S& s) { return directTakesLessThan(s, s.secondsAhead); }, turnToDirect}},
       {{Y::Amplification, Y::SlowCycle, Y::FlatCycle},
-       {"a cycle gains little, and complete factors cost no more than a remedy", "a direct solve",
+       {"a cycle gains little, and a remedy or going on would cost more than complete factors",
+        "a direct solve",
         [](const S& s) {
-          return directTakesLessThan(s, s.facts.secondsOfSteps(Tuning::stepsOfRemedy));
+          return directTakesLessThan(
+              s, std::max(s.facts.secondsOfSteps(Tuning::stepsOfRemedy), s.secondsAhead));
         },
         turnToDirect}},
       {{Y::InexactFactors},

@@ -137,10 +137,9 @@ TEUCHOS_UNIT_TEST(Planner, CoarsensLongWavesAndShiftsTheFactorsOfShortOnes) {
 
 TEUCHOS_UNIT_TEST(Planner, StartsWithADirectSolveOnlyWhereThatBeatsTheLikelySteps) {
   // With these sizes, a step is predicted to take 1.2e-4 s.
-  for (const auto& [kind, steps] : {std::pair{withWaves(0.1), 1500.0},
-                                    {withWaves(0.01), 300},
-                                    {withZeros(Zeros::Constraints), 300},
-                                    {traits(0, 1, 1.9), 500}}) {
+  constexpr double steps = Tuning::stepsOfHardMatrix;
+  for (const MatrixTraits& kind :
+       {withWaves(0.1), withWaves(0.01), withZeros(Zeros::Constraints), traits(0, 1, 1.9)}) {
     TEST_ASSERT((Case{kind, ofMesh, {}, 1.1e-4 * steps}.first().finest().is("direct")));
     TEST_ASSERT((Case{kind, ofMesh, {}, 1.3e-4 * steps}.first().finest().is("ilu")));
   }
