@@ -67,6 +67,8 @@ inline constexpr int mostDriftInBits = 8;
 inline constexpr double unevenResiduals = 10;
 /// From this factor on, a Krylov method reduces the equilibrated norm in place of the plain one.
 inline constexpr double laggingResiduals = 2;
+/// If rounding errors leave more of the residual, the iterate has blown up.
+inline constexpr double largeResidual = 1e-3;
 /// An estimated error of this many times the tolerance is worth more steps, or else a warning.
 inline constexpr double largeError = 1e3;
 /// A singular system that leaves less of its first residual may be consistent.
@@ -88,8 +90,10 @@ inline constexpr double nearlySymmetric = 0.15;
 inline constexpr double manyWaves = 8;
 /// The wave shift at 20 points a wavelength. The next level would have about 7.
 inline constexpr double resolvedWaves = 0.025;
-/// A diagonal entry below this share of what elimination adds to it is a constraint's.
-inline constexpr double negligibleBesideSchur = 1e-3;
+/// A diagonal entry is a constraint's if it is below the first share of its row, and below the
+/// second of what elimination adds to it.
+inline constexpr double smallDiagonal = 1e-3;
+inline constexpr double negligibleBesideSchur = 1e-2;
 /// A saddle point may have this share of constraints that do not behave as such.
 inline constexpr double unfitConstraints = 0.1;
 /// Enough rows of a saddle point to hold whole nodes with their neighbours.
@@ -193,10 +197,10 @@ inline constexpr double stepsOfCoarsening = 30;
 inline constexpr double secondsOfSwitch = 5e-4;
 /// What a remedy with a new set-up costs, in steps.
 inline constexpr double stepsOfRemedy = 150;
-/// Complete factors that take longer are made in single precision. If those would need more steps
-/// than the second figure, they are made again.
+/// Complete factors that take longer are made in single precision. If a step with those gains fewer
+/// digits than the second figure, they are made again.
 inline constexpr double leastSecondsForSingleFactors = 2e-3;
-inline constexpr int mostStepsOfSingleFactors = 30;
+inline constexpr double digitsOfSingleFactors = 0.25;
 /// In steps on the finest level, what the factors of a coarse level may cost: for coarsening to
 /// stop there; once it has stopped; and with waves, where nothing else solves that level.
 inline constexpr double stepsOfCheapCoarsest = 8;

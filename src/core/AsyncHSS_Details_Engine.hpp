@@ -95,7 +95,7 @@ class Engine final : private RefinementControl<T, Device> {
 
   bool isSingular() override {
     if constexpr (hasAllMethods<T>) {
-      return direct_ && (direct_->isSingular() ||
+      return direct_ && (direct_->isSingular() || (rearranged_ && rearranged_->hasEmptyRow()) ||
                          hasPlainNullVector(problem_->partition, onHost(problem_->rows())));
     }
     return false;
@@ -207,7 +207,7 @@ class Engine final : private RefinementControl<T, Device> {
   std::vector<std::string> warned_;
   /// Whether the planner has started anew during the latest step.
   bool hasReplacedPlan_ = false;
-  /// Whether the latest symptom had another cause than rounding errors.
+  /// Whether a symptom has found no remedy, and had another cause than rounding errors.
   bool lacksRemedy_ = false;
   bool hasSolved_ = false;
   bool isRetired_ = false;

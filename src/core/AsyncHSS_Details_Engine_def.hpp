@@ -105,8 +105,12 @@ void Engine<T, Device>::build() {
   refresh_ = {};
   numLevels_ = {};
   if constexpr (hasAllMethods<T>) {
-    if (planner_->situation().hasChosenDirect() && !factorizeDirect()) {
-      planner_->respond(Symptom::FactorsDoNotFit);
+    if (planner_->situation().hasChosenDirect()) {
+      if (!factorizeDirect()) {
+        planner_->respond(Symptom::FactorsDoNotFit);
+      } else if (planner_->method().finest().splitting().hasSingleFactors && !direct_->isSingle()) {
+        planner_->respond(Symptom::InexactFactors);
+      }
     }
     if (planner_->method().get(Keys::precision) == "single") {
       buildIn<Single<T>>();
@@ -195,10 +199,10 @@ bool Engine<T, Device>::recover(Symptom symptom) {
   if (std::exchange(hasReplacedPlan_, false)) {
     return true;
   }
-  lacksRemedy_ = symptom != Symptom::Rounding;
   const Method before = method();
   const int numChanges = planner_->situation().numAlphaChanges;
   if (!planner_->respond(symptom)) {
+    lacksRemedy_ = symptom != Symptom::Rounding;
     return false;
   }
   if constexpr (hasAllMethods<T>) {
@@ -252,6 +256,7 @@ SolveReport Engine<T, Device>::solveWorking(const Given& B, const Vector& X, con
   request_ = &request;
   *deadline_ = request.criteria.deadline;
   hasSolved_ = true;
+  lacksRemedy_ = false;
   request.tell(setUpInWords());
   planner_->startSolve(B.extent_int(1));
   tellNews();
@@ -261,6 +266,11 @@ SolveReport Engine<T, Device>::solveWorking(const Given& B, const Vector& X, con
     IterativeRefinement<T, Device>(systemFor(B), *this, request, report).solve(B, X, guess);
   }
   tellNews();
+  // With a finite system and no operator from outside, our own numbers have overflowed.
+  if (report.reason == StopReason::NotFinite && std::isfinite(largest(report.residuals)) &&
+      !method().finest().splitting().runsOnTpetra()) {
+    report.reason = StopReason::Diverged;
+  }
   // What a hopeless system has made of the plan is not for the next.
   const StopReason reason = report.reason;
   const bool hasFailed = reason == StopReason::Diverged || reason == StopReason::NotFinite;
@@ -269,8 +279,9 @@ SolveReport Engine<T, Device>::solveWorking(const Given& B, const Vector& X, con
   const Situation& situation = planner_->situation();
   isRetired_ |= (hasFailed && situation.numAlphaChanges > 0) ||
                 (isStuck && !method().is(MethodType::Richardson) && !situation.hasChosenDirect());
-  // Nor are threshold factors, which a time limit may have cut short.
-  isRetired_ |= reason == StopReason::TimeLimit && method().finest().is(SplittingKind::Ilut);
+  // Nor is a last resort, or threshold factors that a time limit may have cut short.
+  isRetired_ |= situation.attempts.isSettled ||
+                (method().finest().is(SplittingKind::Ilut) && situation.facts.secondsLeft() < 0);
   for (const std::string& warning : warnings()) {
     if (std::count(warned_.begin(), warned_.end(), warning) == 0) {
       request.warn(warned_.emplace_back(warning));
@@ -279,7 +290,8 @@ SolveReport Engine<T, Device>::solveWorking(const Given& B, const Vector& X, con
   describe(report);
   if (reason == StopReason::Converged) {
     report.advice.clear();
-  } else if (lacksRemedy_ && (reason == StopReason::Stagnated || reason == StopReason::Diverged)) {
+  } else if ((lacksRemedy_ || largest(report.residuals) > Tuning::largeResidual) &&
+             (reason == StopReason::Stagnated || reason == StopReason::Diverged)) {
     nameLimit(report);
   }
   return report;
@@ -291,15 +303,16 @@ void Engine<T, Device>::nameLimit(SolveReport& report) {
   const Situation& situation = planner_->situation();
   const double mostBytes = options_.machine.directBytes;
   if (!direct_ || !hasDirectSolver() || mostBytes == 0 || !situation.choosesSplitting() ||
-      situation.hasChosenDirect() || !situation.given.cycle().isOpen()) {
+      situation.hasChosenDirect() || !situation.given.cycle().isOpen() ||
+      !situation.given.finest().isSynchronous()) {
     return;
   }
-  const double seconds = situation.facts.directSeconds(!situation.hasFailedInSingle, 0);
+  const double seconds = situation.facts.directSeconds(!situation.attempts.hasFailedInSingle, 0);
   if (std::isinf(seconds)) {
     report.reason = StopReason::MemoryLimit;
     report.advice = join("A direct solve would need more than the ", mostBytes / (1 << 20),
                          R"( MiB of "hss: direct memory".)");
-  } else if (deadline_->exists()) {
+  } else if (seconds > situation.facts.secondsLeft()) {
     report.reason = StopReason::TimeLimit;
     report.advice = join("A direct solve would take about ", seconds,
                          R"( s, which is more than "Time Limit" has left.)");

@@ -6,6 +6,8 @@
 #include "AsyncHSS_Details_Matching.hpp"
 #include "AsyncHSS_Details_Redistribution.hpp"
 
+#include <set>
+
 namespace AsyncHSS::Details {
 
 /// Takes the rows of vectors to other places and ranks. Collective.
@@ -60,7 +62,10 @@ class RearrangedProblem {
   /// \param nodes None if they are to be found.
   RearrangedProblem(const Problem<T, Device>& given, std::optional<Redistribution> redistribution,
                     bool matches, const std::optional<Nodes>& nodes)
-      : given_(given), redistribution_(std::move(redistribution)), matches_(matches), nodes_(nodes) {
+      : given_(given),
+        redistribution_(std::move(redistribution)),
+        matches_(matches),
+        nodes_(nodes) {
     update();
     const Communicator& messages = given.partition.messages;
     const Links kept{{messages.rank(), consecutive(0, given.partition.layout.numRows)}};
@@ -75,6 +80,8 @@ class RearrangedProblem {
 
   RearrangedProblem(const RearrangedProblem&) = delete;
   RearrangedProblem& operator=(const RearrangedProblem&) = delete;
+
+  bool hasEmptyRow() const { return given_.partition.largest({hasEmptyRow_ ? 1.0 : 0.0})[0] > 0; }
 
   Routes& equations() { return *equations_; }
   Routes& unknowns() { return *unknowns_; }
@@ -110,8 +117,11 @@ class RearrangedProblem {
 
  private:
   /// An empty row gets a diagonal entry like the row's before. Its unknown then keeps its guess.
+  /// New values must give the same pattern, so the first ones decide which rows have that entry.
   HostRows<T> matched(const HostRows<T>& rows) {
-    if (!rowOf_) {
+    const bool isFirst = !rowOf_;
+    hasEmptyRow_ = false;
+    if (isFirst) {
       rowOf_ = maximumProductMatching(magnitudesOf(nonzerosOf(rows))).rowOf;
     }
     RowAssembler<T> result(rows.layout);
@@ -123,9 +133,13 @@ class RearrangedProblem {
         isEmpty &= value == T(0);
         latest = column == row && value != T(0) ? value : latest;
       });
-      if (isEmpty) {
-        result.add(Layout::firstRow + row, latest);
+      if (isEmpty && isFirst) {
+        filled_.insert(row);
       }
+      if (filled_.count(row) > 0) {
+        result.add(Layout::firstRow + row, isEmpty ? latest : T(0));
+      }
+      hasEmptyRow_ |= isEmpty;
     }
     return result.rows();
   }
@@ -154,7 +168,8 @@ class RearrangedProblem {
       b_ = given_.partition.template vectors<T>(x.extent_int(1));
       x_ = given_.partition.template vectors<T>(x.extent_int(1));
     }
-    copyVectors<T, Device>(equations_->out(ownRowsOf(b, numOwn)), 0, b_, Layout::firstRow, numGiven);
+    copyVectors<T, Device>(equations_->out(ownRowsOf(b, numOwn)), 0, b_, Layout::firstRow,
+                           numGiven);
     copyVectors<T, Device>(unknowns_->out(ownRowsOf(x, numOwn)), 0, x_, Layout::firstRow, numGiven);
     import_.update(x_);
     return equations_->in(given_.residual(b_, x_));
@@ -165,6 +180,8 @@ class RearrangedProblem {
   bool matches_;
   std::optional<Nodes> nodes_;
   std::optional<std::vector<int>> rowOf_;
+  std::set<int> filled_;
+  bool hasEmptyRow_ = false;
 
   std::optional<CsrMatrix<T, Device>> matrix_;
   std::optional<Problem<T, Device>> own_;

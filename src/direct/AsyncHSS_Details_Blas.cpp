@@ -1,14 +1,30 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Blas.hpp"
 
-#include <Teuchos_BLAS_wrappers.hpp>
 #include <dlfcn.h>
+#include <Teuchos_BLAS_wrappers.hpp>
 
 #include <algorithm>
 #include <array>
 #include <complex>
 #include <numeric>
 #include <tuple>
+
+#ifndef HAVE_TEUCHOS_COMPLEX
+// Every BLAS has these, but Teuchos declares them only if it has complex itself.
+#define CGEMV_F77 F77_BLAS_MANGLE(cgemv, CGEMV)
+#define ZGEMV_F77 F77_BLAS_MANGLE(zgemv, ZGEMV)
+#define CGEMM_F77 F77_BLAS_MANGLE(cgemm, CGEMM)
+#define ZGEMM_F77 F77_BLAS_MANGLE(zgemm, ZGEMM)
+#define ASYNCHSS_DECLARE(gemv, gemm, T)                                                        \
+  extern "C" void gemv(const char*, const int*, const int*, const T*, const T*, const int*,    \
+                       const T*, const int*, const T*, T*, const int*);                        \
+  extern "C" void gemm(const char*, const char*, const int*, const int*, const int*, const T*, \
+                       const T*, const int*, const T*, const int*, const T*, T*, const int*);
+ASYNCHSS_DECLARE(CGEMV_F77, CGEMM_F77, std::complex<float>)
+ASYNCHSS_DECLARE(ZGEMV_F77, ZGEMM_F77, std::complex<double>)
+#undef ASYNCHSS_DECLARE
+#endif
 
 namespace AsyncHSS::Details {
 
@@ -126,7 +142,7 @@ template struct Blas<Kokkos::complex<double>>;
 
 double secondsPerBlasFlop(const MachineProfile& machine) {
   // A function of OpenBLAS, MKL, BLIS, FlexiBLAS and Arm's libraries.
-  static constexpr std::array marks{"openblas_get_config",   "MKL_Get_Version", "bli_init",
+  static constexpr std::array marks{"openblas_get_config", "MKL_Get_Version", "bli_init",
                                     "flexiblas_get_version", "armplversion"};
   static const bool isFound = std::any_of(marks.begin(), marks.end(), [](const char* name) {
     return dlsym(RTLD_DEFAULT, name) != nullptr;

@@ -99,7 +99,9 @@ class Mumps final : public LuFactors<Double<W>> {
 
   LuStatus factorize(const SquareMatrix<Double<W>>& A, const AssemblyTree& tree,
                      const LuLimits& limits) override {
-    load(A, tree);
+    if (maxOverRanks(team_, faultOf([&] { load(A, tree); }).empty() ? 0 : 1) > 0) {
+      return LuStatus::TooLarge;
+    }
     int status = std::exchange(isAnalyzed_, true) ? 0 : runOnTeam(MumpsCode::Analyze);
     if (status == 0) {
       // Delayed pivots take room that the analysis could not foresee.

@@ -74,7 +74,6 @@ void SparseLu<T>::changePattern(Work work) {
 /// Delayed pivots serve the constraints of a saddle point with less fill than a matching does.
 template <class T>
 void SparseLu<T>::analyze(const HostRows<T>& rows) {
-  double t0 = MPI_Wtime();  // DEBUG
   changePattern([&] {
     // The graph has up to twice the entries, and counts them in int.
     if (rows.values.size() + rows.layout.numRows > std::numeric_limits<int>::max() / 3) {
@@ -98,11 +97,6 @@ void SparseLu<T>::analyze(const HostRows<T>& rows) {
     }
     counts_ = {1.0 * A.size(), 1.0 * A.starts.back(), partsOf<T>, isSymmetric};
     order(graph ? *graph : Graph(A.starts, A.columns));
-    if (getenv("V"))
-      printf("DBG analyze %.1f missing %d %d matched %d flops %.1e\n", 1e3 * (MPI_Wtime() - t0),
-             missing.count, missing.numHopeless,
-             (int)!std::is_sorted(matrix_.rowOf.begin(), matrix_.rowOf.end()),
-             tree_.numFlops);  // DEBUG
     return true;
   });
 }
@@ -158,20 +152,10 @@ double SparseLu<T>::secondsFor(const LuOptions& options) const {
 
 template <class T>
 LuStatus SparseLu<T>::factorize(const LuOptions& options, const Deadline& deadline) {
-  double p0 = secondsFor(options), t0 = MPI_Wtime(), f0 = counts_ ? counts_->numFlops : 0;  // DEBUG
   if (counts_ && dissectionPays(options)) {
     dissect();
   }
-  double t1 = MPI_Wtime();  // DEBUG
   LuStatus status = factorizeAsItIs(options, deadline);
-  if (getenv("V") && team_.rank() == 0 && counts_)
-    printf(
-        "DBG lu pred %.1f (after %.1f) nd %.1f fac %.1f ranks %d single %d n %.0f nnz %.0f fronts "
-        "%.0f flops %.1e->%.1e ent %.1e asm %.1e\n",
-        1e3 * p0, 1e3 * secondsFor(options), 1e3 * (t1 - t0), 1e3 * (MPI_Wtime() - t1),
-        options_.numRanks, options.isSingle, counts_->numRows, counts_->numNonzeros,
-        counts_->numFronts, f0, counts_->numFlops, counts_->numEntries,
-        counts_->numAssembled);  // DEBUG
   // Single precision cannot tell a singular matrix from a hard one.
   if (status == LuStatus::Singular && options.isSingle) {
     return factorize({false, options.numRanks}, deadline);

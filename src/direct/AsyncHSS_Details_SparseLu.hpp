@@ -45,6 +45,9 @@ class SparseLu {
 
   bool isSingular() const { return isSingular_; }
 
+  /// False too if single precision was asked for, and met a zero pivot.
+  bool isSingle() const { return options_.isSingle; }
+
   /// How the factors were made, for descriptions.
   std::string inWords() const;
 

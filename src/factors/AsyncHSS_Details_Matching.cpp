@@ -14,7 +14,8 @@ class Assignment {
  public:
   explicit Assignment(SquareMatrix<double> sizes) : costs_(std::move(sizes)) {
     forEachStoredEntry(costs_, [&](int row, int column, double& value) {
-      value = -std::log2(value) - (row == column ? Tuning::bitsForDiagonal : 0);
+      value = -std::log2(std::isfinite(value) ? value : 0) -
+              (row == column ? Tuning::bitsForDiagonal : 0);
       u_[row] = std::min(u_[row], value);
     });
     std::replace(u_.begin(), u_.end(), HUGE_VAL, 0.0);

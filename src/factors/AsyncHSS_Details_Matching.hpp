@@ -19,7 +19,7 @@ struct Matching {
 
 /// Maximizes the product of the matched entries by shortest augmenting paths, after Duff and
 /// Koster. Moving a row adds fill, so diagonal entries count for more than they are.
-/// \param sizes Finite, and not negative. Zeros count as absent.
+/// \param sizes Not negative. Those that are zero or not finite count as absent.
 Matching maximumProductMatching(SquareMatrix<double> sizes);
 
 template <class T>

@@ -39,7 +39,7 @@ std::vector<bool> constraintsOf(const HostRows<T>& rows) {
     const RowSize size(rows, row);
     if (size.diagonal == 0) {
       isConstraint[row] = true;
-    } else if (size.diagonal <= Tuning::negligibleDiagonal * size.sum) {
+    } else if (size.diagonal <= Tuning::smallDiagonal * size.sum) {
       const double schur = schurDiagonalOf(rows, row);
       isConstraint[row] =
           std::isfinite(schur) && size.diagonal < Tuning::negligibleBesideSchur * schur;
@@ -60,7 +60,8 @@ std::vector<bool> constraintsOf(const HostRows<T>& rows) {
 }
 
 /// How many constraints a rank has; and how many of them do not fit a saddle point, since they are
-/// coupled to each other or, in a sample, elimination gives them no pivot. Then, as in MatrixTraits, those that fix an unknown, and the orphans.
+/// coupled to each other or, in a sample, elimination gives them no pivot. Then, as in
+/// MatrixTraits, those that fix an unknown, and the orphans.
 template <class T>
 std::vector<double> countConstraints(const HostRows<T>& rows) {
   const std::vector<bool> isConstraint = constraintsOf(rows);

@@ -151,7 +151,7 @@ struct MatrixTraits {
 
   bool mayHaveZeros() const {
     return std::isfinite(largestSum) &&
-           (smallestDiagonal == 0 || gershgorin * Tuning::negligibleDiagonal >= 1);
+           (smallestDiagonal == 0 || gershgorin * Tuning::smallDiagonal >= 1);
   }
 
   bool isDivisibleByDiagonal() const { return smallestDiagonal > 0 && std::isfinite(largestSum); }

@@ -45,7 +45,8 @@ void DirectSolver<T>::analyze() {
 
 template <class T>
 bool DirectSolver<T>::factorize(const LuOptions& options, const Deadline& deadline) {
-  if (state_ == State::Factorized && options == options_) {
+  if (state_ == State::Factorized &&
+      (options == options_ || options == LuOptions{lu_.isSingle(), options_.numRanks})) {
     return true;
   }
   if (!mayFit(options)) {

@@ -36,6 +36,7 @@ class DirectSolver {
   void solve(const Vectors<T, HostDevice>& x, bool isTransposed);
 
   bool isSingular() const { return state_ == State::Factorized && lu_.isSingular(); }
+  bool isSingle() const { return lu_.isSingle(); }
   std::string inWords() const { return lu_.inWords(); }
 
  private:

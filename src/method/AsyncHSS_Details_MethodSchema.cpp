@@ -99,7 +99,8 @@ std::vector<KeyInfo> listKeys() {
       key(Keys::dropTolerance, {Kind::Ilut}, numberBetween(0, 0.99),
           "Smaller entries of the scaled factors are dropped; by default 0.001."),
       key(Keys::fillFactor, {Kind::Ilut}, positiveNumber(),
-          "A row of the factors keeps at most this many times the entries of A's; by default 10."),
+          "A row of the factors keeps at most this many times the entries of A's, or of a mean "
+          "row; by default 10."),
       key(Keys::ranks, {Kind::Ilut, Kind::Direct}, wholeNumber(1),
           "The ranks that hold the factors, if there are so many. By default all for 'ilut', and "
           "as many as help "

@@ -121,11 +121,12 @@ bool redistributionPays(const S& s) {
       s.facts.entriesPerRank * numRanks > Tuning::mostEntriesToRedistribute) {
     return false;
   }
-  // Point half-steps do not depend on the cut.
+  // Point half-steps do not depend on the cut, and a cut row by row would tear nodes apart.
   const MatrixTraits traits = s.traits();
-  return traits.hasManyOrphans() ? std::isfinite(s.facts.shareOfNewCut())
-                                 : traits.isPoorlyCut(numRanks) && !traits.isEasy() &&
-                                       s.facts.shareOfNewCut() < Tuning::usefulCut;
+  return traits.hasManyOrphans()
+             ? std::isfinite(s.facts.shareOfNewCut())
+             : traits.isPoorlyCut(numRanks) && !traits.isEasy() && traits.nodes.size == 1 &&
+                   s.facts.shareOfNewCut() < Tuning::usefulCut;
 }
 
 void startKrylov(S& s) {
@@ -244,7 +245,9 @@ const std::vector<FirstRule>& firstRules() {
       {Stage::Matrix,
        {"the columns differ in size", "bring the rows and columns to one size",
         [](const S& s) {
-          return mayDivideRows(s) && traitsInUse(s).hasScaledColumns() && caresForUnits(s);
+          // Exchanged rows look out of balance in any units.
+          return mayDivideRows(s) && traitsInUse(s).hasScaledColumns() && caresForUnits(s) &&
+                 !s.top().get(Keys::matching);
         },
         [](S& s) { s.top().set(Keys::scaling, "rows and columns"); }}},
       {Stage::Matrix,

@@ -13,8 +13,8 @@ namespace AsyncHSS::Details {
 /// Factors in single precision save up to half the time. On small matrices that is less than the
 /// further steps cost.
 inline bool singleFactorsPay(const Situation& s) {
-  const bool isAllowed = !s.top().is(MethodType::PreconditionerOnly) && !s.hasFailedInSingle &&
-                         !s.given.has(Keys::precision);
+  const bool isAllowed = !s.top().is(MethodType::PreconditionerOnly) &&
+                         !s.attempts.hasFailedInSingle && !s.given.has(Keys::precision);
   return isAllowed && s.facts.directSeconds(false, 0) > Tuning::leastSecondsForSingleFactors;
 }
 
@@ -43,7 +43,7 @@ struct ThresholdRung {
   /// The one after those that have been tried. Blocks of rows that lack their pivots may be
   /// singular, and blocks spoil even exact factors. So all but the first go on few ranks.
   explicit ThresholdRung(const Situation& s)
-      : index(s.numThresholdRungs),
+      : index(s.attempts.numThresholdRungs),
         fillFactor(Keys::fillFactor.usual * std::pow(Tuning::fillOfNextRung, index)),
         numRanks(s.facts.numRanks) {
     const double entries = s.facts.entriesPerRank * s.facts.numRanks;
@@ -84,16 +84,16 @@ inline bool directIsTheFloor(const Situation& s) {
 
 inline void takeThresholdFactors(Situation& s) {
   const ThresholdRung rung(s);
-  ++s.numThresholdRungs;
+  ++s.attempts.numThresholdRungs;
   s.top().set(Keys::precision, "double");
   Method& ilut = s.finest() = Method(SplittingKind::Ilut);
   ilut.set(Keys::fillFactor, rung.fillFactor)
       .set(Keys::dropTolerance, Keys::dropTolerance.usual * std::pow(0.1, rung.index));
-  if (rung.numRanks < s.facts.numRanks) {
+  if (rung.numRanks < s.facts.numRanks && s.given.finest().isSynchronous()) {
     ilut.set(Keys::ranks, rung.numRanks);
   }
   // With overlap there is no transpose, which the preconditioner may be asked for.
-  if (rung.numRanks > 1 && !s.top().is(MethodType::PreconditionerOnly)) {
+  if (rung.numRanks > 1 && s.mayAddOverlap() && !s.top().is(MethodType::PreconditionerOnly)) {
     ilut.set(Keys::overlap, 1);
   }
 }

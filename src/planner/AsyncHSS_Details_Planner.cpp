@@ -4,7 +4,6 @@
 #include "AsyncHSS_Details_Description.hpp"
 
 #include <algorithm>
-#include <chrono>  // DEBUG
 #include <utility>
 
 namespace AsyncHSS::Details {
@@ -38,6 +37,7 @@ bool Planner::fire(const Rule& rule) {
     return false;
   }
   const Plan before = s_.plan;
+  const Attempts attempts = s_.attempts;
   rule.edit(s_);
   const Method edited = method();
   const bool conforms = s_.top().impose(s_.given);
@@ -47,6 +47,7 @@ bool Planner::fire(const Rule& rule) {
   }
   if (!conforms || !obstacleTo(method(), s_.facts.system).empty()) {
     s_.plan = before;
+    s_.attempts = attempts;
     return false;
   }
   if (method().has(Keys::restart)) {
@@ -72,14 +73,6 @@ bool Planner::fire(const Rule& rule) {
       std::find_if(log_.begin(), log_.end(), [&](const Entry& each) { return each.rule == &rule; });
   entry = entry == log_.end() ? log_.insert(entry, {&rule}) : entry;
   ++entry->count;
-  static double last = 0;
-  double now =
-      std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
-  if (s_.pace.numSteps == 0 && log_.size() == 1) last = now;
-  if (getenv("V") && paceOfSolve_.numSteps > 0 && s_.facts.numRanks > 0 && !before.isOutline)
-    printf("DBG at %.1f model %.1f step %d digits %.1f: %.40s\n", 1e3 * (now - last),
-           1e3 * secondsOfSolve_, paceOfSolve_.numSteps, paceOfSolve_.digits,
-           rule.action);  // DEBUG
   entry->isNew = true;
   entry->isWhole = isWhole;
   ++revision_;
@@ -96,16 +89,6 @@ void Planner::run(Stage stage) {
 
 void Planner::planMatrix() {
   run(Stage::Matrix);
-  if (getenv("V")) {
-    auto t = s_.facts.givenTraits();
-    printf(
-        "DBG n %.0f nodes %d zeros %d con %.0f/%.0f/%.0f gersh %.1e skew %.2f/%.2f asym %.1e shift "
-        "%.3f var %.2f sign %.2f wave %.3f imb %.2f gain %.2f contrast %.0e cut %.2f\n",
-        t.numRows, t.nodes.size, (int)t.zeros, t.numConstraints, t.numFixing, t.numOrphans,
-        t.gershgorin, t.skewness, t.equilibratedSkewness, t.asymmetry, t.shift, t.variation,
-        t.signChanges, t.waveShift, t.imbalance, t.gainOfUnits,
-        t.stiffestDiagonal / t.softestDiagonal, t.cut);
-  }  // DEBUG
   ofMatrix_ = method();
 }
 
@@ -133,8 +116,8 @@ void Planner::forget(Facts facts) {
 }
 
 void Planner::planPreconditioner(const std::function<Costs(bool)>& measure) {
-  s_.outline = method();
-  s_.plan = {s_.outline};
+  s_.outline = s_.attempts.isSettled ? s_.outline : method();
+  s_.plan = {method()};
   s_.secondsSpent = 0;
   s_.pace = {};
   history_ = {};
@@ -153,7 +136,7 @@ void Planner::planPreconditioner(const std::function<Costs(bool)>& measure) {
     if (!method().is(Type::PreconditionerOnly) || s_.choosesSplitting()) {
       s_.plannedFor = s_.traits();
     }
-    if (s_.isSettled) {
+    if (s_.attempts.isSettled) {
       s_.plan.cycleLength = std::max(method().get(Keys::restart), Tuning::longRestart);
     } else {
       run(isFixed ? Stage::Fixed : Stage::Adaptive);
@@ -177,7 +160,7 @@ bool Planner::respond(Symptom symptom) {
   const bool isOfSetUp = symptom >= Symptom::NoCoarseLevel;
   const bool isOfRefinement = symptom >= Symptom::UnevenRows && !isOfSetUp;
   if (!isOfSetUp && (isOutline() || (method().isNested() && !isOfRefinement) ||
-                     (s_.isSettled && symptom != Symptom::LongForecast))) {
+                     (s_.attempts.isSettled && symptom != Symptom::LongForecast))) {
     return false;
   }
   if (!isOfSetUp && s_.hasChosenDirect()) {
@@ -243,7 +226,7 @@ void Planner::startSolve(int numVectors) {
   }
 }
 
-/// What is spent on set-ups counts against a guess too.
+/// What is spent on set-ups counts against a guess too, but only once its steps have cost as much.
 void Planner::noteSetUp(const Method& before) {
   const Method& finest = method().finest();
   const auto factorsOf = [](const Method& each) {
@@ -273,8 +256,8 @@ double Planner::secondsOfStep(int numBasisVectors) const {
 void Planner::forecast(double digitsPerSecond) {
   const bool startsSlowly =
       method().hasMultigrid() && !s_.plannedFor.isPlain() && s_.pace.numSteps < cycleLength();
-  const double farthest =
-      (startsSlowly ? 1 : Tuning::farthestForecast) * (secondsOfSolve_ + secondsOfSetUps_);
+  const double farthest = (startsSlowly ? 1 : Tuning::farthestForecast) *
+                          (secondsOfSolve_ + std::min(secondsOfSetUps_, secondsOfSolve_));
   s_.secondsAhead =
       std::fmin(-std::log10(s_.remaining) / std::fmax(digitsPerSecond, 0.0), farthest) -
       Tuning::secondsOfSwitch;
@@ -304,10 +287,9 @@ void Planner::noteStep(double reduction, double remaining) {
     return;
   }
   if (s_.hasChosenDirect()) {
-    const double numSteps = s_.pace.numSteps * (1 - std::log10(remaining) / s_.pace.digits);
     if (s_.pace.numSteps >= Tuning::stepsBeforeForecast && remaining < 1 &&
-        !(numSteps <= Tuning::mostStepsOfSingleFactors)) {
-      respond(Symptom::InexactFactors);
+        !(s_.pace.digits >= Tuning::digitsOfSingleFactors * s_.pace.numSteps)) {
+      respond(Symptom::SlowCycle);
     }
     return;
   }

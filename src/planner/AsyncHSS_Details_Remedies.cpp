@@ -50,6 +50,7 @@ Method& startAnew(S& s) {
   const Method before = s.top();
   s.top() = s.outline;
   s.plan.isOutline = true;
+  s.attempts.isSettled = false;
   if (before.is(Type::Multilevel)) {
     s.top().type = automatic;
   } else if (before.finest().has(Keys::alpha) && !s.choosesSplitting() &&
@@ -75,13 +76,13 @@ void turnToThresholdFactors(S& s) {
 
 /// Builds that tree, and tries no other. The matrix stays as it is scaled.
 void settleOn(S& s, Method tree) {
-  s.top() = tree.set(Keys::scaling, s.top().get(Keys::scaling));
-  s.plan.isOutline = s.isSettled = true;
+  s.top() = tree.set(Keys::scaling, s.top().get(Keys::scaling)).set(Keys::precision, "double");
+  s.plan.isOutline = s.attempts.isSettled = true;
 }
 
 /// In exact arithmetic this converges for every definite matrix.
 void settleOnJacobisCg(S& s) {
-  startAnew(s).set(Keys::precision, "double");
+  startAnew(s);
   takeShortRecurrence(s, Type::Cg);
   s.top().cycle() = Method(Kind::ScaledDiagonal).set(Keys::halfSteps, 1).set(Keys::alpha, 1);
   settleOn(s, s.top());
@@ -137,10 +138,10 @@ const std::vector<Remedy>& remedies() {
         },
         turnToDirect}},
       {{Y::InexactFactors},
-       {"complete factors in single precision gain little", "double precision", always,
+       {"complete factors in single precision fail or gain little", "double precision", always,
         [](S& s) {
-          s.hasFailedInSingle = true;
-          turnToDirect(s);
+          s.attempts.hasFailedInSingle = true;
+          s.plan.isOutline ? takeDirect(s) : turnToDirect(s);
         }}},
       {{Y::MuchUse},
        {"the diagonal half-step has served long, or for three right-hand sides", "ILU(0)", always,
@@ -225,7 +226,7 @@ const std::vector<Remedy>& remedies() {
         },
         [](S& s) {
           s.finest().set(Keys::fillLevel, s.finest().get(Keys::fillLevel) + 1);
-          if (s.choosesSplitting() && s.facts.numRanks > 1 && !s.facts.isComposite &&
+          if (s.mayAddOverlap() && s.facts.numRanks > 1 && !s.facts.isComposite &&
               !s.top().is(Type::Cg)) {
             s.finest().set(Keys::overlap, 1);
           }
@@ -276,7 +277,7 @@ const std::vector<Remedy>& remedies() {
        {"nothing else is left, and an earlier plan gained more", "that plan again",
         [](const S& s) {
           return s.choosesSplitting() && !s.facts.isComposite && s.paceOfBest > 0 &&
-                 !(s.best == s.top());
+                 !(s.best.part(Part::Preconditioner) == s.top().part(Part::Preconditioner));
         },
         [](S& s) { settleOn(s, s.best); }}},
       {{Y::Amplification, Y::FlatCycle},
@@ -302,7 +303,7 @@ const std::vector<Remedy>& remedies() {
       {{Y::UnstableMultigrid},
        {"coarse cycles amplify a smooth error", "no multigrid", always, dropMultigrid}},
       {{Y::FactorsDoNotFit},
-       {"complete factors do not fit after all",
+       {"complete factors do not fit into the memory or the time after all",
         "iterate, with threshold factors if zeros are scattered", always,
         [](S& s) {
           s.finest() = s.given.finest();

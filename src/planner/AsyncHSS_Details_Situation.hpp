@@ -108,6 +108,14 @@ struct Plan {
   bool hasTriedWithout = false;
 };
 
+/// What the rules remember across new starts.
+struct Attempts {
+  bool hasFailedInSingle = false;
+  int numThresholdRungs = 0;
+  /// Whether the tree is the last that will be tried.
+  bool isSettled = false;
+};
+
 struct Situation {
   Facts facts;
   /// What the user has fixed.
@@ -135,14 +143,10 @@ struct Situation {
   /// How often alpha was raised in the present solve.
   int numAlphaChanges = 0;
 
-  /// What has been tried of the floor.
-  bool hasFailedInSingle = false;
-  int numThresholdRungs = 0;
+  Attempts attempts = {};
   /// The tree whose cycle has gained most digits in a second, and those.
   Method best = {};
   double paceOfBest = 0;
-  /// Whether the tree is the last that will be tried.
-  bool isSettled = false;
 
   const Method& top() const { return plan.method; }
   Method& top() { return plan.method; }
@@ -152,6 +156,9 @@ struct Situation {
 
   bool choosesSplitting() const { return given.finest().isOpen(); }
   bool hasChosenDirect() const { return choosesSplitting() && finest().is(SplittingKind::Direct); }
+  /// Overlap in other modes needs replicated rows, which must be there before the planner starts.
+  bool mayAddOverlap() const { return choosesSplitting() && given.finest().isSynchronous(); }
+
   bool isOnFloor() const { return choosesSplitting() && SplittingKind::isFloor(finest().type); }
   bool mayTakeFactors() const { return choosesSplitting() && !plan.hasHadFactors && !isOnFloor(); }
   /// Whether the plan is the one that needs no set-up: BiCGStab around one diagonal half-step.

@@ -108,9 +108,6 @@ class IterativeRefinement {
     if (isAccepted_) {
       checkError(X);
       report_.reason = StopReason::Converged;
-    } else if (report_.reason == StopReason::NotFinite) {
-      // The system is finite, so the solver's own numbers have overflowed.
-      report_.reason = StopReason::Diverged;
     } else if (report_.reason == StopReason::Stagnated &&
                worst() > Tuning::inconsistentShare * first && control_.isSingular()) {
       report_.reason = StopReason::Singular;
@@ -124,12 +121,16 @@ class IterativeRefinement {
     }
     const double tolerance = request_.criteria.tolerance;
     const double most = Tuning::largeError * tolerance;
-    if (const double error = estimateErrors(X); error > most && worst() > 0 && !request_.statusTest.accepts &&
+    if (const double error = estimateErrors(X); error > most && worst() > 0 &&
+                                                !request_.statusTest.accepts &&
                                                 criteria_.maxIterations > 1) {
       criteria_.tolerance = worst() * tolerance / error;
-            criteria_.maxKrylovSteps = std::max(report_.krylovIterations, 4LL);
+      criteria_.maxKrylovSteps = std::max(report_.krylovIterations, 4LL);
       step(X);
-      estimateErrors(X);
+      // The step may have ended the plan, and a new one is not worth building now.
+      if (control_.estimatesError()) {
+        estimateErrors(X);
+      }
     }
     if (const double error = largest(report_.forwardErrors); error > most) {
       request_.warn(join("the residual meets the tolerance, but the relative error of X is about ",
@@ -317,7 +318,8 @@ class IterativeRefinement {
           std::isnan(largest(residuals)) ? StopReason::NotFinite : StopReason::Diverged;
       return false;
     }
-    if ((report_.reason == StopReason::IterationLimit && !isAccepted_) || std::equal(residuals.begin(), residuals.end(), tested().begin(), std::less_equal<>())) {
+    if ((report_.reason == StopReason::IterationLimit && !isAccepted_) ||
+        std::equal(residuals.begin(), residuals.end(), tested().begin(), std::less_equal<>())) {
       system_.store(X);
       best_ = scaled;
       return isIterateBest_ = true;

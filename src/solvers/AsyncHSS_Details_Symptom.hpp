@@ -27,13 +27,13 @@ enum class Symptom {
   /// The solver's own numbers are not finite.
   Overflow,
   Divergence,
-  /// The planner's own name for any of those, with complete factors in single precision.
-  InexactFactors,
 
   NoCoarseLevel,
   /// Coarse cycles amplify a smooth error.
   UnstableMultigrid,
   FactorsDoNotFit,
+  /// Complete factors in single precision have a zero pivot, or lead to any of the symptoms above.
+  InexactFactors,
   NewValues
 };
 

@@ -289,7 +289,7 @@ SolveReport Setup<Scalar, LO, GO, Node>::solve(const MV& B, MV& X,
   state.distribution->withRows(
       B, X, test.accepts || test.interrupts,
       [&](const auto& b, const auto& x) { report = state.engine->solve(b, x, own, guess); });
-  if (report.reason == StopReason::NotFinite || report.reason == StopReason::Diverged) {
+  if (report.reason == StopReason::NotFinite) {
     state.throwInnerFault();
   }
   if (state.splitting.hasInnerSolvers()) {

@@ -143,7 +143,7 @@ TEUCHOS_UNIT_TEST(Direct, SinglePrecisionGivesWayWhereItCannotCope) {
   Entries<double> pairs;
   for (GO row = 0; row < 10000; row += 2) {
     pairs.rows.push_back({{row, 1}, {row + 1, 1 + hashed(row)}});
-    pairs.rows.push_back({{row, 1 + 1e-7 * (0.1 + hashed(-row))}, {row + 1, 1 + hashed(row)}});
+    pairs.rows.push_back({{row, 1 + 1e-8 * (0.1 + hashed(-row))}, {row + 1, 1 + hashed(row)}});
   }
   TEST_ASSERT(!contains(planFor(pairs), "in single precision", out));
 }

@@ -87,8 +87,12 @@ TEUCHOS_UNIT_TEST(Factors, ASingularPatternStillGetsAnOrder) {
 }
 
 TEUCHOS_UNIT_TEST(Factors, EachBorderIsThatOfEliminationOnTheGraph) {
-  constexpr int size = 150;
-  const SquareMatrix<double> A = scattered<double>(size, 1, 0, 1);
+  constexpr int size = 500;
+  SquareMatrix<double> A;
+  for (int row = 0; row < size; ++row, A.endRow()) {
+    A.add(std::min(row + 1 + sampled(row, 9), size - 1), 1);
+    A.add(std::max(row - 1 - sampled(size + row, 9), 0), 1);
+  }
   const Graph graph(A.starts, A.columns);
   const AssemblyTree tree(graph, breadthFirstOrder(graph, consecutive(0, size)));
   std::vector<std::set<int>> neighbors(size);

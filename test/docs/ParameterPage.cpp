@@ -93,9 +93,13 @@ void printMethod() {
 }
 
 void printRules() {
-  constexpr std::array stages{"Reading the matrix", "The solver",
-                              "Under the solver",   "Under `Ifpack2::HSS`, or an inner solver",
-                              "Each coarse level",  "The coarsest level"};
+  constexpr std::array stages{"Reading the matrix",
+                              "The solver",
+                              "The places of the rows",
+                              "Under the solver",
+                              "Under `Ifpack2::HSS`, or an inner solver",
+                              "Each coarse level",
+                              "The coarsest level"};
   constexpr std::array symptoms{"long forecast",
                                 "much use",
                                 "slow steps",
@@ -111,6 +115,7 @@ void printRules() {
                                 "no coarse level",
                                 "unstable multigrid",
                                 "factors do not fit",
+                                "inexact factors",
                                 "new values"};
   std::cout << "<!-- Generated: build/bin/hss-parameters --rules >docs/rules.md -->\n# The "
                "planner's rules\n\n"

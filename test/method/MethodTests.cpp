@@ -284,7 +284,7 @@ TEUCHOS_UNIT_TEST(Method, ErrorsNameThePathToTheKey) {
   const auto system = withRandomSolution(modelMatrix<double>());
   const std::vector<std::pair<std::string, std::string>> cases{
       {"{restrat: 5}", R"(hss: method: unknown parameter "restrat")"},
-      {"{type: cg}", R"(hss: method: "type" must be one of)"},
+      {"{type: minres}", R"(hss: method: "type" must be one of)"},
       {"{type: bicgstab, restart: 5}", R"(hss: method (bicgstab): unknown parameter "restart")"},
       {"{preconditioner: {smoother: {fill level: -1}}}",
        R"(hss: method/preconditioner/smoother: "fill level" must be a whole number)"},
@@ -319,7 +319,7 @@ TEUCHOS_UNIT_TEST(Method, ErrorsNameThePathToTheKey) {
 }
 
 TEUCHOS_UNIT_TEST(Method, TheViewAndAVerboseSolveSayWhichRulesFiredAndWhatWasSetUp) {
-  const auto system = systemOf(assemble<double>({60}));
+  const auto system = systemOf(assemble<double>({80}));
   const auto printed = rcp(new std::ostringstream);
   Solver<double> solver(problemOf(system),
                         parameterList(parameters("auto")
@@ -333,11 +333,11 @@ TEUCHOS_UNIT_TEST(Method, TheViewAndAVerboseSolveSayWhichRulesFiredAndWhatWasSet
     return contains(solver.getView(), words, out) &&
            contains(printed->str(), words, out) == (world()->getRank() == 0);
   };
-  TEST_ASSERT(says("the matrix is steady: multigrid"));
+  TEST_ASSERT(says("the matrix is steady, and not small: multigrid"));
   TEST_ASSERT(says("set-up: all is kept"));
-  reassemble(*system.A, {60, 1, 1, 0, 1.01});
+  reassemble(*system.A, {80, 1, 1, 0, 1.01});
   TEST_ASSERT(says("set-up: only the matrix is new"));
-  reassemble(*system.A, {60, 1, 1, 0, 1.5});
+  reassemble(*system.A, {80, 1, 1, 0, 1.5});
   TEST_ASSERT(says("aggregates are kept"));
   reassemble(*system.A, {60, 1, 1, 1});
   TEST_ASSERT(says("set-up: all is new, since the new values are of another kind"));

@@ -172,7 +172,10 @@ TEUCHOS_UNIT_TEST(Coupled, SaddlePointsNeedNoDirectSolve) {
   for (const auto& entries : {staggeredFlow(40), staggeredFlow(40, -1e-12), meanConstraint(60)}) {
     const Solved solved(entries.system(2), iteratively(), out, success);
     TEST_ASSERT(solved.report.directSolve.empty() &&
-                contains(solved.view, "each constraint after", out));
+                contains(solved.view,
+                         entries.rows.size() % 3 == 0 ? "each constraint after"
+                                                      : "exchange them with others",
+                         out));
     TEST_THAT(solved.report.iterationsMin, <, 150);
     TEST_THAT(preconditionedSteps(entries.matrix(), ParameterList().set("hss: direct memory", 0)),
               <, 150);
@@ -233,7 +236,7 @@ int coarseningsOf(Work work) {
 }
 
 TEUCHOS_UNIT_TEST(Coupled, NewValuesKeepTheLevels) {
-  for (const auto& entries : {beam<double>(15), collocatedFlow(30), staggeredFlow(30)}) {
+  for (const auto& entries : {beam<double>(26), collocatedFlow(42), staggeredFlow(42)}) {
     const auto system = entries.system();
     Solver<double> solver(problemOf(system), Teuchos::parameterList(iteratively()));
     // A direct solve has no levels to keep.

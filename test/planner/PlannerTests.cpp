@@ -152,7 +152,9 @@ TEUCHOS_UNIT_TEST(Planner, TurnsToADirectSolveWhenSlowAndBackIfThatDoesNotFit) {
   Case system{steady(), ofMesh, {}, 0.1, 1e6};
   Planner planner = system.planner();
   TEST_EQUALITY_CONST(planner.method().get(Keys::precision), "single");
-  note(planner, 20, 0.1);
+  for (int digits = 20; digits > 0; --digits) {
+    planner.noteStep(0.1, std::pow(0.1, digits));
+  }
   TEST_ASSERT(!planner.isOutline());
   system.timeLimit = 0.05;
   planner.startSolve(1);
@@ -166,6 +168,17 @@ TEUCHOS_UNIT_TEST(Planner, TurnsToADirectSolveWhenSlowAndBackIfThatDoesNotFit) {
   TEST_ASSERT(planner.respond(Symptom::FactorsDoNotFit));
   system.completeOutline(planner);
   TEST_ASSERT(finestOf(planner).is("ilu") && planner.method().hasMultigrid());
+}
+
+TEUCHOS_UNIT_TEST(Planner, MakesCompleteFactorsAgainOnlyIfSinglePrecisionGainsLittle) {
+  const Case system{withZeros(Zeros::Scattered), ofMesh, {}, 0.1};
+  for (const double reduction : {1e-3, 0.9}) {
+    Planner planner = system.planner();
+    TEST_EQUALITY_CONST(finestOf(planner).get(Keys::factorPrecision), "single");
+    note(planner, 100, reduction);
+    TEST_EQUALITY(finestOf(planner).get(Keys::factorPrecision),
+                  reduction < 0.5 ? "single" : "double");
+  }
 }
 
 TEUCHOS_UNIT_TEST(Planner, KeepsMultigridOnASlowLinkUntilMultilevelPays) {

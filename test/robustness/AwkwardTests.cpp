@@ -96,7 +96,9 @@ TEUCHOS_UNIT_TEST(Awkward, RearrangedRowsServeNewValuesAndTheTranspose) {
   Solver<double> solver(problemOf(system), Teuchos::parameterList(treeOf(keys + '}')));
   const Ledger before = Ledger::now();
   for (const double factor : {1.0, 1.5, 1e3}) {
+    A->resumeFill();
     A->scale(factor);
+    A->fillComplete();
     TEST_ASSERT(solver.solve() == Belos::Converged);
     TEST_THAT(trueResidual(system), <=, 1e-8);
   }
@@ -126,6 +128,47 @@ TEUCHOS_UNIT_TEST(Awkward, APenalizedPressureIsNoZeroOnTheDiagonal) {
   }
 }
 
+/// A pressure and an upwinded saturation in each cell, with a short time step for the second.
+Entries<double> twoPhases(GO side, bool isTransposed) {
+  Entries<double> A{std::vector<std::map<GO, double>>(2 * side * side)};
+  const auto add = [&](GO row, GO column, double value) {
+    (isTransposed ? A.rows[column][row] : A.rows[row][column]) += value;
+  };
+  forEachLink(side, side, false, [&](GO point, GO other, int dx, int dy) {
+    for (const GO phase : {0, 1}) {
+      const double mobility = (1 + hashed(point + other)) / (1.0 + 9 * static_cast<double>(phase));
+      add(2 * point + phase, 2 * point, mobility * (point < side ? 2 : 1));
+      add(2 * point + phase, 2 * other, -mobility);
+      add(2 * point + phase, 2 * (dx + dy > 0 ? point : other) + 1, 0.1 * (dx + dy));
+    }
+    add(2 * point + 1, 2 * point + 1, 1);
+  });
+  return A;
+}
+
+TEUCHOS_UNIT_TEST(Awkward, NodesAreFoundInTheTransposeAndOneEllipticFieldKeepsMultigrid) {
+  for (const bool isTransposed : {false, true}) {
+    const SolveReport report = solve(twoPhases(60, isTransposed).system(), iteratively());
+    TEST_ASSERT(report.reason == StopReason::Converged && report.acceleration == "coarse");
+    TEST_ASSERT(contains(report.kernel, "blocks of 2", out));
+  }
+}
+
+TEUCHOS_UNIT_TEST(Awkward, CellsWithThreeNeighborsAreWholeNodes) {
+  constexpr GO side = 20;
+  Entries<double> A{std::vector<std::map<GO, double>>(4 * side * side)};
+  forEachLink(side, side, false, [&](GO point, GO other, int /*dx*/, int dy) {
+    // As in a wall of bricks, every other vertical link is missing.
+    const bool isLinked = dy == 0 || (point % side + std::min(point, other) / side) % 2 == 0;
+    for (GO k = 0; k < 16 && isLinked; ++k) {
+      const double value = k / 4 == k % 4 ? 1 : 0.2 * hashed(16 * point + k) - 0.1;
+      A.rows[4 * point + k / 4][4 * other + k % 4] -= value;
+      A.rows[4 * point + k / 4][4 * point + k % 4] += 1.02 * value;
+    }
+  });
+  TEST_ASSERT(contains(solve(A.system(), iteratively()).kernel, "blocks of 4", out));
+}
+
 /// Patches of two constant materials, with walls.
 Entries<double> twoMaterials(GO side, double contrast, GO seed) {
   const auto conductivity = [=](GO point) {
@@ -151,8 +194,8 @@ TEUCHOS_UNIT_TEST(Direct, HighContrastLeavesNoLargeErrorAndTheEstimateIsNear) {
     const double error = distance(*system.X, ones);
     TEST_ASSERT(report.reason == StopReason::Converged && report.forwardErrors.size() == 1);
     TEST_THAT(error, <, 1e-3);
-    TEST_THAT(Details::largest(report.forwardErrors), >, error / 100 - 1e-9);
-    TEST_THAT(Details::largest(report.forwardErrors), <, error * 100 + 1e-9);
+    TEST_THAT(report.forwardErrors.at(0), >, error / 100 - 1e-9);
+    TEST_THAT(report.forwardErrors.at(0), <, error * 100 + 1e-9);
   }
 }
 
@@ -230,8 +273,9 @@ TEUCHOS_UNIT_TEST(Direct, TheReasonNamesTheLimitThatRuledItOut) {
   const auto system = loaded(entries.matrix());
   system.B->assign(*randomVectors<double>(system.B->getMap()));
   const SolveReport small = solve(system, parameters("auto").set("hss: direct memory", 0.01));
-  TEST_ASSERT(small.reason == StopReason::MemoryLimit &&
-              contains(small.advice, "hss: direct memory", out));
+  TEST_EQUAL(toString(small.reason), std::string("memory limit"));
+  TEST_ASSERT(contains(small.advice, "hss: direct memory", out));
+  system.X->putScalar(0);
   const SolveReport slow =
       solve(system,
             parameters("auto").set("Time Limit", 1e4).set("hss: machine", listOf("{front: 1e5}")));
