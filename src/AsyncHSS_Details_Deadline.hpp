@@ -18,7 +18,8 @@ struct Deadline {
 
   double secondsLeft() const {
     using Seconds = std::chrono::duration<double>;
-    return exists() ? seconds - Seconds(std::chrono::steady_clock::now() - start).count() : HUGE_VAL;
+    return exists() ? seconds - Seconds(std::chrono::steady_clock::now() - start).count()
+                    : HUGE_VAL;
   }
 };
 

@@ -14,18 +14,23 @@ namespace Type = MethodType;
 std::string inWords(const Method& top, int numLevels) {
   const Method& finest = top.finest();
   const std::string solver =
-      join(top.is(Type::Bicgstab) ? "BiCGStab" : top.is(Type::Cg) ? "CG" : join("GMRES(", top.get(Keys::restart), ")"),
+      join(top.is(Type::Bicgstab) ? "BiCGStab"
+           : top.is(Type::Cg)     ? "CG"
+                                  : join("GMRES(", top.get(Keys::restart), ")"),
            " around ", top.isNested() ? "an inner Krylov method around " : "");
   if (finest.is(Kind::Direct) && numLevels <= 1) {
-    return solver + "a sparse direct solve" + (finest.get(Keys::factorPrecision) == "single" ? " in single precision" : "");
+    return solver + "a sparse direct solve" +
+           (finest.get(Keys::factorPrecision) == "single" ? " in single precision" : "");
   }
-  const std::string kind = finest.is(Kind::Ilu)
-                               ? join(finest.get(Keys::shift) != 0 ? "shifted " : "", "ILU(",
-                                      finest.get(Keys::fillLevel), ") sweep")
-                           : finest.is(Kind::Ilut) ? join("ILUT(", finest.get(Keys::dropTolerance), ") sweep") : Kind::hasFactors(finest.type) ? "LU sweep"
-                           : finest.get(Keys::chebyshev)   ? "Chebyshev half-step"
-                                                           : "plain half-step";
-  return join(solver, finest.steps(), ' ', kind, finest.steps() == 1 ? "" : "s", finest.splitting().factorOverlap > 0 ? " with overlap" : "",
+  const std::string kind =
+      finest.is(Kind::Ilu)            ? join(finest.get(Keys::shift) != 0 ? "shifted " : "", "ILU(",
+                                  finest.get(Keys::fillLevel), ") sweep")
+      : finest.is(Kind::Ilut)         ? join("ILUT(", finest.get(Keys::dropTolerance), ") sweep")
+      : Kind::hasFactors(finest.type) ? "LU sweep"
+      : finest.get(Keys::chebyshev)   ? "Chebyshev half-step"
+                                      : "plain half-step";
+  return join(solver, finest.steps(), ' ', kind, finest.steps() == 1 ? "" : "s",
+              finest.splitting().factorOverlap > 0 ? " with overlap" : "",
               numLevels > 1 ? join(" after a coarse correction, on ", numLevels, " levels") : "",
               finest.get(Keys::blockJacobi) ? " that send nothing, twice, as block Jacobi" : "");
 }
@@ -53,7 +58,9 @@ void describeMethod(const Planner& planner, int numLevels, const std::string& sc
   }
   if (top.isKrylov()) {
     report.plan = join(
-        inWords(top, numLevels), scaling.empty() ? "" : ", with ", scaling, top.get(Keys::redistribution) ? ", on redistributed rows" : "", top.get(Keys::matching) ? ", after an exchange of rows" : "",
+        inWords(top, numLevels), scaling.empty() ? "" : ", with ", scaling,
+        top.get(Keys::redistribution) ? ", on redistributed rows" : "",
+        top.get(Keys::matching) ? ", after an exchange of rows" : "",
         planner.hasFallenBack() ? ", since the asynchronous multilevel iteration stalled" : "");
   }
   const bool hasDirectCoarsest = numLevels > 1 && top.cycle().part(Part::Coarsest).is(Kind::Direct);

@@ -12,7 +12,7 @@ struct Graph {
 
   int size() const { return static_cast<int>(starts.size()) - 1; }
 
-    int degreeOf(int vertex) const { return starts[vertex + 1] - starts[vertex]; }
+  int degreeOf(int vertex) const { return starts[vertex + 1] - starts[vertex]; }
 
   template <class Visit>
   void forEachNeighbor(int vertex, Visit visit) const {

@@ -41,7 +41,8 @@ class ThresholdIlu {
 
  private:
   /// \param mostEntries For each row, in each triangle.
-  ThresholdIlu(SquareMatrix<T> A, const ThresholdOptions& options, const std::vector<int>& mostEntries, int level);
+  ThresholdIlu(SquareMatrix<T> A, const ThresholdOptions& options,
+               const std::vector<int>& mostEntries, int level);
 
   void substitute(T* x);
   void substituteTransposed(T* x);

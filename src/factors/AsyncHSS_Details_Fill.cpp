@@ -18,7 +18,7 @@ void LduMatrix<T>::addFill(int mostLevel) {
   constexpr int absent = -1;
   // Fill through a dense row would be dense too.
   const std::size_t dense = denseRowLength(2 * numEdges, size());
-    // So would that of a graph which is no mesh. The last rows then go without.
+  // So would that of a graph which is no mesh. The last rows then go without.
   const auto mostEdges = static_cast<std::size_t>(Tuning::fillOfMesh * (mostLevel + 1) * numEdges);
   std::vector<std::vector<Link>> later(size());
   std::vector<int> levelOf(size(), absent);

@@ -18,7 +18,8 @@ MatrixTraits measureMatrix(const Partition<Device>& partition, const HostRows<T>
   constexpr std::array most{
       &B::largestDiagonal,      &B::largestSum, &B::gershgorin,  &B::skewness,
       &B::equilibratedSkewness, &B::variation,  &B::signChanges, &B::waveShift,
-      &B::absorption,           &B::emission,   &B::imbalance, &B::gainOfUnits, &B::stiffestDiagonal, &B::asymmetry, &B::cut};
+      &B::absorption,           &B::emission,   &B::imbalance,   &B::gainOfUnits,
+      &B::stiffestDiagonal,     &B::asymmetry,  &B::cut};
   MatrixTraits traits = traitsOf(rows, nodes);
   std::vector<double> numbers{1.0 * traits.nodes.size};
   for (const auto member : least) {

@@ -86,8 +86,8 @@ class FetchedRows {
     const auto columns = hostArray<int>(label, count + columns_.size());
     const auto values = hostArray<T>(label, columns.size());
     for (int row = 0; row <= layout.numRows; ++row) {
-      starts(row) = row <= numOwn ? own_.rowStart(row) - first
-                                  : starts(row - 1) + lengths_[row - numOwn - 1];
+      starts(row) =
+          row <= numOwn ? own_.rowStart(row) - first : starts(row - 1) + lengths_[row - numOwn - 1];
     }
     for (std::size_t entry = 0; entry < count; ++entry) {
       columns(entry) = positionOf(names_[own_.position(first + entry)]);

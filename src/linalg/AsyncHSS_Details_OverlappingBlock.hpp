@@ -21,7 +21,8 @@ template <class T>
 OverlappingBlock<T> overlappingBlock(const Partition<HostDevice>& partition,
                                      const HostRows<T>& rows, int numLayers);
 
-/// Restricted additive Schwarz: each rank solves on its block, and keeps the result in its own rows.
+/// Restricted additive Schwarz: each rank solves on its block, and keeps the result in its own
+/// rows.
 template <class T, class Device>
 class RestrictedSchwarz {
  public:

@@ -89,7 +89,7 @@ GlobalRows<T> Redistribution::move(const HostRows<T>& rows) const {
   return all;
 }
 
-#define ASYNCHSS_INSTANTIATE(T)                                                               \
+#define ASYNCHSS_INSTANTIATE(T)                                                              \
   template Redistribution::Redistribution(const Partition<HostDevice>&, const HostRows<T>&); \
   template GlobalRows<T> Redistribution::move(const HostRows<T>&) const;
 ASYNCHSS_INSTANTIATE(double)

@@ -82,8 +82,7 @@ class Factory {
     const int numRuns = steps <= mostIterations ? 2 : 1;
     smoother_->schedule() = {steps, node.get(Keys::blockJacobi) ? numRuns : 0};
     if (isAdaptive_ && node.get(Keys::chebyshev)) {
-      accelerate(smoother_->splitting(), node.get(Keys::alpha), steps,
-                 node.get(Keys::aspectRatio));
+      accelerate(smoother_->splitting(), node.get(Keys::alpha), steps, node.get(Keys::aspectRatio));
     } else if (isAdaptive_ && node.allowsChebyshev()) {
       setAlpha(smoother_->splitting(), node.get(Keys::alpha));
     }
@@ -161,7 +160,8 @@ class Factory {
     const auto ask = [&](LevelQuestion question, Level<Working, Device>& level, int index) {
       consult_(question, node,
                {index, coarsening ? coarsening->waveShift() : 0, [&](double seconds) {
-                  return level.direct().seconds({}, seconds) < seconds && level.direct().factorize();
+                  return level.direct().seconds({}, seconds) < seconds &&
+                         level.direct().factorize();
                 }});
     };
     const auto isLast = [&](Level<Working, Device>& level, int index) {

@@ -35,7 +35,8 @@ inline std::vector<StepSize> chebyshevStepSizes(double alpha, int numSteps, doub
   return stepSizes;
 }
 
-/// Makes the half-steps of "scaled diagonal" Chebyshev's, in cycles of that length, or of the longest.
+/// Makes the half-steps of "scaled diagonal" Chebyshev's, in cycles of that length, or of the
+/// longest.
 template <class T, class Device>
 void accelerate(Splitting<T, Device>& splitting, double alpha, int numSteps, double aspectRatio) {
   constexpr int longestCycle = 2000;

@@ -11,7 +11,8 @@ namespace AsyncHSS::Details {
 template <class T, class Device>
 class Bicgstab final : public ShortRecurrence<T, Device> {
  public:
-  Bicgstab(std::shared_ptr<Operator<T, Device>> A, std::shared_ptr<KrylovControl<T, Device>> control)
+  Bicgstab(std::shared_ptr<Operator<T, Device>> A,
+           std::shared_ptr<KrylovControl<T, Device>> control)
       : Base(std::move(A), std::move(control), Base::Tee) {}
 
   Description describe() const override {

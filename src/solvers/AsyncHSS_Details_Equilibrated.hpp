@@ -58,11 +58,12 @@ class Equilibrated final : public Solver<T, Device> {
     return outcome;
   }
 
- void addErrorEstimate(const Iterate<T, Device>& iterate) override {
+  void addErrorEstimate(const Iterate<T, Device>& iterate) override {
     const std::vector<double> norms = divide(iterate);
     const auto& [b, x] = vectors_;
     setToZero(x);
-    other_->addErrorEstimate({b, x, ownRowsOf(b, partition_.layout.numOwned()), norms, iterate.scales});
+    other_->addErrorEstimate(
+        {b, x, ownRowsOf(b, partition_.layout.numOwned()), norms, iterate.scales});
     addCorrection(iterate);
   }
 

@@ -112,15 +112,17 @@ class KrylovSolver : public Solver<Double<T>, Device> {
     return all;
   }
 
- void addErrorEstimate(const Iterate<Double<T>, Device>& iterate) final {
+  void addErrorEstimate(const Iterate<Double<T>, Device>& iterate) final {
     const int numRows = A_->partition().layout.numOwned();
     const auto r = A_->vectors();
     const auto z = A_->vectors();
     for (int j = 0; j < iterate.x.extent_int(1); ++j) {
       if (const double size = iterate.unit * iterate.norms[j]; size > 0) {
-        forEachReal<Device>(columnData(iterate.residual, j), numRows, storeDividedIn(r.data(), size));
+        forEachReal<Device>(columnData(iterate.residual, j), numRows,
+                            storeDividedIn(r.data(), size));
         control_->preconditioner(std::numeric_limits<int>::max()).apply(r, z, Guess::Zero);
-        forEachReal<Device>(rowData(z), numRows, addTo(columnData(iterate.x, j), size * A_->factor()));
+        forEachReal<Device>(rowData(z), numRows,
+                            addTo(columnData(iterate.x, j), size * A_->factor()));
       }
     }
   }

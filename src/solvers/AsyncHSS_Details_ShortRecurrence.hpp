@@ -19,8 +19,8 @@ class ShortRecurrence : public KrylovSolver<T, Device> {
   using Number = std::complex<double>;
   using Column = typename KrylovSolver<T, Device>::Column;
 
-  /// The residual R, the correction E, a direction P, Z = M^-1 times a vector, and V = -A times one.
-  /// Only BiCGStab has the last two.
+  /// The residual R, the correction E, a direction P, Z = M^-1 times a vector, and V = -A times
+  /// one. Only BiCGStab has the last two.
   enum Role { R, E, P, Z, V, Zero, Shadow, Tee };
 
   ShortRecurrence(std::shared_ptr<Operator<T, Device>> A,
@@ -83,8 +83,10 @@ class ShortRecurrence : public KrylovSolver<T, Device> {
     const Partition<Device>& partition = this->A().partition();
     std::vector<double> parts;
     for (std::size_t j = 0; j < group.size(); ++j) {
-      const auto mine = innerProducts(vectorsOf(us, j).data(), static_cast<int>(us.size()),
-                                      one(w, j), partition.layout.numOwned(), isWeighted ? this->weights() : Array<const RealOf<T>, Device>());
+      const auto mine =
+          innerProducts(vectorsOf(us, j).data(), static_cast<int>(us.size()), one(w, j),
+                        partition.layout.numOwned(),
+                        isWeighted ? this->weights() : Array<const RealOf<T>, Device>());
       parts.insert(parts.end(), mine.begin(), mine.end());
     }
     parts = partition.sum(parts);

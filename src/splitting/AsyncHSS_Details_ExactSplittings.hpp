@@ -34,14 +34,13 @@ typename FactorStep<T, Device>::Solve solveInDouble(const SparseMatrix<T, Device
   };
 }
 
-
-
 /// M = F = alpha times the rank's own block of A.
 template <class T, class Device>
 SplittingFamily<T, Device> luFamily(Level<T, Device>& level, const SplittingOptions& /*options*/) {
   auto& A = level.A;
   if constexpr (hasFactors<T>) {
-    const auto lu = std::make_shared<SparseLu<Double<T>>>(localPartition<HostDevice>({}).messages, level.machine, true);
+    const auto lu = std::make_shared<SparseLu<Double<T>>>(localPartition<HostDevice>({}).messages,
+                                                          level.machine, true);
     const auto factorize = [&A, lu, mostBytes = level.machine.directBytes] {
       lu->analyze(A.rows());
       if (lu->factorize({}) != LuStatus::Done) {
@@ -53,8 +52,7 @@ SplittingFamily<T, Device> luFamily(Level<T, Device>& level, const SplittingOpti
         lu->solve(&x(Layout::firstRow, j), isTransposed);
       }
     };
-    return factorFamily(A, factorize, solveInDouble(A, solve),
-                        [] { return ""; });
+    return factorFamily(A, factorize, solveInDouble(A, solve), [] { return ""; });
   } else {
     throw lackOfFactors(SplittingKind::Lu);
   }

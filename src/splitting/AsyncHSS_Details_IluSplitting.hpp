@@ -94,7 +94,8 @@ SplittingFamily<T, Device> blockIluFamily(Level<T, Device>& level,
     forEachBlock("AsyncHSS::factorize", factors->size(),
                  [&](int block) { (*factors)[block].factorize(rows, A.factor(), onDiagonal); });
   };
-  return routinesFor<T, Device>(A.layout(), factors, factorize).family(A, ", by blocks" + dampingInWords(options));
+  return routinesFor<T, Device>(A.layout(), factors, factorize)
+      .family(A, ", by blocks" + dampingInWords(options));
 }
 
 template <class T, class Device>
@@ -165,8 +166,8 @@ class OverlappingIlu {
 };
 
 template <class T, class Device>
-SplittingFamily<T, Device> pointIluFamily(Level<T, Device>& level,
-                                          const SplittingOptions& options, bool overlaps) {
+SplittingFamily<T, Device> pointIluFamily(Level<T, Device>& level, const SplittingOptions& options,
+                                          bool overlaps) {
   auto& A = level.A;
   FactorRoutines<T, Device> routines;
   if (overlaps) {
@@ -196,7 +197,8 @@ double secondsPerIluSweep(const MachineProfile& machine, double numEntries) {
   return machine.secondsPerFactorByte * sizeof(T) * numEntries;
 }
 
-/// M = F = alpha L U, with the incomplete factors of each reordered block. With fill or overlap they go row by row, even where there are nodes.
+/// M = F = alpha L U, with the incomplete factors of each reordered block. With fill or overlap
+/// they go row by row, even where there are nodes.
 template <class T, class Device>
 SplittingFamily<T, Device> iluFamily(Level<T, Device>& level, const SplittingOptions& options) {
   if constexpr (hasFactors<T>) {
