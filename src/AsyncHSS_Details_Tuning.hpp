@@ -142,11 +142,12 @@ inline constexpr double leastOverAnalysis = 2.5;
 inline constexpr double entriesOfAnalyzedRow = 8;
 /// Setting up a factorization takes this share of the analysis.
 inline constexpr double factorsOverAnalysis = 0.5;
-/// Without a matching, up to this share of the rows may have neither a pivot nor a neighbour with
-/// one.
+/// Without a matching, this share of the rows may lack a pivot, and a neighbour that has one.
 inline constexpr double mostDelayedRows = 0.3;
-/// From so many pivots on, a symmetric front gains by forming only half of its border.
+/// From so many pivots on, a symmetric front forms only half of its border. That leaves the second
+/// share of the time for arithmetic.
 inline constexpr int leastPivotsForHalf = 32;
+inline constexpr double arithmeticOfSymmetric = 0.7;
 /// A pivot is at least this share of the largest entry in its column.
 inline constexpr double pivotThreshold = 0.01;
 /// A matching counts a diagonal entry as this many bits larger than it is.
@@ -162,13 +163,13 @@ inline constexpr int largestQuickFront = 32;
 /// for it to pay. Finding it takes as long for a row as for so many entries.
 inline constexpr double dissectedFlops = 0.4;
 inline constexpr double entriesOfDissectedRow = 15;
-/// MUMPS's speed goes with a power of its ranks. It takes some times the memory of the factors, and
-/// the time for their arithmetic, and waits so often for each rank. Twice the ranks must leave less
-/// than the last share of the time.
+/// MUMPS's speed goes with this power of its ranks.
 inline constexpr double scalingOfMumps = 0.7;
+/// Its memory and its time for a flop, over ours; and how often it waits for each rank.
 inline constexpr double memoryOfMumps = 1.3;
 inline constexpr double slownessOfMumps = 1.5;
 inline constexpr double waitsOfMumps = 200;
+/// Twice the ranks must leave less than this share of the time.
 inline constexpr double gainOfMoreRanks = 0.85;
 /// Each instance of MUMPS holds up to four communicators, and MPICH has 2,046.
 inline constexpr int mostLiveMumps = 200;

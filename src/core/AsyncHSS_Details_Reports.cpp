@@ -35,6 +35,12 @@ std::string inWords(const Method& top, int numLevels) {
               finest.get(Keys::blockJacobi) ? " that send nothing, twice, as block Jacobi" : "");
 }
 
+std::string preparationInWords(const Method& top, const std::string& scaling) {
+  return join(scaling.empty() ? "" : ", with ", scaling,
+              top.get(Keys::redistribution) ? ", on redistributed rows" : "",
+              top.get(Keys::matching) ? ", after an exchange of rows" : "");
+}
+
 }  // namespace
 
 void describeMethod(const Planner& planner, int numLevels, const std::string& scaling,
@@ -58,9 +64,7 @@ void describeMethod(const Planner& planner, int numLevels, const std::string& sc
   }
   if (top.isKrylov()) {
     report.plan = join(
-        inWords(top, numLevels), scaling.empty() ? "" : ", with ", scaling,
-        top.get(Keys::redistribution) ? ", on redistributed rows" : "",
-        top.get(Keys::matching) ? ", after an exchange of rows" : "",
+        inWords(top, numLevels), preparationInWords(top, scaling),
         planner.hasFallenBack() ? ", since the asynchronous multilevel iteration stalled" : "");
   }
   const bool hasDirectCoarsest = numLevels > 1 && top.cycle().part(Part::Coarsest).is(Kind::Direct);

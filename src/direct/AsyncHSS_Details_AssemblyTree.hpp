@@ -17,9 +17,10 @@ struct AssemblyTree {
 
   AssemblyTree() = default;
 
-  /// \param order Of elimination. The tree's own has the same fill, but for zeros that are stored
+  /// \param given An order of elimination. The tree's own has the same fill, but for zeros that are
+  /// stored
   ///   where merging two fronts saves time.
-  AssemblyTree(const Graph& graph, const std::vector<int>& order);
+  AssemblyTree(const Graph& graph, const std::vector<int>& given);
 
   /// The vertices, front by front.
   std::vector<int> order;

@@ -78,7 +78,7 @@ struct LuCost {
     const double share = ranks > 1 && isSymmetric ? 0.5 : 1;
     const double arithmetic = counts.secondsPerFlop * counts.numParts * doubles * counts.numFlops *
                               (ranks > 1     ? share * Tuning::slownessOfMumps
-                               : isSymmetric ? 0.7
+                               : isSymmetric ? Tuning::arithmeticOfSymmetric
                                              : 1);
     const double moving =
         machine.secondsPerFactorEntry * doubles * share *

@@ -45,8 +45,9 @@ void DirectSolver<T>::analyze() {
 
 template <class T>
 bool DirectSolver<T>::factorize(const LuOptions& options, const Deadline& deadline) {
-  if (state_ == State::Factorized &&
-      (options == options_ || options == LuOptions{lu_.isSingle(), options_.numRanks})) {
+  // Factors that have had to turn to double precision serve either wish.
+  const bool hasPrecision = options.isSingle ? options_.isSingle : !lu_.isSingle();
+  if (state_ == State::Factorized && hasPrecision && options.numRanks == options_.numRanks) {
     return true;
   }
   if (!mayFit(options)) {

@@ -20,7 +20,7 @@ bool usesStructure(const S& s) {
   const Method& finest = s.finest();
   const bool gains =
       s.facts.system.nodeSize > 1 || Kind::hasFactors(finest.type) || s.top().hasMultigrid();
-  // Scattered zeros need a direct solve, which only an open splitting can become.
+  // Scattered zeros need the floor, which only an open splitting can become.
   return s.facts.system.isDouble && !s.top().has(Keys::structure) &&
          finest.splitting().overlap == 0 && !s.top().is(Type::Multilevel) &&
          (finest.isOpen() || (gains && s.facts.givenTraits().zeros != Zeros::Scattered));
@@ -54,6 +54,12 @@ bool hasUnevenFields(const S& s) {
 bool mayDivideRows(const S& s) {
   return mayScale(s) && traitsInUse(s).zeros == Zeros::None &&
          traitsInUse(s).isDivisibleByDiagonal();
+}
+
+/// Exchanged rows look out of balance in any units.
+bool hasScaledColumns(const S& s) {
+  return mayDivideRows(s) && traitsInUse(s).hasScaledColumns() && caresForUnits(s) &&
+         !s.top().get(Keys::matching);
 }
 
 /// Rounding A to single precision would swamp the soft modes of a structure, or its resonances.
@@ -199,6 +205,13 @@ bool needsMultigrid(const S& s) {
   return mayTakeMultigrid(s) && s.traits().isSteady() && !s.facts.isSmall;
 }
 
+bool startsWithMultigrid(const S& s) {
+  const MatrixTraits traits = s.traits();
+  const bool isLarge = traits.numRows > Tuning::rowsWithoutMultigrid || traits.hasHighContrast() ||
+                       s.facts.hasGeometry;
+  return (s.facts.isComposite || (s.finest().is(Kind::Ilu) && isLarge)) && needsMultigrid(s);
+}
+
 /// Whether a coarse level is to be solved directly, if that may take as long as so many steps on
 /// the finest. On plain matrices of one material a few sweeps do as well. Only waves are worth
 /// leaving a device for.
@@ -243,12 +256,7 @@ const std::vector<FirstRule>& firstRules() {
        {"the fields differ in size", "bring the fields to one size", hasUnevenFields,
         [](S& s) { s.top().set(Keys::scaling, "fields"); }}},
       {Stage::Matrix,
-       {"the columns differ in size", "bring the rows and columns to one size",
-        [](const S& s) {
-          // Exchanged rows look out of balance in any units.
-          return mayDivideRows(s) && traitsInUse(s).hasScaledColumns() && caresForUnits(s) &&
-                 !s.top().get(Keys::matching);
-        },
+       {"the columns differ in size", "bring the rows and columns to one size", hasScaledColumns,
         [](S& s) { s.top().set(Keys::scaling, "rows and columns"); }}},
       {Stage::Matrix,
        {"the rows differ in size or sign", "divide each by its diagonal entry",
@@ -332,15 +340,7 @@ const std::vector<FirstRule>& firstRules() {
        {"multigrid was asked for", "few steps of its smoother, and longer cycles",
         [](const S& s) { return s.top().hasMultigrid(); }, takeMultigrid}},
       {Stage::Adaptive,
-       {"the matrix is steady, and not small", "multigrid",
-        [](const S& s) {
-          const MatrixTraits traits = s.traits();
-          const bool isLarge = traits.numRows > Tuning::rowsWithoutMultigrid ||
-                               traits.hasHighContrast() || s.facts.hasGeometry;
-          return (s.facts.isComposite || (s.finest().is(Kind::Ilu) && isLarge)) &&
-                 needsMultigrid(s);
-        },
-        takeMultigrid}},
+       {"the matrix is steady, and not small", "multigrid", startsWithMultigrid, takeMultigrid}},
       {Stage::Adaptive,
        {"the matrix is Hermitian, and may be definite", "conjugate gradients",
         [](const S& s) { return s.top().is(Type::Bicgstab) && suitsCg(s); }, takeCg}},

@@ -35,8 +35,7 @@ inline std::vector<StepSize> chebyshevStepSizes(double alpha, int numSteps, doub
   return stepSizes;
 }
 
-/// Makes the half-steps of "scaled diagonal" Chebyshev's, in cycles of that length, or of the
-/// longest.
+/// Makes the half-steps of "scaled diagonal" Chebyshev's, in cycles of up to that length.
 template <class T, class Device>
 void accelerate(Splitting<T, Device>& splitting, double alpha, int numSteps, double aspectRatio) {
   constexpr int longestCycle = 2000;
