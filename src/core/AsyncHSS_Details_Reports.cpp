@@ -20,7 +20,7 @@ std::string inWords(const Method& top, int numLevels) {
            " around ", top.isNested() ? "an inner Krylov method around " : "");
   if (finest.is(Kind::Direct) && numLevels <= 1) {
     return solver + "a sparse direct solve" +
-           (finest.get(Keys::factorPrecision) == "single" ? " in single precision" : "");
+           (finest.get(Keys::factorPrecision) == "single" ? " with single-precision factors" : "");
   }
   const std::string kind =
       finest.is(Kind::Ilu)            ? join(finest.get(Keys::shift) != 0 ? "shifted " : "", "ILU(",

@@ -35,6 +35,8 @@ template <class T>
 std::vector<bool> constraintsOf(const HostRows<T>& rows) {
   std::vector<bool> isConstraint(rows.layout.numRows);
   std::vector<int> uncertain;
+  // Of the small entries that can be judged, the constraints less the others.
+  int majority = 0;
   for (int row = 0; row < rows.layout.numRows; ++row) {
     const RowSize size(rows, row);
     if (size.diagonal == 0) {
@@ -45,16 +47,17 @@ std::vector<bool> constraintsOf(const HostRows<T>& rows) {
           std::isfinite(schur) && size.diagonal < Tuning::negligibleBesideSchur * schur;
       if (std::isinf(schur)) {
         uncertain.push_back(row);
+      } else {
+        majority += isConstraint[row] ? 1 : -1;
       }
     }
   }
   // Those on the border are taken to be like the others. Many, as where the fields lie on different
   // ranks, speak for themselves.
-  const bool hasAny =
-      4 * uncertain.size() > isConstraint.size() ||
-      std::find(isConstraint.begin(), isConstraint.end(), true) != isConstraint.end();
+  const bool areConstraints =
+      majority > 0 || (majority == 0 && 4 * uncertain.size() > isConstraint.size());
   for (const int row : uncertain) {
-    isConstraint[row] = hasAny;
+    isConstraint[row] = areConstraints;
   }
   return isConstraint;
 }

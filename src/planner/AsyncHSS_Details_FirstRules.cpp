@@ -370,8 +370,9 @@ const std::vector<FirstRule>& firstRules() {
        {"a coarse level is solved directly, or is cheap to factor", "no further level",
         [](const S& s) {
           const Method& cycle = s.top().cycle();
-          return !cycle.has(Keys::levels) && (cycle.part(Part::CoarseSmoother).is(Kind::Direct) ||
-                                              isCheapToFactor(s, Tuning::stepsOfCheapCoarsest));
+          return !cycle.has(Keys::levels) &&
+                 (cycle.part(Part::CoarseSmoother).is(Kind::Direct) ||
+                  (!s.traits().isPlain() && isCheapToFactor(s, Tuning::stepsOfCheapCoarsest)));
         },
         [](S& s) { s.top().cycle().set(Keys::levels, s.level.index + 1); }}},
 

@@ -138,14 +138,14 @@ TEUCHOS_UNIT_TEST(Direct, SinglePrecisionGivesWayWhereItCannotCope) {
     TEUCHOS_ASSERT(report.directSolve == "whole matrix" && trueResidual(system) <= tolerance);
     return report.plan;
   };
-  TEST_ASSERT(contains(planFor(entriesOf({100})), "in single precision", out));
+  TEST_ASSERT(contains(planFor(entriesOf({100})), "single-precision factors", out));
   // Each pair of rows differs only beyond the digits of single precision.
   Entries<double> pairs;
   for (GO row = 0; row < 10000; row += 2) {
     pairs.rows.push_back({{row, 1}, {row + 1, 1 + hashed(row)}});
     pairs.rows.push_back({{row, 1 + 1e-8 * (0.1 + hashed(-row))}, {row + 1, 1 + hashed(row)}});
   }
-  TEST_ASSERT(!contains(planFor(pairs), "in single precision", out));
+  TEST_ASSERT(!contains(planFor(pairs), "single-precision factors", out));
 }
 
 TEUCHOS_UNIT_TEST(Direct, NewValuesGetNewFactors) {

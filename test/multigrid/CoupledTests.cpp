@@ -236,9 +236,12 @@ int coarseningsOf(Work work) {
 }
 
 TEUCHOS_UNIT_TEST(Coupled, NewValuesKeepTheLevels) {
-  for (const auto& entries : {beam<double>(26), collocatedFlow(42), staggeredFlow(42)}) {
+  for (const auto& entries : {beam<double>(15), collocatedFlow(30), staggeredFlow(30)}) {
     const auto system = entries.system();
-    Solver<double> solver(problemOf(system), Teuchos::parameterList(iteratively()));
+    // On its own the solver would start without multigrid, since these are small.
+    Solver<double> solver(problemOf(system),
+                          Teuchos::parameterList(iteratively().set(
+                              "hss: method", ParameterList().set("type", "multigrid"))));
     // A direct solve has no levels to keep.
     const auto list = ParameterList().set("hss: direct memory", 0);
     Preconditioner<double> M(system.A);

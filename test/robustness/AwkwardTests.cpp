@@ -271,7 +271,9 @@ TEUCHOS_UNIT_TEST(Direct, TheReasonNamesTheLimitThatRuledItOut) {
   auto entries = entriesOf({15});
   entries.rows[100] = entries.rows[37];
   const auto system = loaded(entries.matrix());
-  system.B->assign(*randomVectors<double>(system.B->getMap()));
+  if (system.B->getMap()->isNodeGlobalElement(100)) {
+    system.B->replaceGlobalValue(100, 0, 5);
+  }
   const SolveReport small = solve(system, parameters("auto").set("hss: direct memory", 0.01));
   TEST_EQUAL(toString(small.reason), std::string("memory limit"));
   TEST_ASSERT(contains(small.advice, "hss: direct memory", out));
