@@ -12,10 +12,13 @@ namespace AsyncHSS::Details {
 namespace {
 
 /// Whether elimination has left enough of the diagonal entry, and its sign. Where that entry is
-/// next to nothing, as in a constraint, either sign will do.
+/// next to nothing, as in a constraint, either sign will do. In a diagonally dominant row a small
+/// pivot is no danger, but comes of a strong tie to an earlier row, and only rounding limits it.
 template <class T>
 bool isSafe(const T& pivot, const T& diagonal, RealOf<T> rowSum) {
-  constexpr RealOf<T> leastShare = Tuning::leastPivot;
+  constexpr RealOf<T> rounding = 300 * std::numeric_limits<RealOf<T>>::epsilon();
+  const bool dominates = (2 + rounding) * magnitude(diagonal) >= rowSum;
+  const RealOf<T> leastShare = dominates ? rounding : static_cast<RealOf<T>>(Tuning::leastPivot);
   constexpr RealOf<T> negligible = Tuning::negligibleDiagonal;
   if (magnitude(diagonal) <= negligible * rowSum) {
     return magnitude(pivot) > negligible * rowSum;

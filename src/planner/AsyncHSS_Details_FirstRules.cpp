@@ -205,6 +205,13 @@ bool needsMultigrid(const S& s) {
   return mayTakeMultigrid(s) && s.traits().isSteady() && !s.facts.isSmall;
 }
 
+/// A graph that is no mesh has no good cut, and factors of its blocks alone miss too much.
+bool overlapPays(const S& s) {
+  const MatrixTraits traits = s.traits();
+  return s.finest().is(Kind::Ilu) && s.mayAddOverlap() && s.costs.latency <= s.costs.sweep &&
+         !s.facts.isComposite && traits.nodes.size == 1 && traits.isPoorlyCut(s.facts.numRanks);
+}
+
 bool startsWithMultigrid(const S& s) {
   const MatrixTraits traits = s.traits();
   const bool isLarge = traits.numRows > Tuning::rowsWithoutMultigrid || traits.hasHighContrast() ||
@@ -324,6 +331,9 @@ const std::vector<FirstRule>& firstRules() {
       {Stage::Adaptive,
        {"the matrix is no constant stencil, and its diagonal is weak", "ILU(0)",
         [](const S& s) { return leavesChebyshev(s) && !s.traits().isEasy(); }, takeFactors}},
+      {Stage::Adaptive,
+       {"many entries join two ranks", "overlap", overlapPays,
+        [](S& s) { s.finest().set(Keys::overlap, 1); }}},
       {Stage::Adaptive, constraintFill},
       {Stage::Adaptive, waveFactors},
       {Stage::Adaptive,

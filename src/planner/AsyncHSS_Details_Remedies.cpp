@@ -60,6 +60,14 @@ Method& startAnew(S& s) {
   return s.top();
 }
 
+bool isSingle(const S& s) {
+  return s.top().get(Keys::precision) == "single";
+}
+
+void takeDouble(S& s) {
+  startAnew(s).set(Keys::precision, "double");
+}
+
 void turnToDirect(S& s) {
   startAnew(s);
   takeDirect(s);
@@ -162,6 +170,11 @@ const std::vector<Remedy>& remedies() {
         [](S& s) {
           s.finest().set(s.finest().stepsKey(), std::min(2 * s.finest().steps(), s.plan.mostSteps));
         }}},
+      {{Y::SlowCycle, Y::FlatCycle},
+       {"a cycle gains little, and single precision may have lost the soft entries beside stiff "
+        "ones",
+        "double precision", [](const S& s) { return isSingle(s) && s.traits().hasHighContrast(); },
+        takeDouble}},
       {{Y::WorseWithoutMultigrid},
        {"the cycle without multigrid was worse", "multigrid again", always, takeMultigrid}},
 
@@ -256,9 +269,7 @@ const std::vector<Remedy>& remedies() {
        {"the asynchronous multilevel iteration has stalled", "a synchronous method",
         [](const S& s) { return s.top().is(Type::Multilevel); }, [](S& s) { startAnew(s); }}},
       {{Y::Rounding, Y::Stagnation, Y::Overflow},
-       {"single precision stalls or overflows", "double precision",
-        [](const S& s) { return s.top().get(Keys::precision) == "single"; },
-        [](S& s) { startAnew(s).set(Keys::precision, "double"); }}},
+       {"single precision stalls or overflows", "double precision", isSingle, takeDouble}},
       {failures,
        {"iterating fails, and complete factors are the cheaper floor", "a direct solve",
         directIsTheFloor, turnToDirect}},

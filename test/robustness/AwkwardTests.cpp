@@ -121,6 +121,21 @@ TEUCHOS_UNIT_TEST(Awkward, MildUnitsOfTheColumnsAreNoticed) {
   TEST_THAT(stepsOn(easy.scaled([&](GO i, GO k) { return unit(i) * unit(k); })), <=, 2 * steps);
 }
 
+TEUCHOS_UNIT_TEST(Awkward, StiffTiesKeepTheirSmallPivots) {
+  const Entries<double> easy = diffusion(30);
+  Entries<double> tied = easy;
+  // Within lines of the grid, so that no tie joins two ranks.
+  for (GO row = 3; row < 900; row += 30) {
+    for (const auto& [one, other] : {std::pair{row, row + 7}, {row + 7, row}}) {
+      tied.rows[one][one] += 1e5;
+      tied.rows[one][other] -= 1e5;
+    }
+  }
+  const ParameterList list = treeOf("{type: bicgstab, preconditioner: {type: ilu, fill level: 0}}")
+                                 .set("Convergence Tolerance", tolerance);
+  TEST_THAT(stepsOn(tied, list), <=, 2 * stepsOn(easy, list));
+}
+
 TEUCHOS_UNIT_TEST(Awkward, APenalizedPressureIsNoZeroOnTheDiagonal) {
   for (const double penalty : {-1e-6, -1e-5, -1e-4, -1e-3}) {
     const Entries<double> A = staggeredFlow(30, penalty);
