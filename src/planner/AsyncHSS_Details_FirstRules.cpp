@@ -208,8 +208,9 @@ bool needsMultigrid(const S& s) {
 /// A graph that is no mesh has no good cut, and factors of its blocks alone miss too much.
 bool overlapPays(const S& s) {
   const MatrixTraits traits = s.traits();
-  return s.finest().is(Kind::Ilu) && s.mayAddOverlap() && s.costs.latency <= s.costs.sweep &&
-         !s.facts.isComposite && traits.nodes.size == 1 && traits.isPoorlyCut(s.facts.numRanks);
+  return s.finest().is(Kind::Ilu) && s.finest().get(Keys::fillLevel) == 0 && s.mayAddOverlap() &&
+         s.costs.latency <= s.costs.sweep && !s.facts.isComposite && traits.nodes.size == 1 &&
+         traits.isPoorlyCut(s.facts.numRanks);
 }
 
 bool startsWithMultigrid(const S& s) {
@@ -331,11 +332,11 @@ const std::vector<FirstRule>& firstRules() {
       {Stage::Adaptive,
        {"the matrix is no constant stencil, and its diagonal is weak", "ILU(0)",
         [](const S& s) { return leavesChebyshev(s) && !s.traits().isEasy(); }, takeFactors}},
-      {Stage::Adaptive,
-       {"many entries join two ranks", "overlap", overlapPays,
-        [](S& s) { s.finest().set(Keys::overlap, 1); }}},
       {Stage::Adaptive, constraintFill},
       {Stage::Adaptive, waveFactors},
+      {Stage::Adaptive,
+       {"many entries join two ranks", "overlap for ILU(0)", overlapPays,
+        [](S& s) { s.finest().set(Keys::overlap, 1); }}},
       {Stage::Adaptive,
        {"short waves gain little at first", "long cycles",
         [](const S& s) { return choosesFill(s) && hasShortWaves(s); },
