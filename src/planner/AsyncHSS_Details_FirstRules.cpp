@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Edits.hpp"
 #include "AsyncHSS_Details_Rules.hpp"
+#include "AsyncHSS_Details_SparseLu.hpp"
 
 namespace AsyncHSS::Details {
 
@@ -221,8 +222,8 @@ bool startsWithMultigrid(const S& s) {
 }
 
 /// Whether a coarse level is to be solved directly, if that may take as long as so many steps on
-/// the finest. On plain matrices of one material a few sweeps do as well. Only waves are worth
-/// leaving a device for.
+/// the finest. On plain matrices of one material a few sweeps do as well. Only waves and high
+/// contrast are worth leaving a device for.
 bool isCheapToFactor(const S& s, double numSteps) {
   const Method& cycle = s.top().cycle();
   const MatrixTraits traits = s.traits();
@@ -230,7 +231,7 @@ bool isCheapToFactor(const S& s, double numSteps) {
   return (coarsest.isOpen() || coarsest.is(Kind::Direct)) &&
          cycle.part(Part::CoarseSmoother).is(Kind::Ilu) &&
          (!traits.isPlain() || traits.hasHighContrast()) &&
-         (!s.facts.isOnDevice || traits.hasWaves()) &&
+         (!s.facts.isOnDevice || traits.hasWaves() || traits.hasHighContrast()) &&
          s.level.factorsWithin(
              std::max(s.facts.secondsOfSteps(numSteps), Tuning::negligibleSeconds));
 }
@@ -239,10 +240,21 @@ Method& coarsestOf(S& s) {
   return s.top().cycle().part(Part::Coarsest);
 }
 
+/// The direct solve goes first. Where it may run and has not, the level is too large.
+bool isFloating(const S& s) {
+  return s.traits().hasHighContrast() && !s.facts.isComposite &&
+         s.top().cycle().part(Part::CoarseSmoother).is(Kind::Ilu) &&
+         (s.facts.machine.directBytes == 0 || !hasDirectSolver());
+}
+
+void takeNearlyCompleteFactors(S& s) {
+  coarsestOf(s) = Method(Kind::Ilut).set(Keys::dropTolerance, 0).set(Keys::ranks, 1);
+}
+
 void smoothCoarsest(S& s) {
   Method& coarsest = coarsestOf(s);
   coarsest = coarsest.isOpen() ? s.top().cycle().part(Part::CoarseSmoother) : coarsest;
-  if (!coarsest.isKrylov() && !coarsest.is(Kind::Direct)) {
+  if (!coarsest.isKrylov() && !Kind::isFloor(coarsest.type)) {
     coarsest.set(coarsest.stepsKey(), Tuning::coarsestSweeps * coarsest.stepsKey().usual);
   }
 }
@@ -396,6 +408,11 @@ const std::vector<FirstRule>& firstRules() {
                                                           : Tuning::stepsOfCoarsest);
         },
         [](S& s) { coarsestOf(s) = Method(Kind::Direct); }}},
+      {Stage::Coarsest,
+       {"the matrix has high contrast, and sweeps would miss its floating regions",
+        "threshold factors there, which drop only what they have no room for",
+        [](const S& s) { return s.top().cycle().part(Part::Coarsest).isOpen() && isFloating(s); },
+        takeNearlyCompleteFactors}},
       {Stage::Coarsest,
        {"the coarsest level is not factored", "four times the coarse smoother", always,
         smoothCoarsest}},

@@ -161,7 +161,7 @@ Entries<double> twoPhases(GO side, bool isTransposed) {
   return A;
 }
 
-TEUCHOS_UNIT_TEST(Awkward, NodesAreFoundInTheTransposeAndOneEllipticFieldKeepsMultigrid) {
+TEUCHOS_UNIT_TEST(Coupled, NodesAreFoundInTheTransposeAndOneEllipticFieldKeepsMultigrid) {
   for (const bool isTransposed : {false, true}) {
     const SolveReport report = solve(twoPhases(60, isTransposed).system(), iteratively());
     TEST_ASSERT(report.reason == StopReason::Converged && report.acceleration == "coarse");
@@ -169,7 +169,7 @@ TEUCHOS_UNIT_TEST(Awkward, NodesAreFoundInTheTransposeAndOneEllipticFieldKeepsMu
   }
 }
 
-TEUCHOS_UNIT_TEST(Awkward, CellsWithThreeNeighborsAreWholeNodes) {
+TEUCHOS_UNIT_TEST(Coupled, CellsWithThreeNeighborsAreWholeNodes) {
   constexpr GO side = 20;
   Entries<double> A{std::vector<std::map<GO, double>>(4 * side * side)};
   forEachLink(side, side, false, [&](GO point, GO other, int /*dx*/, int dy) {
@@ -200,10 +200,10 @@ Entries<double> twoMaterials(GO side, double contrast, GO seed) {
   return A;
 }
 
-TEUCHOS_UNIT_TEST(Direct, HighContrastLeavesNoLargeErrorAndTheEstimateIsNear) {
-  for (const GO seed : {0, 100, 200}) {
+TEUCHOS_UNIT_TEST(Awkward, HighContrastLeavesNoLargeErrorAndTheEstimateIsNear) {
+  for (const GO seed : {0, 100, 200, 300}) {
     const auto system = withConstantSolution(twoMaterials(40, 1e6, seed).matrix(), 1.0);
-    const SolveReport report = solve(system, parameters("auto"));
+    const SolveReport report = solve(system, seed < 200 ? parameters("auto") : iteratively());
     auto ones = copyOf(*system.X);
     ones.putScalar(1);
     const double error = distance(*system.X, ones);
