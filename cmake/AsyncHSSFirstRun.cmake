@@ -26,6 +26,8 @@ target_include_directories(asynchss-shared PUBLIC
 asynchss_link_zlib(asynchss-shared)
 # Most of a small source's time goes into the headers of Kokkos and Teuchos.
 set_target_properties(asynchss-shared PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 9)
+# GCC takes a source that a unity build includes for a header, and warns of its local types.
+target_compile_options(asynchss-shared PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 
 add_executable(hss-solve-real EXCLUDE_FROM_ALL ${only_real} ${for_each})
 add_executable(hss-solve-complex EXCLUDE_FROM_ALL ${only_complex} ${for_each})
