@@ -129,7 +129,10 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   robustness/RandomTests.cpp
   robustness/TrapTests.cpp
   robustness/UnevenRowTests.cpp
+    gallery/BoeingTests.cpp
   gallery/FormatTests.cpp
+  gallery/HypreTests.cpp
+  gallery/PetscTests.cpp
   gallery/GalleryTests.cpp)
 
 # Calls asynchss_add_group(GROUP RANKS...), which each build defines, for the unit tests.

@@ -51,10 +51,11 @@ ParameterList defaults() {
           "The most iterations that the slowest rank takes. An iteration is both half-steps, or "
           "under a Krylov method a lone one.",
           wholeNumber(0));
-  declare(list, "Time Limit", 0.0,
-          "Seconds of wall-clock time for solve(), after which it returns the best iterate. The "
-          "set-up counts, but is not cut short. 0 is no limit.",
-          nonNegativeNumber());
+  declare(
+      list, "Time Limit", 0.0,
+      "Seconds of wall-clock time for solve(), after which it returns the best iterate. The "
+      "set-up counts. Of that, only complete and threshold factors are cut short. 0 is no limit.",
+      nonNegativeNumber());
   const Validator scalings =
       oneOf({"Norm of RHS", "Norm of Initial Residual", "Norm of Preconditioned Initial Residual",
              "None", "User Provided"});

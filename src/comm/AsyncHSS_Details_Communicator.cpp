@@ -5,6 +5,8 @@
 
 #include <array>
 #include <limits>
+#include <list>
+#include <mutex>
 #include <optional>
 #include <stdexcept>
 #include <thread>
@@ -57,7 +59,7 @@ class Bytes {
 /// A duplicate is freed once its objects are gone, and the user's communicator has either gone too
 /// or needed a duplicate with fresh tags.
 struct Communicator::Duplicate {
-  explicit Duplicate(MPI_Comm original) {
+  explicit Duplicate(MPI_Comm original) : endings(endingsOf(original)) {
     // MPI_Comm_dup may copy the user's hints, such as that messages can overtake each other.
     MPI_Info noHints = MPI_INFO_NULL;
     checkMpi(MPI_Info_create(&noHints));
@@ -97,11 +99,34 @@ struct Communicator::Duplicate {
     return *static_cast<Cache*>(cache);
   }
 
+  using Endings = std::vector<std::shared_ptr<std::function<void()>>>;
+
+  /// One list for all communicators of the same ranks, since the user may free any of them.
+  static std::shared_ptr<Endings> endingsOf(MPI_Comm original) {
+    static std::list<std::pair<MPI_Group, std::shared_ptr<Endings>>> lists;
+    static std::mutex mutex;
+    const std::lock_guard lock(mutex);
+    MPI_Group group = MPI_GROUP_NULL;
+    checkMpi(MPI_Comm_group(original, &group));
+    auto endings = std::make_shared<Endings>();
+    lists.remove_if([&](auto& list) {
+      int likeness = MPI_UNEQUAL;
+      checkMpi(MPI_Group_compare(list.first, group, &likeness));
+      endings = likeness == MPI_IDENT ? list.second : endings;
+      const bool goes =
+          likeness == MPI_IDENT || (list.second.use_count() == 1 && list.second->empty());
+      if (goes) {
+        MPI_Group_free(&list.first);
+      }
+      return goes;
+    });
+    return lists.emplace_back(group, endings).second;
+  }
+
   MPI_Comm comm = MPI_COMM_NULL;
   int nextTag = 0;
   std::optional<Network> network;
-  using Endings = std::vector<std::shared_ptr<std::function<void()>>>;
-  std::shared_ptr<Endings> endings = std::make_shared<Endings>();
+  std::shared_ptr<Endings> endings;
 };
 
 Communicator::Communicator(MPI_Comm original) {
@@ -109,7 +134,6 @@ Communicator::Communicator(MPI_Comm original) {
   if (!cached || cached->nextTag + tagsOfObject > largestTag) {
     if (const auto before = std::exchange(cached, std::make_shared<Duplicate>(original))) {
       cached->network = before->network;
-      cached->endings = before->endings;
     }
   }
   duplicate_ = cached;

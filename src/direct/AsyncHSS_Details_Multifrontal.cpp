@@ -54,7 +54,8 @@ class Factorization {
       const int numSummed = listIndices(first, end, children);
       const auto size = static_cast<int>(rows_.size());
       const std::size_t area = rows_.size() * rows_.size();
-      if (static_cast<double>(sizeof(W) * (numStored_ + stack_.size() + area)) > limits.bytes) {
+      // The front is copied to the factors and the stack before it is let go.
+      if (static_cast<double>(sizeof(W) * (numStored_ + stack_.size() + 2 * area)) > limits.bytes) {
         return LuStatus::TooLarge;
       }
       if (size > Tuning::largestQuickFront && limits.deadline.hasPassed()) {

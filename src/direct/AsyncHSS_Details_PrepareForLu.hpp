@@ -164,19 +164,19 @@ struct MissingPivots {
   int numHopeless = 0;
 };
 
+/// Entries keep their places, so that the order serves new values in the same pattern.
 template <class T>
 SquareMatrix<T> withRaisedDiagonal(const SquareMatrix<T>& A) {
   SquareMatrix<T> raised;
   for (int row = 0; row < A.size(); ++row, raised.endRow()) {
-    T diagonal = 0;
+    bool hasDiagonal = false;
     forEachStoredInRow(A, row, [&](int column, const T& value) {
-      if (column == row) {
-        diagonal = value;
-      } else {
-        raised.add(column, value);
-      }
+      hasDiagonal |= column == row;
+      raised.add(column, column == row ? value + Tuning::regularization * phaseOf(value) : value);
     });
-    raised.add(row, diagonal + Tuning::regularization * phaseOf(diagonal));
+    if (!hasDiagonal) {
+      raised.add(row, Tuning::regularization);
+    }
   }
   return raised;
 }

@@ -74,11 +74,8 @@ void SparseLu<T>::changePattern(Work work) {
 /// Delayed pivots serve the constraints of a saddle point with less fill than a matching does.
 template <class T>
 void SparseLu<T>::analyze(const HostRows<T>& rows) {
+  isRaised_ = false;
   changePattern([&] {
-    // The graph has up to twice the entries, and counts them in int.
-    if (rows.values.size() + rows.layout.numRows > std::numeric_limits<int>::max() / 3) {
-      throw std::bad_alloc();
-    }
     const SquareMatrix<T> before = std::exchange(matrix_, equilibrated(nonzerosOf(rows))).A;
     const SquareMatrix<T>& A = matrix_.A;
     const MissingPivots missing(A);
@@ -160,9 +157,10 @@ LuStatus SparseLu<T>::factorize(const LuOptions& options, const Deadline& deadli
   if (status == LuStatus::Singular && options.isSingle) {
     return factorize({false, options.numRanks}, deadline);
   }
-  isSingular_ = status == LuStatus::Singular ||
+  isSingular_ = isRaised_ || status == LuStatus::Singular ||
                 (status == LuStatus::Done && !options.isSingle && amplifiesWithoutBound());
-  if (status == LuStatus::Singular || (isSingular_ && regularizes_)) {
+  if (status == LuStatus::Singular || (isSingular_ && regularizes_ && !isRaised_)) {
+    isRaised_ = true;
     changePattern([&] {
       matrix_.A = withRaisedDiagonal(matrix_.A);
       return true;

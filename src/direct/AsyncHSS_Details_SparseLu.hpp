@@ -76,6 +76,8 @@ class SparseLu {
   /// What those were made with.
   LuOptions options_;
   bool isSingular_ = false;
+  /// Whether the diagonal has been raised since the last analysis.
+  bool isRaised_ = false;
 };
 
 }  // namespace AsyncHSS::Details

@@ -68,7 +68,9 @@ class ThresholdElimination {
         largest = std::max(largest, magnitude(entry.value));
       }
       // What is small in this row may be all that its column has.
-      keepLargest(rest_, dropTolerance_ * Tuning::droppedInSchur * largest, 2 * mostEntries_[row]);
+      // Even past the deadline, the row keeps a pivot.
+      const double share = std::min(dropTolerance_ * Tuning::droppedInSchur, 0.5);
+      keepLargest(rest_, share * largest, 2 * mostEntries_[row]);
       for (const Entry& entry : rest_) {
         schur.add(placeOf[entry.index] - numPivots, entry.value);
       }

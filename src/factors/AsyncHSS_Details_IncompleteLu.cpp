@@ -26,6 +26,36 @@ bool isSafe(const T& pivot, const T& diagonal, RealOf<T> rowSum) {
   return realPart(pivot * conjugateOf(phaseOf(diagonal))) > leastShare * magnitude(diagonal);
 }
 
+/// A diagonal entry may be small only by the units of its field, as with the pressure of
+/// poroelasticity. The sum of |a_ij a_ji / a_jj| then tells the size of its pivot, and takes the
+/// place of the row's sum. Such a row gets no phase, and so is never upwinded.
+template <class T>
+void allowForUnits(LduMatrix<T>& matrix, std::vector<T>& phases) {
+  constexpr auto small = static_cast<RealOf<T>>(Tuning::smallDiagonal);
+  const auto isSmall = [&](int i) {
+    return phases[i] != T(0) && magnitude(matrix.diagonal(i)) <= small * matrix.rowSums(i);
+  };
+  std::vector<RealOf<T>> schur;
+  for (int i = 0; i < matrix.size() && schur.empty(); ++i) {
+    schur.resize(isSmall(i) ? matrix.size() : 0);
+  }
+  const auto size = static_cast<int>(schur.size());
+  for (int i = 0; i < size; ++i) {
+    for (const auto& edge : matrix.rows(i)) {
+      if (const RealOf<T> product = magnitude(edge.lower * edge.upper); product > 0) {
+        schur[i] += product / magnitude(matrix.diagonal(edge.column));
+        schur[edge.column] += product / magnitude(matrix.diagonal(i));
+      }
+    }
+  }
+  for (int i = 0; i < size; ++i) {
+    if (isSmall(i) && schur[i] > 0 && schur[i] < small * matrix.rowSums(i)) {
+      matrix.rowSums(i) = schur[i] + magnitude(matrix.diagonal(i));
+      phases[i] = 0;
+    }
+  }
+}
+
 /// The diffusion that upwind() adds to an edge, whose rows' diagonal entries have these phases.
 template <class Edge, class T>
 RealOf<T> upwindingOf(const Edge& edge, const T& ofRow, const T& ofColumn) {
@@ -223,6 +253,7 @@ void IncompleteLu<T>::factorize(LduMatrix<T> matrix) {
   for (std::size_t i = 0; i < matrix.isConstraint.size(); ++i) {
     phases[i] = matrix.isConstraint[i] ? T(0) : phases[i];
   }
+  allowForUnits(matrix, phases);
   if (needsHeavyUpwinding(matrix, phases)) {
     const std::vector<T> diagonal(matrix.diagonal.data(), matrix.diagonal.data() + matrix.size());
     std::vector<typename LduMatrix<T>::Edge> edges;

@@ -5,6 +5,8 @@
 #include "AsyncHSS_Details_RowEntries.hpp"
 
 #include <algorithm>
+#include <limits>
+#include <new>
 #include <vector>
 
 namespace AsyncHSS::Details {
@@ -41,10 +43,21 @@ void forEachStoredEntry(Matrix& A, Visit visit) {
   }
 }
 
+/// To those who can do without the matrix, this is a lack of memory.
+struct TooManyEntries : std::bad_alloc {
+  const char* what() const noexcept override {
+    return "AsyncHSS: factors or a new order on one rank take at most 700 million entries.";
+  }
+};
+
 /// A rank's diagonal block. Leaves out stored zeros, which a matching would take for pivots.
 template <class T>
 SquareMatrix<T> nonzerosOf(const HostRows<T>& rows) {
   const int size = rows.layout.numRows;
+  // The graph of the block has up to twice the entries, and counts them in int.
+  if (rows.values.size() + size > std::numeric_limits<int>::max() / 3) {
+    throw TooManyEntries();
+  }
   SquareMatrix<T> A;
   A.columns.reserve(rows.values.size());
   A.values.reserve(rows.values.size());

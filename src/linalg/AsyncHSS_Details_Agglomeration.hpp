@@ -98,7 +98,12 @@ class OnFewerRanks {
     if (stride_ > 1 && !agglomeration_) {
       agglomeration_.emplace(spread_, 1, stride_);
     }
-    return agglomeration_ ? agglomeration_->gather(rows) : rows;
+    HostRows<V> gathered = rows;
+    if (agglomeration_) {
+      // Only a leader may run out of memory.
+      spread_.runOnAllRanks([&] { gathered = agglomeration_->gather(rows); });
+    }
+    return gathered;
   }
 
   Partition<HostDevice> partition() const {

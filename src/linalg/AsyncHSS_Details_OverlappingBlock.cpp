@@ -5,6 +5,7 @@
 #include "AsyncHSS_Details_RowEntries.hpp"
 
 #include <unordered_map>
+#include <unordered_set>
 
 namespace AsyncHSS::Details {
 
@@ -40,15 +41,27 @@ class FetchedRows {
   FetchedRows(const Partition<HostDevice>& partition, const HostRows<T>& own)
       : messages_(partition.messages), own_(own), names_(namesOf(partition)) {}
 
-  /// The first layer needs no asking, since each rank knows who reads its rows.
+  /// The first layer needs no asking, since each rank knows who reads its rows. After an
+  /// agglomeration a row may be several ghosts. Both ends keep only the first.
   void fetchGhosts(const Neighbors<HostDevice>& neighbors) {
-    Links wanted = linksOf(neighbors.sources);
-    for (auto& [rank, positions] : wanted) {
-      for (int& position : positions) {
-        position = number(names_[position]);
+    Links wanted;
+    for (const auto& [rank, positions] : linksOf(neighbors.sources)) {
+      for (const int position : positions) {
+        if (positionOf_.count(names_[position].key()) == 0) {
+          wanted[rank].push_back(number(names_[position]));
+        }
       }
     }
-    fetch(linksOf(neighbors.destinations), wanted);
+    Links given;
+    for (const auto& [rank, positions] : linksOf(neighbors.destinations)) {
+      std::unordered_set<int> seen;
+      for (const int position : positions) {
+        if (seen.insert(position).second) {
+          given[rank].push_back(position);
+        }
+      }
+    }
+    fetch(given, wanted);
   }
 
   /// Those that the rows so far read.

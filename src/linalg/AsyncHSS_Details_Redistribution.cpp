@@ -32,10 +32,13 @@ template <class T>
 Redistribution::Redistribution(const Partition<HostDevice>& partition, const HostRows<T>& rows)
     : messages_(partition.messages), numbers_(partition.vectors<double>(numColumns)) {
   OnFewerRanks<double> first(partition, 1);
-  const SquareMatrix<T> A = nonzerosOf(first.rowsOf(rows));
+  HostRows<T> whole = first.rowsOf(rows);
   first.modify(numbers_, [&](const Vectors<double, HostDevice>& all) {
-    const int numParts = messages_.size();
-    numberByParts(bisectedParts(Graph(A.starts, A.columns), numParts), numParts, all);
+    partition.runOnAllRanks([&] {
+      const SquareMatrix<T> A = nonzerosOf(std::exchange(whole, {}));
+      const int numParts = messages_.size();
+      numberByParts(bisectedParts(Graph(A.starts, A.columns), numParts), numParts, all);
+    });
   });
   GhostImport<double, HostDevice>(partition).update(numbers_);
 

@@ -18,14 +18,19 @@ inline bool singleFactorsPay(const Situation& s) {
   return isAllowed && s.facts.directSeconds(false, 0) > Tuning::leastSecondsForSingleFactors;
 }
 
+/// A multigrid that the user has asked for stays, unless nothing but the floor can work.
+inline bool mayTakeFloor(const Situation& s) {
+  return s.choosesSplitting() && !s.hasChosenDirect() &&
+         (s.given.cycle().isOpen() || s.traits().zeros == Zeros::Scattered);
+}
+
 /// Whether the planner may take a direct solve, and that would be done in time.
 inline bool directTakesLessThan(const Situation& s, double seconds) {
-  if (!s.choosesSplitting() || s.hasChosenDirect() ||
-      !(s.given.cycle().isOpen() || s.traits().zeros == Zeros::Scattered)) {
+  if (!mayTakeFloor(s)) {
     return false;
   }
   const double bound = std::min(seconds, s.facts.mostSeconds());
-  // The first call analyzes the matrix, if that is worth it.
+  // The choice of precision needs the analysis, which the first call makes if that is worth it.
   s.facts.directSeconds(true, bound);
   const double predicted = s.facts.directSeconds(singleFactorsPay(s), bound);
   return predicted < bound && predicted < s.facts.secondsLeft();
@@ -69,9 +74,7 @@ struct ThresholdRung {
 };
 
 inline bool mayTakeThresholdFactors(const Situation& s) {
-  return s.choosesSplitting() && !s.hasChosenDirect() && s.facts.system.isDouble &&
-         !s.facts.isComposite &&
-         (s.given.cycle().isOpen() || s.traits().zeros == Zeros::Scattered) &&
+  return mayTakeFloor(s) && s.facts.system.isDouble && !s.facts.isComposite &&
          std::isfinite(s.traits().largestSum) && ThresholdRung(s).exists;
 }
 

@@ -176,5 +176,22 @@ TEUCHOS_UNIT_TEST(Reduction, ManyObjectsShareFewCommunicatorsWhichGoWithTheUsers
   TEST_ASSERT(Ledger::now().since(before).isSettled());
 }
 
+TEUCHOS_UNIT_TEST(Reduction, WhatAFreedCommunicatorLeavesIsEndedByAnotherOfTheSameRanks) {
+  int numEnded = 0;
+  for (int round = 0; round < 3; ++round) {
+    MPI_Comm own = MPI_COMM_NULL;
+    MPI_Comm_dup(MPI_COMM_WORLD, &own);
+    {
+      const Details::Communicator messages(own);
+      messages.endWhatIsUnused();
+      TEST_EQUAL(numEnded, round);
+      if (round < 2) {
+        messages.endWhenUnused([&] { ++numEnded; });
+      }
+    }
+    MPI_Comm_free(&own);
+  }
+}
+
 }  // namespace
 }  // namespace AsyncHSS::Test

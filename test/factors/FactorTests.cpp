@@ -161,6 +161,29 @@ TEUCHOS_UNIT_TEST(Factors, StayBoundedForCentralDifferencesOfAStrongFlow) {
   TEST_THAT(distance(z, std::vector<double>(6400)), <, 1000);
 }
 
+/// Displacements and pressures take turns along a line, so that ILU(0) is complete.
+TEUCHOS_UNIT_TEST(Factors, AFieldInSmallUnitsIsNeitherUpwindedNorGivenOtherPivots) {
+  constexpr int n = 400;
+  const auto unitOf = [](int i) { return i % 40 == 39 ? 1e-6 : 1e3; };
+  Sample<double> sample;
+  std::vector<double> z(n);
+  for (int i = 0; i < n; ++i) {
+    auto& row = sample.rows.emplace_back();
+    for (int j = std::max(i - 1, 0); j < std::min(i + 2, n); ++j) {
+      const double value = j == i ? 3 : unitOf(i) < unitOf(j) ? 1 : -1;
+      row.emplace_back(j, unitOf(i) * value * unitOf(j));
+      z[i] += unitOf(i) * value;
+    }
+  }
+  IncompleteLu<double> factors;
+  factors.factorize(std::move(analysisOf(sample, 1).takeBlocks()[0]));
+  factors.solve({z.data(), n, z.data(), n, 1, 1});
+  for (int i = 0; i < n; ++i) {
+    z[i] *= unitOf(i);
+  }
+  TEST_THAT(distance(z, std::vector<double>(n, 1.0)), <, 1e-6);
+}
+
 TEUCHOS_UNIT_TEST(Factors, TheOrderOfAShuffledGridHasANarrowBand) {
   constexpr int m = 60;
   const auto grid = stencil<double>(m, 2, true);
