@@ -135,6 +135,10 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   gallery/PetscTests.cpp
   gallery/GalleryTests.cpp)
 
+# These need no Tpetra.
+asynchss_list(AsyncHSS_CORE_TEST_SOURCES test/core/
+  CoreTests.cpp DevicePlanTests.cpp ParallelKernelTests.cpp)
+
 # Calls asynchss_add_group(GROUP RANKS...), which each build defines, for the unit tests.
 macro(asynchss_add_groups)
   asynchss_add_group(Kernels 1)

@@ -12,7 +12,8 @@ struct MachineProfile {
   double secondsPerByte = 3e-11;
   double secondsPerProductByte = 1e-11;
   double secondsPerGather = 4e-10;
-  double secondsPerCsrEntry = 1e-9;
+  double secondsPerCsrEntry = 1e-11;
+  double secondsPerLaunch = 5e-6;
   double secondsPerBlockByte = 8e-11;
   double secondsPerFactorByte = 2.5e-10;
   double secondsPerStepEntry = 2e-9;
@@ -30,6 +31,10 @@ struct MachineProfile {
   std::optional<double> latency;
   /// The most that complete factors may take on a rank.
   double directBytes = 0;
+
+  double secondsOnDevice(double numLaunches, double numEntries) const {
+    return numLaunches * secondsPerLaunch + numEntries * secondsPerCsrEntry;
+  }
 };
 
 }  // namespace AsyncHSS::Details

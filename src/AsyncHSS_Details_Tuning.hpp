@@ -8,8 +8,32 @@
 /// \file
 /// The thresholds that were tuned on matrices, each with its reason. None can change whether an
 /// answer is right. MachineProfile has the timings.
+///
+/// The arrays spell out their types. nvcc miscompiles later uses of a type that was deduced.
 
 namespace AsyncHSS::Details::Tuning {
+
+// Devices. None of these has been tuned on a GPU.
+
+/// A level of at most so many rows fits one team.
+inline constexpr int narrowLevel = 256;
+/// A row gets a team of its own if it is this much longer than two mean rows.
+inline constexpr int longestSlicedRow = 32;
+/// Twice as many colours save a tenth of the steps at most, and double the launches.
+inline constexpr int numColors = 4;
+/// The rows that one team relaxes in its scratch memory.
+inline constexpr int rowsOfTeam = 256;
+/// A dense inverse takes two launches for each row, once. So levels of up to this size end a cycle.
+inline constexpr int denseCoarsestRows = 500;
+/// A larger dense inverse would take more than 256 MiB, in complex.
+inline constexpr int largestDenseBlock = 4096;
+/// Beside a row whose moduli sum to 1, a smaller pivot is a rounding error.
+inline constexpr double leastDensePivot = 1e-13;
+/// Around multicolor sweeps and multigrid, GMRES takes up to a quarter fewer steps than BiCGStab.
+inline constexpr int restartOnDevice = 30;
+/// A Krylov step with multigrid takes about so many launches, and passes over the matrix.
+inline constexpr double launchesOfCycle = 100;
+inline constexpr double passesOfCycle = 8;
 
 // The processor.
 
@@ -18,8 +42,6 @@ inline constexpr int entriesOfChunk = 6;
 inline constexpr int entriesOfTail = 16;
 /// In a triangular solve, an entry of a lone row takes as long as this many in a slice.
 inline constexpr std::size_t entriesOfLoneRow = 3;
-/// On a device, a level of at most so many rows fits one team. Not measured on a GPU.
-inline constexpr int narrowLevel = 256;
 /// A slice with more diagonals is gathered, so that looking for them takes linear time.
 inline constexpr std::size_t mostDiagonals = 256;
 /// One core's own cache, and its share of the last level. Overflowing the second loses nothing.
@@ -217,7 +239,7 @@ inline constexpr double entriesOfOverhead = 1e4;
 /// An alpha is given up once the residual is this many times the best so far.
 inline constexpr double alphaGrowthLimit = 1e3;
 /// An alpha just past the edge of stability needs only a nudge, so the first factors are small.
-inline constexpr std::array alphaIncreases{1.2, 1.4, 2.0, 3.0, 4.0};
+inline constexpr std::array<double, 5> alphaIncreases{1.2, 1.4, 2.0, 3.0, 4.0};
 
 // Chebyshev half-steps.
 
@@ -257,7 +279,7 @@ inline constexpr int longRestart = 20;
 /// Beside threshold or complete factors, a longer basis costs little.
 inline constexpr int restartOfFloor = 40;
 /// The longest restart lies between these, as the memory for its basis allows.
-inline constexpr std::array restartLimits{30.0, 300.0};
+inline constexpr std::array<double, 2> restartLimits{30.0, 300.0};
 inline constexpr double basisBytes = 1 << 26;
 inline constexpr int firstHalfSteps = 4;
 inline constexpr int mostHalfSteps = 128;
@@ -296,7 +318,7 @@ inline constexpr double unstableSolve = 1e3;
 
 /// Factors by blocks are made again with a larger diagonal, while they are unstable or more than
 /// this share of their pivots was replaced.
-inline constexpr std::array diagonalRaises{1.0, 1.1, 1.3, 2.0, 4.0};
+inline constexpr std::array<double, 5> diagonalRaises{1.0, 1.1, 1.3, 2.0, 4.0};
 inline constexpr double replacedPivots = 1e-3;
 /// Over the wave shift, the imaginary shift of factors for waves. With less they are unstable.
 inline constexpr double waveDamping = 0.5;
@@ -403,7 +425,7 @@ inline constexpr double divergingRounds = 1e3;
 /// After a round that has left less than this, two ranks do not wait for the next one's reduction.
 inline constexpr double fastRound = 0.5;
 /// A rank's own steps that are kept: at first, and once two in a row have been slow.
-inline constexpr std::array localStepsKept{5, 20};
+inline constexpr std::array<int, 2> localStepsKept{5, 20};
 /// The padding alone is solved to this share, or for so many steps.
 inline constexpr double paddingTolerance = 0.03;
 inline constexpr int mostPaddingSteps = 4;

@@ -4,9 +4,9 @@ target_include_directories(asynchss-tests PRIVATE support)
 target_link_libraries(asynchss-tests PRIVATE asynchss-gallery)
 
 # The core's own objects, with only those libraries of Trilinos that it may need.
-add_executable(asynchss-core-tests core/CoreTests.cpp
+add_executable(asynchss-core-tests ${AsyncHSS_CORE_TEST_SOURCES}
   "$<FILTER:$<TARGET_OBJECTS:asynchss>,EXCLUDE,asynchss\\.dir[./]+(src/tpetra|src/compat|packages)/>")
-target_include_directories(asynchss-core-tests PRIVATE ${AsyncHSS_FOLDERS})
+target_include_directories(asynchss-core-tests PRIVATE support ${AsyncHSS_FOLDERS})
 get_target_property(includes AsyncHSS::Trilinos INTERFACE_INCLUDE_DIRECTORIES)
 get_target_property(libraries AsyncHSS::Trilinos INTERFACE_LINK_LIBRARIES)
 if(TARGET Tpetra::all_libs)
@@ -22,6 +22,10 @@ add_executable(hss-benchmark performance/Benchmark.cpp)
 target_link_libraries(hss-benchmark PRIVATE asynchss-driver)
 add_executable(hss-alpha-benchmark performance/AlphaBenchmark.cpp)
 target_link_libraries(hss-alpha-benchmark PRIVATE asynchss-driver)
+
+add_executable(hss-gpu-benchmark gpu/Benchmark.cpp)
+target_include_directories(hss-gpu-benchmark PRIVATE core)
+target_link_libraries(hss-gpu-benchmark PRIVATE asynchss)
 
 add_executable(hss-simulate performance/simulation/main.cpp
   performance/simulation/Calibration.cpp performance/simulation/VirtualMachine.cpp)
@@ -148,6 +152,7 @@ asynchss_add_test(Layers 1 ${CMAKE_CURRENT_SOURCE_DIR}/docs/test_layers.py)
 asynchss_add_test(Released 1 ${CMAKE_CURRENT_SOURCE_DIR}/released/test_released.py
   $<TARGET_FILE:hss-parameters> ${mpiexec} 1 $<TARGET_FILE:hss-solve>)
 asynchss_add_test(Benchmark 2 ${mpiexec} 2 $<TARGET_FILE:hss-benchmark> all 20)
+asynchss_add_test(GpuBenchmark 1 ${mpiexec} 1 $<TARGET_FILE:hss-gpu-benchmark> --rows=20000 --emulate-device)
 asynchss_add_test(AlphaBenchmark 2 ${mpiexec} 2 $<TARGET_FILE:hss-alpha-benchmark> --size=8)
 asynchss_add_test(Simulation 1 ${CMAKE_CURRENT_SOURCE_DIR}/performance/simulation/test_simulation.py
   $<TARGET_FILE:hss-simulate>)

@@ -2,6 +2,7 @@
 #include "AsyncHSS_Certify.hpp"
 #include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Largest.hpp"
+#include "AsyncHSS_Details_SellKernel.hpp"
 #include "AsyncHSS_Details_SliceSweep.hpp"
 #include "AsyncHSS_Details_SolverSettings.hpp"
 #include "AsyncHSS_Details_SparseLu.hpp"
@@ -123,7 +124,7 @@ std::string versions() {
   using Node = Tpetra::Map<>::node_type;
   const std::string kernel = Details::runsOnHost<Node::device_type>
                                  ? std::string("sliced, ") + nameOf(Details::widestInstructionSet())
-                                 : "CSR";
+                                 : Details::SellKernel<double, Node::device_type>::words;
   const std::string direct = Details::directLibraries();
   return "AsyncHSS " + version() + '\n' + Tpetra::version() + "\nKernel: " + kernel +
          ", on Kokkos " + Node::execution_space::name() +

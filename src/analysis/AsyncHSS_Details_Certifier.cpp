@@ -72,8 +72,8 @@ Perron::Result Certifier::bound(const std::vector<RowFormula>& factors,
                           toDevice<HostDevice>("AsyncHSS::moduli", positions),
                           toDevice<HostDevice>("AsyncHSS::moduli", values),
                           toDevice<HostDevice>("AsyncHSS::moduli", identity)};
-    operators.push_back(
-        std::make_unique<SparseMatrix<double, HostDevice>>(partition_, [rows] { return rows; }));
+    operators.push_back(std::make_unique<SparseMatrix<double, HostDevice>>(
+        partition_, [rows] { return onDevice<HostDevice>(rows); }));
   }
   return perron_.bound(operators, start);
 }
@@ -171,12 +171,12 @@ Certificate Certifier::certify(const SplittingOptions& options, double alpha) {
   const double omega = isGaussSeidel ? options.relaxationFactor : 1;
   const Pivots pivots = [&](const Number& a) -> std::array<Number, 2> {
     if (options.kind == SplittingKind::Diagonal) {
-      return {DiagonalEntry{alpha}(HalfM, a), DiagonalEntry{alpha}(HalfF, a)};
+      return {DiagonalEntry{HalfM, alpha}(a), DiagonalEntry{HalfF, alpha}(a)};
     }
     if (isGaussSeidel) {
       return {alpha / omega * a, alpha / omega * a};
     }
-    return {ScaledDiagonalEntry{alpha}(HalfM, a), ScaledDiagonalEntry{alpha}(HalfF, a)};
+    return {ScaledDiagonalEntry{HalfM, alpha}(a), ScaledDiagonalEntry{HalfF, alpha}(a)};
   };
   judge(pivots, start, certificate);
   if (!isGaussSeidel) {

@@ -13,14 +13,19 @@ template <class T, class Device>
 Costs measureCosts(Level<T, Device>& level, double latency, bool timesMessages) {
   SparseMatrix<T, Device>& A = level.A;
   const Partition<Device>& partition = A.partition();
-  const auto most = partition.largest({A.kernel().secondsPerSweep(level.machine),
-                                       static_cast<double>(A.rows().values.size()),
-                                       1.0 * partition.layout.extent()});
+  const auto most =
+      partition.largest({A.kernel().secondsPerSweep(level.machine),
+                         static_cast<double>(A.numEntries()), 1.0 * partition.layout.extent()});
   const auto [least, longest] = Tuning::restartLimits;
   const double restart = Tuning::basisBytes / (2 * sizeof(T) * most[2]);
   Costs costs{most[0], timesMessages ? latency : 0, secondsPerIluSweep<T>(level.machine, most[1]),
               static_cast<int>(std::clamp(restart, least, longest))};
   costs.vector = secondsPerVector<T>(level.machine, most[2]);
+  if (isDevice<Device>()) {
+    costs.factors = level.machine.secondsOnDevice(2 * Tuning::numColors, most[1]);
+    // An entry of a sweep moves a value and an index.
+    costs.vector = level.machine.secondsOnDevice(0, most[2] / 2);
+  }
   // A narrow link passes one number quickly, and a whole border slowly.
   if (costs.latency > 0 && costs.latency <= costs.sweep && !level.machine.latency) {
     const auto trial = A.vectors();

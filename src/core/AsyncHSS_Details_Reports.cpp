@@ -26,6 +26,7 @@ std::string inWords(const Method& top, int numLevels) {
       finest.is(Kind::Ilu)            ? join(finest.get(Keys::shift) != 0 ? "shifted " : "", "ILU(",
                                   finest.get(Keys::fillLevel), ") sweep")
       : finest.is(Kind::Ilut)         ? join("ILUT(", finest.get(Keys::dropTolerance), ") sweep")
+      : Kind::isParallel(finest.type) ? finest.type + " sweep"
       : Kind::hasFactors(finest.type) ? "LU sweep"
       : finest.get(Keys::chebyshev)   ? "Chebyshev half-step"
                                       : "plain half-step";

@@ -92,7 +92,8 @@ class WorkingMatrix {
           R"(AsyncHSS: this "scaling" divides by the diagonal, which has a zero. Take "fields".)");
     }
     scaling_ = std::make_shared<Equilibration<T, Device>>(
-        given_.partition, [this] { return givenRows(); }, kind, fields());
+        given_.partition, [this] { return givenRows(); }, kind,
+        [this]() -> const Fields& { return fields(); });
   }
 
   MatrixTraits unscaledTraits() const {

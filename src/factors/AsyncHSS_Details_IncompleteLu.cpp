@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_IncompleteLu.hpp"
 
+#include "AsyncHSS_Details_Connections.hpp"
 #include "AsyncHSS_Details_RowAssembler.hpp"
 #include "AsyncHSS_Details_UnderflowToZero.hpp"
 
@@ -59,11 +60,9 @@ void allowForUnits(LduMatrix<T>& matrix, std::vector<T>& phases) {
 /// The diffusion that upwind() adds to an edge, whose rows' diagonal entries have these phases.
 template <class Edge, class T>
 RealOf<T> upwindingOf(const Edge& edge, const T& ofRow, const T& ofColumn) {
-  const RealOf<T> lower = realPart(conjugateOf(ofRow) * edge.lower);
-  const RealOf<T> upper = realPart(conjugateOf(ofColumn) * edge.upper);
-  const RealOf<T> least = std::min(std::max(lower, upper), -std::min(lower, upper));
-  // The positive part, without a branch.
-  return (least + std::abs(least)) / 2;
+  return Connection<RealOf<T>>{realPart(conjugateOf(ofRow) * edge.lower),
+                               realPart(conjugateOf(ofColumn) * edge.upper)}
+      .upwinding();
 }
 
 template <class T>

@@ -48,7 +48,7 @@ class LevelledTriangle {
         ++end;
       }
       if (end > first) {
-        Kokkos::parallel_for(label, Teams(1, Kokkos::AUTO),
+        Kokkos::parallel_for(label, Teams<Device>(1, Kokkos::AUTO),
                              Chain<T>{substitution, startsOnDevice_, first, end});
       } else {
         Kokkos::parallel_for(label, Range<Device>(starts_[first], starts_[++end]), substitution);
@@ -69,8 +69,6 @@ class LevelledTriangle {
     }
   };
 
-  using Teams = Kokkos::TeamPolicy<typename Device::execution_space>;
-
   /// One team takes a run of narrow levels, which saves a launch for each.
   template <class T>
   struct Chain {
@@ -79,7 +77,7 @@ class LevelledTriangle {
     int first;
     int end;
 
-    KOKKOS_INLINE_FUNCTION void operator()(const typename Teams::member_type& team) const {
+    KOKKOS_INLINE_FUNCTION void operator()(const Team<Device>& team) const {
       for (int level = first; level < end; ++level) {
         Kokkos::parallel_for(Kokkos::TeamThreadRange(team, starts(level), starts(level + 1)),
                              substitution);

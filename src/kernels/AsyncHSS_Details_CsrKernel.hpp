@@ -27,18 +27,11 @@ struct CsrSweep {
 
   /// Returns the residual.
   KOKKOS_INLINE_FUNCTION T sweep(int row) const {
-    const int i = Layout::firstRow + row;
-    T r = v.b(i, j);
+    T r = v.b(Layout::firstRow + row, j);
     for (std::size_t entry = rowStart(row), end = rowStart(row + 1); entry < end; ++entry) {
       r -= values(entry) * v.x(positions(entry), j);
     }
-    if (v.out.size() > 0 && v.weights.size() > 0) {
-      const auto momentum = static_cast<RealOf<T>>(v.size.momentum);
-      const T step = v.x(i, j) + static_cast<RealOf<T>>(v.size.length) * (v.weights(row) * r);
-      v.out(i, j) = momentum == 0 ? step : step + momentum * (v.x(i, j) - v.out(i, j));
-    } else if (v.out.size() > 0) {
-      v.out(i, j) = r;
-    }
+    v.write(row, j, r);
     return r;
   }
 
@@ -50,7 +43,7 @@ struct CsrSweep {
   }
 };
 
-/// The plain kernel: a row at a time, for any scalar and any execution space.
+/// The plain kernel: a row at a time, for the scalars that have no tuned one.
 template <class T, class Device>
 class CsrKernel final : public Kernel<T, Device> {
  public:
@@ -85,14 +78,11 @@ class CsrKernel final : public Kernel<T, Device> {
 
   void sweep(Rows rows, const Sweep<T, Device>& operands, ResidualSums& sums) const override {
     static const std::string label = "AsyncHSS::sweepRows";
-    using Sum = Kokkos::View<double, Device, Kokkos::MemoryTraits<Kokkos::Unmanaged>>;
     const auto& list = rows == Rows::Interior ? interior_ : boundary_;
     if (list.size() == 0) {
       return;
     }
     const Range<Device> range(0, list.extent_int(0));
-    double* const slots =
-        sums.areWanted() && isDevice<Device>() ? sums.slotsFor<Device>(rows) : nullptr;
     for (int j = 0; j < operands.x.extent_int(1); ++j) {
       const CsrSweep<T, Device> sweep{rowStart_,          positions_, values_, list,
                                       layout_.numOwned(), operands,   j,       sums.scales[j]};
@@ -101,9 +91,7 @@ class CsrKernel final : public Kernel<T, Device> {
         continue;
       }
       double squares = 0;
-      Kokkos::parallel_reduce(
-          label, range, sweep,
-          Kokkos::Sum<double, Device>(Sum(slots != nullptr ? slots + j : &squares)));
+      Kokkos::parallel_reduce(label, range, sweep, squares);
       sums.add(j, squares);
     }
   }
@@ -113,7 +101,8 @@ class CsrKernel final : public Kernel<T, Device> {
   }
 
   double secondsPerSweep(const MachineProfile& machine) const override {
-    return machine.secondsPerCsrEntry * static_cast<double>(values_.size());
+    return (machine.secondsPerGather + machine.secondsPerBlockByte * sizeof(T)) *
+           static_cast<double>(values_.size());
   }
   Array<const T, Device> diagonal() const override { return diagonal_; }
   int rowOfDiagonal(int index) const override { return index; }

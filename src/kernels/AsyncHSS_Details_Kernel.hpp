@@ -30,6 +30,18 @@ struct Sweep {
   /// One for each entry of Kernel::diagonal(), and equal where those are.
   Array<const T, Device> weights;
   StepSize size = {};
+
+  /// Writes what follows from a row's residual in column j, where each row has a weight of its own.
+  KOKKOS_INLINE_FUNCTION void write(int row, int j, const T& r) const {
+    const int i = Layout::firstRow + row;
+    if (out.size() > 0 && weights.size() > 0) {
+      const auto momentum = static_cast<RealOf<T>>(size.momentum);
+      const T step = x(i, j) + static_cast<RealOf<T>>(size.length) * (weights(row) * r);
+      out(i, j) = momentum == 0 ? step : step + momentum * (x(i, j) - out(i, j));
+    } else if (out.size() > 0) {
+      out(i, j) = r;
+    }
+  }
 };
 
 /// Kernel::weigh(), where each row has a weight of its own.

@@ -52,13 +52,14 @@ LocalRows<T, Device> onDevice(const HostRows<T>& rows) {
 }
 
 /// The rows in double precision; a copy only where T is not.
-template <class T>
-HostRows<Double<T>> inDouble(const HostRows<T>& rows) {
+template <class T, class Device>
+LocalRows<Double<T>, Device> inDouble(const LocalRows<T, Device>& rows) {
   if constexpr (std::is_same_v<T, Double<T>>) {
     return rows;
   } else {
-    const auto values = hostArray<Double<T>>("AsyncHSS::matrix", rows.values.size());
-    std::copy_n(rows.values.data(), values.size(), values.data());
+    const auto values =
+        uninitializedArray<Double<T>, Device>("AsyncHSS::matrix", rows.values.size());
+    Kokkos::deep_copy(values, rows.values);
     return {rows.layout, rows.rowStart, rows.columns, values, rows.positions};
   }
 }

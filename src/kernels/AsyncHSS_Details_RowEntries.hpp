@@ -27,23 +27,23 @@ KOKKOS_INLINE_FUNCTION double modulus(const Kokkos::complex<Real>& value) {
 
 /// A size within a factor of sqrt(2) of the modulus, with no square to overflow.
 template <class Real>
-Real magnitude(Real value) {
+KOKKOS_INLINE_FUNCTION Real magnitude(Real value) {
   return std::abs(value);
 }
 
 template <class Real>
-Real magnitude(const Kokkos::complex<Real>& value) {
+KOKKOS_INLINE_FUNCTION Real magnitude(const Kokkos::complex<Real>& value) {
   return std::abs(value.real()) + std::abs(value.imag());
 }
 
 /// The sign or the complex phase, which has modulus 1 even for zero.
 template <class Real>
-Real phaseOf(Real value) {
+KOKKOS_INLINE_FUNCTION Real phaseOf(Real value) {
   return std::copysign(Real(1), value);
 }
 
 template <class Real>
-Kokkos::complex<Real> phaseOf(const Kokkos::complex<Real>& value) {
+KOKKOS_INLINE_FUNCTION Kokkos::complex<Real> phaseOf(const Kokkos::complex<Real>& value) {
   const Real size = std::hypot(value.real(), value.imag());
   return size > 0 ? value / size : Kokkos::complex<Real>(1);
 }
@@ -55,7 +55,7 @@ double imaginaryPart(const T& value) {
 
 /// Whether smoothing alone solves a row, as it does identity and penalty rows.
 /// \param sum The sum of the moduli in the whole row.
-inline bool isDominant(double diagonal, double sum) {
+KOKKOS_INLINE_FUNCTION bool isDominant(double diagonal, double sum) {
   return diagonal >= Tuning::dominantDiagonal * (sum - diagonal);
 }
 
@@ -81,6 +81,18 @@ void forEachInRow(const HostRows<T>& rows, int row, Visit visit) {
   for (std::size_t entry = rows.rowStart(row), end = rows.rowStart(row + 1); entry < end; ++entry) {
     visit(rows.position(entry) - Layout::firstRow, rows.values(entry));
   }
+}
+
+/// The entry in that row and column, for kernels. entryAt() is quicker on a processor.
+template <class T, class Device>
+KOKKOS_INLINE_FUNCTION T sumAt(const LocalRows<T, Device>& rows, int row, int column) {
+  T sum = 0;
+  for (std::size_t entry = rows.rowStart(row), end = rows.rowStart(row + 1); entry < end; ++entry) {
+    if (rows.position(entry) == Layout::firstRow + column) {
+      sum += rows.values(entry);
+    }
+  }
+  return sum;
 }
 
 /// The entry in that row and column. \param visit Is given each value of the row on the way.

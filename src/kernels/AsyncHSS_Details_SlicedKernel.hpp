@@ -6,6 +6,7 @@
 #include "AsyncHSS_Details_BlockingSchedule.hpp"
 #include "AsyncHSS_Details_CsrKernel.hpp"
 #include "AsyncHSS_Details_Kernel.hpp"
+#include "AsyncHSS_Details_SellKernel.hpp"
 #include "AsyncHSS_Details_SlicedMatrix.hpp"
 #include "AsyncHSS_Details_Tuning.hpp"
 
@@ -189,18 +190,22 @@ class SlicedKernel final : public Kernel<T, Device> {
 
 /// The fastest kernel in the precision of T, for this execution space and processor.
 /// \param factor On the rows. It must be 1 unless T is in another precision than they.
-template <class T, class Device, class Source, class Space>
-std::unique_ptr<Kernel<T, Device>> makeKernelIn(const LocalRows<Source, Space>& rows,
+template <class T, class Device, class Source>
+std::unique_ptr<Kernel<T, Device>> makeKernelIn(const LocalRows<Source, Device>& rows,
                                                 double factor) {
   if constexpr (hasSlicedKernel<Source, Device>) {
+    if (!isDevice<Device>() && rows.layout.nodes.size > 1) {
+      return std::make_unique<BlockKernel<T, Device>>(onHost(rows), factor);
+    }
     if (!isDevice<Device>()) {
-      if (rows.layout.nodes.size > 1) {
-        return std::make_unique<BlockKernel<T, Device>>(onHost(rows), factor);
-      }
       return std::make_unique<SlicedKernel<T, Device>>(rows, factor);
     }
+  } else if constexpr (runsOnHost<Device>) {
+    if (!isDevice<Device>()) {
+      return std::make_unique<CsrKernel<T, Device>>(onHost(rows), factor);
+    }
   }
-  return std::make_unique<CsrKernel<T, Device>>(onHost(rows), factor);
+  return std::make_unique<SellKernel<T, Device>>(rows, factor);
 }
 
 template <class T, class Device>

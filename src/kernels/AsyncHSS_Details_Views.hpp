@@ -27,8 +27,19 @@ using ReadOnlyVectors = typename Vectors<T, Device>::const_type;
 template <class T, class Device>
 using Array = Kokkos::View<T*, Device>;
 
+/// Without this hint Kokkos passes a large kernel through a GPU's constant memory, and so waits for
+/// the last that went that way.
+using LightLaunch = Kokkos::Experimental::WorkItemProperty::HintLightWeight_t;
+
 template <class Device>
-using Range = Kokkos::RangePolicy<typename Device::execution_space, Kokkos::IndexType<int>>;
+using Range =
+    Kokkos::RangePolicy<typename Device::execution_space, Kokkos::IndexType<int>, LightLaunch>;
+
+template <class Device>
+using Teams = Kokkos::TeamPolicy<typename Device::execution_space, LightLaunch>;
+
+template <class Device>
+using Team = typename Teams<Device>::member_type;
 
 /// Where the index-th of `numShares` equal shares of `count` things begins.
 constexpr int shareOf(int count, int index, int numShares) {

@@ -24,6 +24,7 @@ class Drift {
     for (int row = static_cast<int>(diagonal_.size()); row < rows.layout.numRows; ++row) {
       diagonal_.push_back(static_cast<RealOf<T>>(A_.factor() * modulus(entryAt(rows, row, row))));
     }
+    A_.forgetRows();
     double most = 0;
     for (int row = 0; row < rows.layout.numRows; ++row) {
       const int i = Layout::firstRow + row;

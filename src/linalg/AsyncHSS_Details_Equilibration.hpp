@@ -39,6 +39,27 @@ void scaleRows(const ReadOnlyVectors<T, Device>& from, int fromRow,
   }
 }
 
+/// values = R A C. \param columnFactors By position; empty for the identity.
+/// \param choosesRows Whether R is first set so that the diagonal becomes 1.
+template <class T, class Device>
+void scaleEntries(const LocalRows<T, Device>& A, const Array<T, Device>& rowFactors,
+                  bool choosesRows, const Array<const double, Device>& columnFactors,
+                  const Array<T, Device>& values) {
+  Kokkos::parallel_for(
+      "AsyncHSS::equilibrate", Range<Device>(0, A.layout.numRows), KOKKOS_LAMBDA(int row) {
+        const auto columnFactorAt = [&](int position) {
+          return columnFactors.size() > 0 ? columnFactors(position) : 1;
+        };
+        if (choosesRows) {
+          rowFactors(row) = T(1) / (columnFactorAt(Layout::firstRow + row) * sumAt(A, row, row));
+        }
+        const T factor = rowFactors(row);
+        for (std::size_t entry = A.rowStart(row), end = A.rowStart(row + 1); entry < end; ++entry) {
+          values(entry) = factor * (columnFactorAt(A.position(entry)) * A.values(entry));
+        }
+      });
+}
+
 /// R A C with diagonal R and C. Half-steps hardly care about units, but the norm of a
 /// Krylov method, the sums over aggregates and single precision do. Making one is collective.
 template <class T, class Device>
@@ -47,43 +68,26 @@ class Equilibration {
   using Vector = Vectors<T, Device>;
 
   Equilibration(const Partition<Device>& partition, std::function<LocalRows<T, Device>()> source,
-                Scaling kind, const Fields& fields)
+                Scaling kind, const std::function<const Fields&()>& fields)
       : source_(std::move(source)),
         kind_(kind),
         rowFactors_(
-            uninitializedArray<T, HostDevice>("AsyncHSS::equilibration", partition.layout.numRows)),
-        values_(
-            uninitializedArray<T, HostDevice>("AsyncHSS::equilibration", source_().values.size())) {
+            uninitializedArray<T, Device>("AsyncHSS::equilibration", partition.layout.numRows)),
+        values_(uninitializedArray<T, Device>("AsyncHSS::equilibration", source_().values.size())) {
     if (kind == Scaling::RowsAndColumns) {
       columnFactors_ = columnUnitsOf(onHost(partition), onHost(source_()));
     } else if (kind == Scaling::Fields) {
-      scaleFields(onHost(partition), onHost(source_()), fields);
+      modifyOnHost(rowFactors_, [&](const auto& rowFactors) {
+        scaleFields(onHost(partition), onHost(source_()), fields(), rowFactors.data());
+      });
     }
-    onDevice_.columnFactors = inSpace<Space>(hostColumnFactors());
+    deviceColumnFactors_ = inSpace<typename Device::memory_space>(hostColumnFactors());
     update();
   }
 
   /// For new values in the same pattern. The columns keep their factors, so that aggregates do too.
   void update() {
-    const auto rows = onHost(source_());
-    const auto columnFactorAt = [&](int position) {
-      return scalesColumns() ? columnFactors_(position, 0) : 1;
-    };
-    forEachPiece(
-        "AsyncHSS::equilibrate", rows.layout.numRows, [&](int /*piece*/, int first, int end) {
-          for (int row = first; row < end; ++row) {
-            if (kind_ != Scaling::Fields) {
-              rowFactors_(row) =
-                  T(1) / (columnFactorAt(Layout::firstRow + row) * entryAt(rows, row, row));
-            }
-            for (std::size_t entry = rows.rowStart(row); entry < rows.rowStart(row + 1); ++entry) {
-              values_(entry) =
-                  rowFactors_(row) * (columnFactorAt(rows.position(entry)) * rows.values(entry));
-            }
-          }
-        });
-    onDevice_.rowFactors = inSpace<Space>(rowFactors_);
-    onDevice_.values = inSpace<Space>(values_);
+    scaleEntries(source_(), rowFactors_, kind_ != Scaling::Fields, deviceColumnFactors_, values_);
   }
 
   Scaling kind() const { return kind_; }
@@ -91,25 +95,25 @@ class Equilibration {
 
   LocalRows<T, Device> rows() const {
     auto scaled = source_();
-    scaled.values = onDevice_.values;
+    scaled.values = values_;
     return scaled;
   }
 
   /// Multiplies or divides by R, into the rows of `to`.
   void withRowFactors(const Vectors<const T, Device>& from, const Vector& to, By operation) const {
-    scaleRows(from, Layout::firstRow, onDevice_.rowFactors, operation, to, Layout::firstRow);
+    scaleRows<T, T, Device>(from, Layout::firstRow, rowFactors_, operation, to, Layout::firstRow);
   }
 
   /// R times a true residual, whose rows start at 0 and lack those of the overlap.
   void scaleResidual(const Vectors<const T, Device>& residual, const Vector& to) const {
-    const Array<const T, Device> ofOwned(onDevice_.rowFactors.data(), residual.extent(0));
+    const Array<const T, Device> ofOwned(rowFactors_.data(), residual.extent(0));
     scaleRows(residual, 0, ofOwned, By::Multiplying, to, Layout::firstRow);
   }
 
   /// Multiplies or divides by C, in the ghosts too.
   void withColumnFactors(const Vector& x, By operation) const {
     if (scalesColumns()) {
-      scaleRows(x, 0, onDevice_.columnFactors, operation, x, 0);
+      scaleRows(x, 0, deviceColumnFactors_, operation, x, 0);
     }
   }
 
@@ -131,14 +135,12 @@ class Equilibration {
   }
 
  private:
-  using Space = typename Device::memory_space;
-
   Array<const double, HostDevice> hostColumnFactors() const {
     return Array<const double, HostDevice>(columnFactors_.data(), columnFactors_.size());
   }
 
   void scaleFields(const Partition<HostDevice>& partition, const HostRows<T>& rows,
-                   const Fields& fields) {
+                   const Fields& fields, T* rowFactors) {
     const FieldUnits units = fieldUnitsOf(partition, rows, fields);
     columnFactors_ = partition.vectors<double>(1);
     for (int row = 0; row < rows.layout.numRows; ++row) {
@@ -148,23 +150,18 @@ class Equilibration {
       const double diagonal = units.rows[fields.labels[row]] * size.diagonal * column;
       // An identity row has no unit of its own.
       const bool isApart = size.isDominant() || diagonal > Tuning::hugeInField;
-      rowFactors_(row) = units.rows[fields.labels[row]] / (isApart && diagonal > 0 ? diagonal : 1);
+      rowFactors[row] = units.rows[fields.labels[row]] / (isApart && diagonal > 0 ? diagonal : 1);
     }
     GhostImport<double, HostDevice>(partition).update(columnFactors_);
   }
 
   std::function<LocalRows<T, Device>()> source_;
   Scaling kind_;
-  Array<T, HostDevice> rowFactors_;
+  Array<T, Device> rowFactors_;
   /// Empty if C is the identity.
   Vectors<double, HostDevice> columnFactors_;
-  Array<T, HostDevice> values_;
-  /// The factors and the values, in the device's memory.
-  struct {
-    Array<const T, Device> rowFactors;
-    Array<const double, Device> columnFactors;
-    Array<const T, Device> values;
-  } onDevice_;
+  Array<const double, Device> deviceColumnFactors_;
+  Array<T, Device> values_;
 };
 
 /// A preconditioner for A, from one for R A C.

@@ -22,11 +22,17 @@ struct Level {
   /// Collective on first use, unless the level was given its complete factors.
   DirectSolver<Double<T>>& direct() {
     if (!completeFactors) {
-      const double numEntries = A.partition().sum({static_cast<double>(A.rows().values.size())})[0];
+      const double numEntries = A.partition().sum({static_cast<double>(A.numEntries())})[0];
       completeFactors = std::make_shared<DirectSolver<Double<T>>>(
           onHost(A.partition()), [this] { return A.rows(); }, numEntries, machine, true);
     }
     return *completeFactors;
+  }
+
+  /// Frees what only a set-up needs.
+  void endSetUp() {
+    analysis.forgetValues();
+    A.forgetRows();
   }
 
   /// For new values in the same pattern.

@@ -28,15 +28,24 @@ class SparseMatrix final : public Operator<T, Device> {
 
   const Partition<Device>& partition() const override { return partition_; }
   const Kernel<T, Device>& kernel() const { return *kernel_; }
-  /// On a device, each call copies the rows.
-  HostRows<Double<T>> rows() const { return rows_(); }
+  LocalRows<Double<T>, Device> deviceRows() const { return rows_(); }
+  /// On a device these are a copy, which is kept until forgetRows().
+  HostRows<Double<T>> rows() const {
+    if (!isDevice<Device>()) {
+      return onHost(rows_());
+    }
+    return copy_ ? *copy_ : copy_.emplace(onHost(rows_()));
+  }
+  void forgetRows() { copy_.reset(); }
+  std::size_t numEntries() const { return numEntries_; }
   /// Unlike the partition's layout, that of the rows tells of nodes and constraints.
   const Layout& layout() const { return layout_; }
   double factor() const override { return factor_; }
 
   /// For new values in the same pattern. The kernel may be another afterwards.
   void update() {
-    if (!kernel_->update(rows(), factor_)) {
+    forgetRows();
+    if (isDevice<Device>() || !kernel_->update(rows(), factor_)) {
       kernel_.reset();
       kernel_ = makeKernel_();
     }
@@ -80,18 +89,21 @@ class SparseMatrix final : public Operator<T, Device> {
   SparseMatrix(const Partition<Device>& partition, Source rows, double factor,
                const FirstRows& first)
       : partition_(partition),
-        rows_([rows] { return inDouble(onHost(rows())); }),
+        rows_([rows] { return inDouble(rows()); }),
         factor_(factor),
         makeKernel_([rows, factor] { return makeKernelIn<T, Device>(rows(), factor); }),
         kernel_(makeKernelIn<T, Device>(first, factor)),
-        layout_(first.layout) {}
+        layout_(first.layout),
+        numEntries_(first.values.size()) {}
 
   Partition<Device> partition_;
-  std::function<HostRows<Double<T>>()> rows_;
+  std::function<LocalRows<Double<T>, Device>()> rows_;
+  mutable std::optional<HostRows<Double<T>>> copy_;
   double factor_;
   std::function<std::unique_ptr<Kernel<T, Device>>()> makeKernel_;
   std::unique_ptr<Kernel<T, Device>> kernel_;
   Layout layout_;
+  std::size_t numEntries_;
   std::optional<TransposedProduct<T, Device>> transpose_;
   GhostImport<T, Device> import_{partition_};
   ResidualSums noSums_{1};

@@ -10,6 +10,7 @@
 #include "AsyncHSS_Details_MeasureMatrix.hpp"
 #include "AsyncHSS_Details_Multigrid.hpp"
 #include "AsyncHSS_Details_NestedSolver.hpp"
+#include "AsyncHSS_Details_ParallelSpace.hpp"
 #include "AsyncHSS_Details_Richardson.hpp"
 
 namespace AsyncHSS::Details {
@@ -51,6 +52,7 @@ class Factory {
     Method& node = top.finest();
     auto splitting = splittingSource(problem_, *finest_, node, options_.splittingOf(node), false)();
     node.fill(Keys::alpha, splitting.alpha);
+    finest_->endSetUp();
     return std::make_unique<Richardson<T, Device, Working>>(matrixOf(finest_), std::move(splitting),
                                                             node.lagInSteps());
   }
@@ -71,7 +73,7 @@ class Factory {
   Made preconditioner(Method& top) {
     isAdaptive_ = top.isKrylov() && !top.isNested();
     Made made = make(top.part(Part::Preconditioner), finest_);
-    finest_->analysis.forgetValues();
+    finest_->endSetUp();
     return made;
   }
 
@@ -136,9 +138,12 @@ class Factory {
     return smoother_;
   }
 
-  static CycleKind cycleOf(const Method& multigrid) {
-    const std::string cycle = multigrid.get(Keys::cycle);
-    return cycle == "V" ? CycleKind::V : cycle == "W" ? CycleKind::W : CycleKind::Mixed;
+  static Cycle cycleOf(const Method& multigrid) {
+    const std::string kind = multigrid.get(Keys::cycle);
+    return {kind == "V"   ? CycleKind::V
+            : kind == "W" ? CycleKind::W
+                          : CycleKind::Mixed,
+            multigrid.get(Keys::preSmoothing), multigrid.get(Keys::coarsePreSmoothing)};
   }
 
   Made makeMultigrid(Method& node) {
@@ -148,21 +153,27 @@ class Factory {
     }
     const Region region("AsyncHSS::coarsen");
     const MatrixTraits traits = problem_.traits();
+    const bool isParallel = node.get(Keys::aggregation) == "parallel";
+    const bool isOneField = isParallel || traits.isPlain();
     node.fill(Keys::strength,
-              traits.isPlain() ? Tuning::strengthThreshold : Tuning::nodeStrengthThreshold)
+              isOneField ? Tuning::strengthThreshold : Tuning::nodeStrengthThreshold)
         .fill(Keys::coarsestRows, usualCoarsestRows(problem_.partition.messages));
     std::optional<NullSpaceCoarsening<T>> coarsening;
-    if (!traits.isPlain()) {
+    if (!isOneField) {
       const bool rotates = traits.isSymmetric() && problem_.geometry.showsRotations(traits.nodes);
       problem_.log->usesGeometry |= rotates || traits.hasNullSpace;
       coarsening.emplace(traits, problem_.nullSpace(rotates), node.get(Keys::strength));
     }
     const auto ask = [&](LevelQuestion question, Level<Working, Device>& level, int index) {
-      consult_(question, node,
-               {index, coarsening ? coarsening->waveShift() : 0, [&](double seconds) {
-                  return level.direct().seconds({}, seconds) < seconds &&
-                         level.direct().factorize();
-                }});
+      const auto rowsOnOneRank = [&partition = level.A.partition()] {
+        const double most = partition.largest({1.0 * partition.layout.numRows})[0];
+        return most == static_cast<double>(partition.numGlobalRows) ? most : HUGE_VAL;
+      };
+      consult_(
+          question, node,
+          {index, coarsening ? coarsening->waveShift() : 0, rowsOnOneRank, [&](double seconds) {
+             return level.direct().seconds({}, seconds) < seconds && level.direct().factorize();
+           }});
     };
     const auto isLast = [&](Level<Working, Device>& level, int index) {
       if (level.A.partition().numGlobalRows <= node.get(Keys::coarsestRows)) {
@@ -173,6 +184,7 @@ class Factory {
     };
     const auto coarsen = [&](Level<Working, Device>& level, int index, const Agglomeration* moved) {
       return index > 0 && isLast(level, index) ? nullptr
+             : isParallel ? ParallelSpace<Working, Device>::of(level.A, node.get(Keys::strength))
              : coarsening ? NearNullCoarseSpace<Working, Device>::of(level, moved, *coarsening)
                           : ConstantSpace<Working, Device>::of(level, node.get(Keys::strength));
     };
@@ -183,8 +195,8 @@ class Factory {
       const Part coarse = isCoarsest ? Part::Coarsest : Part::CoarseSmoother;
       return make(node.part(index == 0 ? Part::Smoother : coarse), level);
     };
-    multigrid_ = std::make_shared<Multigrid<Working, Device>>(
-        finest_, coarsen, smootherFor, cycleOf(node), node.get(Keys::preSmoothing));
+    multigrid_ =
+        std::make_shared<Multigrid<Working, Device>>(finest_, coarsen, smootherFor, cycleOf(node));
     node.fill(Keys::levels, multigrid_->numLevels());
     return multigrid_;
   }

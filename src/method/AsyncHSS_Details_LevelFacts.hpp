@@ -12,6 +12,8 @@ struct LevelFacts {
   int index = 0;
   /// The level's wave shift, as MatrixTraits defines it.
   double waveShift = 0;
+  /// Collective. The rows, if one rank has them all, and else infinity.
+  std::function<double()> rowsOnOneRank = {};
   /// Collective. Factors the level if that fits, and takes less than so many seconds.
   std::function<bool(double)> factorsWithin = {};
 };

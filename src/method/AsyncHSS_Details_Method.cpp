@@ -70,6 +70,7 @@ SplittingOptions Method::splitting() const {
   options.fillFactor = get(Keys::fillFactor);
   options.numRanks = get(Keys::ranks);
   options.hasSingleFactors = get(Keys::factorPrecision) == "single";
+  options.teamSteps = get(Keys::teamSteps);
   options.solvesGlobally = options.usesKrylov() && isSynchronous();
   for (std::size_t half = 0; options.hasInnerSolvers() && half < Keys::solvers.size(); ++half) {
     options.solvers[half] = {get(Keys::solvers[half]), get(Keys::solverParameters[half])};

@@ -35,10 +35,11 @@ void forEachNode(Node& node, const Visit& visit, const Place& place = {}) {
   }
 }
 
-bool hasKrylovBelow(const Method& node) {
+/// Whether a part is another operator in each application, even with current ghosts.
+bool variesBelow(const Method& node) {
   bool isFound = false;
   forEachNode(node, [&](const Method& each, const Place& place) {
-    isFound |= place.parent != nullptr && each.isKrylov();
+    isFound |= place.parent != nullptr && (each.isKrylov() || each.is(Kind::BlockAsynchronous));
   });
   return isFound;
 }
@@ -116,10 +117,11 @@ class NodeCheck {
     const bool overlaps = finest.splitting().overlap > 0;
     const std::string scaling = top_.get(Keys::scaling);
     const bool isSingle = top_.get(Keys::precision) == "single";
-    refuseIf(isSingle && !allowsSingle(top_),
-             R"(cannot run in single precision. "single" is for the solver, with "ilu" or a )"
-             "diagonal splitting, and no overlap or inner steps. Under a Krylov method a diagonal "
-             R"(one must be "scaled diagonal" on current ghosts)");
+    refuseIf(
+        isSingle && !allowsSingle(top_),
+        R"(cannot run in single precision. "single" is for the solver, with "ilu", )"
+        R"(a splitting for GPUs or a diagonal one, and no overlap or inner steps. Under a Krylov )"
+        R"(method a diagonal one must be "scaled diagonal" on current ghosts)");
     refuseIf(!system_.isDouble && (scaling != "none" || top_.get(Keys::structure)),
              R"(needs a matrix in double precision for "scaling" and "find structure")");
     refuseIf(scaling != "none" && !finest.splitting().ignoresRowUnits(), "has the splitting ",
@@ -151,9 +153,10 @@ class NodeCheck {
     refuseIf(node_.is(Type::Multigrid) && finest.splitting().overlap > 0,
              "needs each row on one rank, so ", prefix(), "overlap\" must be 0");
     refuseIf((node_.hasShortRecurrence() || node_.get(Keys::pipelined)) &&
-                 (hasKrylovBelow(node_) || (!place_.isCoarse && !hasLinearSplitting(finest))),
+                 (variesBelow(node_) || (!place_.isCoarse && !hasLinearSplitting(finest))),
              node_.is(Type::Gmres) ? "is pipelined, and so " : "",
-             "needs a linear preconditioner: no inner solver, and no mode \"asynchronous\"");
+             R"(needs a linear preconditioner: no inner solver, no mode "asynchronous" and no )"
+             R"("block-asynchronous")");
     if (node_.is(Type::Multilevel)) {
       const SplittingOptions splitting = finest.splitting();
       refuseIf(
@@ -233,14 +236,15 @@ void complete(Method& top) {
 
 bool allowsSingle(const Method& top) {
   const Method& finest = top.finest();
-  const bool isIlu = finest.is(Kind::Ilu) && finest.splitting().overlap == 0;
+  const bool hasSingleFactors =
+      (finest.is(Kind::Ilu) || Kind::isParallel(finest.type)) && finest.splitting().overlap == 0;
   return !top.is(Type::PreconditionerOnly) &&
-         (isIlu ||
+         (hasSingleFactors ||
           (top.is(Type::Richardson) ? finest.splitting().isFused() : finest.allowsChebyshev()));
 }
 
 bool isLinear(const Method& top) {
-  return !hasKrylovBelow(top) && hasLinearSplitting(top.finest());
+  return !variesBelow(top) && hasLinearSplitting(top.finest());
 }
 
 std::string obstacleToTranspose(const Method& top) {
@@ -263,7 +267,7 @@ std::string obstacleToTranspose(const Method& top) {
       {overlaps, R"("hss: overlap" is not 0)"},
       {top.rearranges() && !keepsItsTranspose(top), "only factors have one on rearranged rows"},
       {splitting.innerSteps > 1, R"("hss: inner steps" is not 1)"},
-      {hasKrylovBelow(top), "an inner Krylov method has none"},
+      {variesBelow(top), R"(an inner Krylov method has none, and nor has "block-asynchronous")"},
       {top.finest().get(Keys::blockJacobi), R"("block jacobi" has none)"},
       {keepsItsTranspose(top) && top.finest().lagInSteps() != 0,
        "the splitting \"" + top.finest().type + R"(" has one only in the mode "synchronous")"},

@@ -75,6 +75,11 @@ std::vector<KeyInfo> listKeys() {
           false),
       key(Keys::preSmoothing, {Type::Multigrid}, flag,
           "Whether the finest level smooths before the correction, as well as after it."),
+      key(Keys::coarsePreSmoothing, {Type::Multigrid}, flag, "The same for the coarse levels."),
+      key(Keys::aggregation, {Type::Multigrid}, oneOf({"greedy", "parallel"}),
+          "'greedy' runs on the host, and follows nodes and the near-null space. 'parallel' makes "
+          "the "
+          "levels by kernels, as a GPU needs, and takes all rows for one field."),
       key(Keys::halfSteps, splittingsWith(false), wholeNumber(1),
           "The half-steps in one application. Under 'richardson', those in a Chebyshev cycle."),
       key(Keys::sweeps, splittingsWith(true), wholeNumber(1),
@@ -109,6 +114,8 @@ std::vector<KeyInfo> listKeys() {
       key(Keys::factorPrecision, {Kind::Direct}, oneOf({"single", "double"}),
           "That of the complete factors. In 'single' they take half the memory, and a few more "
           "steps."),
+      key(Keys::teamSteps, {Kind::BlockAsynchronous}, wholeNumber(1, 1000),
+          "The half-steps that a team takes on its rows in one sweep; by default 8."),
       key(Keys::innerSteps, relaxed, wholeNumber(1, maxLag), "As 'hss: inner steps'."),
       key(Keys::innerTolerance, withKrylov, positiveNumber(), "As 'hss: inner tolerance'."),
       key(Keys::solvers[0], withSolvers, flag, "As 'hss: M solver'.", false),

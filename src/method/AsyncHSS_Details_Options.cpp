@@ -22,7 +22,9 @@ constexpr Timing timings[] = {
     {"sweep byte", &MachineProfile::secondsPerByte, "For each byte that a sliced sweep moves."},
     {"product byte", &MachineProfile::secondsPerProductByte, "For each byte that it multiplies."},
     {"gather", &MachineProfile::secondsPerGather, "For each entry of x that it gathers."},
-    {"csr entry", &MachineProfile::secondsPerCsrEntry, "For each entry in a sweep on a device."},
+    {"csr entry", &MachineProfile::secondsPerCsrEntry,
+     "For each entry in a sweep on a device. The default assumes about 1 TB/s."},
+    {"launch", &MachineProfile::secondsPerLaunch, "To start a kernel on a device."},
     {"stream byte", &MachineProfile::secondsPerBlockByte,
      "For each byte of a vector, or of a matrix in blocks."},
     {"ilu byte", &MachineProfile::secondsPerFactorByte,
@@ -74,7 +76,12 @@ void declareSplitting(Teuchos::ParameterList& list) {
       "entry. 'gauss-seidel' sweeps forward and then backward, and 'ilu' takes the incomplete "
       "factors of each rank's block for both, 'ilut' its multilevel threshold factors, 'lu' its "
       "complete ones, and 'direct' those of the "
-      "whole matrix. 'block' inverts the blocks of the two parts by "
+      "whole matrix. 'multicolor' is symmetric Gauss-Seidel in the order of four colors, 'dense' "
+      "the "
+      "stored inverse of a small block, and 'block-asynchronous' lets teams of threads relax "
+      "without "
+      "waiting for each other; these three suit GPUs. 'block' inverts the blocks of the two parts "
+      "by "
       "Ifpack2, and 'two-stage' solves by Belos. 'mhss' and 'pmhss' are for complex symmetric "
       "matrices. 'user' takes the operators of setSplittingOperators(). 'auto' chooses from the "
       "matrix if the other options that shape the half-steps are left out, and is 'scaled "

@@ -2,6 +2,7 @@
 #include "AsyncHSS_Details_Aggregation.hpp"
 
 #include "AsyncHSS_Details_Analysis.hpp"
+#include "AsyncHSS_Details_Connections.hpp"
 #include "AsyncHSS_Details_MatrixTraits.hpp"
 #include "AsyncHSS_Details_RowAssembler.hpp"
 
@@ -276,27 +277,6 @@ void extendAggregated(LduMatrix<T>& block, const HostRows<Double<T>>& rows, doub
 }
 
 template <class T>
-double cohesionOf(const HostRows<T>& rows, const Aggregates& aggregates) {
-  double total = 0;
-  for (int sample = 0; sample < std::min(rows.layout.numRows, 1000); ++sample) {
-    const int row = static_cast<int>(scramble(sample + 1) % rows.layout.numRows);
-    const int group = aggregates.coarseOf[Layout::firstRow + row];
-    const double diagonal = modulus(entryAt(rows, row, row));
-    double sum = 0;
-    double inside = 0;
-    for (std::size_t entry = rows.rowStart(row); entry < rows.rowStart(row + 1); ++entry) {
-      sum += modulus(rows.values(entry));
-      inside +=
-          aggregates.coarseOf[rows.position(entry)] == group ? modulus(rows.values(entry)) : 0;
-    }
-    total += isDominant(diagonal, sum) ? 1
-             : group == 0              ? 0
-                                       : (inside - diagonal) / (sum - diagonal);
-  }
-  return total;
-}
-
-template <class T>
 HostRows<T> galerkinProduct(const HostRows<T>& rows, const Aggregates& aggregates,
                             const Layout& coarse) {
   // Pages that stay untouched cost nothing.
@@ -329,12 +309,8 @@ HostRows<T> galerkinProduct(const HostRows<T>& rows, const Aggregates& aggregate
     for (std::size_t entry = starts(row); entry < count; ++entry) {
       values(entry) = std::exchange(sums(columns(entry)), T(0));
     }
-    // The sum cancels where an aggregate is all of a singular part.
     const int member = aggregates.members[aggregates.start[row + 1] - 1] - Layout::firstRow;
-    const T fineDiagonal = entryAt(rows, member, member);
-    if (T& diagonal = values(starts(row)); !(modulus(diagonal) > 1e-10 * modulus(fineDiagonal))) {
-      diagonal = fineDiagonal == T(0) ? T(1) : fineDiagonal;
-    }
+    values(starts(row)) = coarseDiagonal(values(starts(row)), entryAt(rows, member, member));
     starts(row + 1) = count;
   }
 
@@ -393,12 +369,9 @@ void correctDiffusion(const HostRows<T>& product, const std::vector<double>& sti
       if (ij <= starts[i] || stiffness[i] + stiffness[j] == 2) {
         continue;
       }
-      const double forward = realPart(conjugateOf(phases[i]) * values[ij]);
-      const double backward = realPart(conjugateOf(phases[j]) * values[ji]);
-      const double diffusion = -(forward + backward) / 2;
-      const double convection = std::abs(forward - backward) / 2;
-      const double added =
-          std::max(2 * diffusion / (stiffness[i] + stiffness[j]), convection) - diffusion;
+      const double added = Connection<double>{realPart(conjugateOf(phases[i]) * values[ij]),
+                                              realPart(conjugateOf(phases[j]) * values[ji])}
+                               .softening((stiffness[i] + stiffness[j]) / 2);
       values[ij] -= added * phases[i];
       values[ji] -= added * phases[j];
       values[starts[i]] += added * phases[i];
@@ -414,7 +387,6 @@ void correctDiffusion(const HostRows<T>& product, const std::vector<double>& sti
                                  const std::vector<int>&, const std::vector<bool>&, double);  \
   template void extendAggregated(LduMatrix<Single<T>>&, const HostRows<T>&, double,           \
                                  const std::vector<int>&, const std::vector<bool>&, double);  \
-  template double cohesionOf(const HostRows<T>&, const Aggregates&);                          \
   template HostRows<T> galerkinProduct(const HostRows<T>&, const Aggregates&, const Layout&); \
   template void correctDiffusion(const HostRows<T>&, const std::vector<double>&);
 ASYNCHSS_INSTANTIATE(double)

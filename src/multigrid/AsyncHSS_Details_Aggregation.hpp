@@ -4,8 +4,7 @@
 
 #include "AsyncHSS_Details_LduMatrix.hpp"
 #include "AsyncHSS_Details_ListedRows.hpp"
-#include "AsyncHSS_Details_LocalRows.hpp"
-#include "AsyncHSS_Details_Tuning.hpp"
+#include "AsyncHSS_Details_RowEntries.hpp"
 
 #include <vector>
 
@@ -47,8 +46,36 @@ void extendAggregated(LduMatrix<T>& block, const HostRows<Double<T>>& rows, doub
 
 /// How well the aggregates suit the values: over a sample of rows, the sum of the shares of their
 /// connections that stay within their aggregate. A row that needs none counts as 1.
+/// \param coarseOf As in Aggregates, and in the memory of the rows.
+template <class Device, class T, class Space>
+double cohesionOf(const LocalRows<T, Space>& rows, const int* coarseOf) {
+  constexpr int mostSamples = 1000;
+  double total = 0;
+  Kokkos::parallel_reduce(
+      "AsyncHSS::cohesion", Range<Device>(0, std::min(rows.layout.numRows, mostSamples)),
+      KOKKOS_LAMBDA(int sample, double& shares) {
+        const int row = static_cast<int>(scramble(sample + 1) % rows.layout.numRows);
+        const int group = coarseOf[Layout::firstRow + row];
+        const double diagonal = modulus(sumAt(rows, row, row));
+        double sum = 0;
+        double inside = 0;
+        for (std::size_t entry = rows.rowStart(row); entry < rows.rowStart(row + 1); ++entry) {
+          sum += modulus(rows.values(entry));
+          inside += coarseOf[rows.position(entry)] == group ? modulus(rows.values(entry)) : 0;
+        }
+        shares += isDominant(diagonal, sum) ? 1
+                  : group == 0              ? 0
+                                            : (inside - diagonal) / (sum - diagonal);
+      },
+      total);
+  return total;
+}
+
+/// The sum over an aggregate, unless that cancels, as it does on all of a singular part.
 template <class T>
-double cohesionOf(const HostRows<T>& rows, const Aggregates& aggregates);
+KOKKOS_INLINE_FUNCTION T coarseDiagonal(const T& sum, const T& ofMember) {
+  return modulus(sum) > 1e-10 * modulus(ofMember) ? sum : ofMember == T(0) ? T(1) : ofMember;
+}
 
 /// P^T A P, where P has a 1 for each member of an aggregate. Each row has its diagonal first.
 template <class T>

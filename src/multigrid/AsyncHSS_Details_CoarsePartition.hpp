@@ -10,20 +10,17 @@
 
 namespace AsyncHSS::Details {
 
-/// Collective. The coarse partition that the fine one implies. Also gives the ghosts their coarse
-/// positions in `aggregates`.
+/// Collective. Gives the ghosts their coarse positions, and returns the coarse messages.
 ///
 /// Both ends of a message see the same aggregates in the same order, so each drops the repeats on
-/// its own.
+/// its own. \param layout Gets its ghosts.
 template <class Device>
-Partition<Device> coarsePartition(const Partition<Device>& fine, Aggregates& aggregates,
-                                  long long numGlobalRows) {
+Neighbors<Device> coarseNeighbors(const Partition<Device>& fine, int* coarseOf, Layout& layout) {
   const Partition<HostDevice> host = onHost(fine);
   const auto theirs = host.template vectors<int>(1);
-  std::copy(aggregates.coarseOf.begin(), aggregates.coarseOf.end(), theirs.data());
+  std::copy_n(coarseOf, theirs.size(), theirs.data());
   GhostImport<int, HostDevice>(host).update(theirs);
 
-  Layout layout{aggregates.size(), 0};
   Neighbors<Device> neighbors{{}, {}, fine.neighbors.level + 1};
   const auto coarsen = [&](const Neighbor<HostDevice>& neighbor, auto& list, bool isSource) {
     std::unordered_map<int, int> positionOf{{0, 0}};
@@ -35,7 +32,7 @@ Partition<Device> coarsePartition(const Partition<Device>& fine, Aggregates& agg
         known->second = isSource ? layout.firstGhost() + layout.numGhosts++ : known->second;
         entries.push_back(known->second);
       }
-      aggregates.coarseOf[position] = known->second;
+      coarseOf[position] = known->second;
     }
     if (!entries.empty()) {
       list.push_back({neighbor.rank, toDevice<Device>("AsyncHSS::coarse", entries)});
@@ -47,7 +44,25 @@ Partition<Device> coarsePartition(const Partition<Device>& fine, Aggregates& agg
   for (const auto& neighbor : host.neighbors.sources) {
     coarsen(neighbor, neighbors.sources, true);
   }
-  return {fine.messages, layout, neighbors, neighbors, false, numGlobalRows};
+  return neighbors;
+}
+
+/// Collective. The partition that so many aggregates on this rank imply. None if all together are
+/// too many to pay. \param coarseOf As in Aggregates, in any memory. Its ghosts are filled in.
+template <class Device, class Space>
+std::optional<Partition<Device>> coarsePartition(const Partition<Device>& fine,
+                                                 const Array<int, Space>& coarseOf, int count) {
+  const double size = fine.sum({1.0 * count})[0];
+  if (size == 0 || size > fine.numGlobalRows / Tuning::leastCoarsening) {
+    return std::nullopt;
+  }
+  Layout layout{count, 0};
+  Neighbors<Device> neighbors{{}, {}, fine.neighbors.level + 1};
+  if (fine.messages.size() > 1) {
+    modifyOnHost(coarseOf,
+                 [&](const auto& host) { neighbors = coarseNeighbors(fine, host.data(), layout); });
+  }
+  return Partition<Device>{fine.messages, layout, neighbors, neighbors, false, std::llround(size)};
 }
 
 }  // namespace AsyncHSS::Details

@@ -13,7 +13,7 @@ template <class T, class Device>
 class CoarseSpace {
  public:
   using Vector = Vectors<T, Device>;
-  using Rows = HostRows<Double<T>>;
+  using CoarseRows = LocalRows<Double<T>, Device>;
 
   explicit CoarseSpace(const Partition<Device>& partition) : partition_(partition) {}
   virtual ~CoarseSpace() = default;
@@ -21,7 +21,33 @@ class CoarseSpace {
   const Partition<Device>& partition() const { return partition_; }
 
   /// coarse = P^T fine
-  void restrictTo(const Vector& coarse, const Vector& fine) const {
+  virtual void restrictTo(const Vector& coarse, const Vector& fine) const = 0;
+
+  /// fine += P coarse
+  virtual void prolongTo(const Vector& fine, const Vector& coarse) const = 0;
+
+  /// Collective. The next level's rows. \param agglomeration Null if they stay where they are made.
+  virtual CoarseRows coarseRows(const SparseMatrix<T, Device>& fine,
+                                const Agglomeration* agglomeration) const = 0;
+
+  /// A number that falls as new values cease to suit the aggregates.
+  virtual double cohesion(const SparseMatrix<T, Device>& /*fine*/) const { return 0; }
+
+  /// What sets it apart, to follow the number of levels.
+  virtual std::string name() const { return ""; }
+
+ private:
+  Partition<Device> partition_;
+};
+
+/// A space that the host sets up. A device gets a copy of P.
+template <class T, class Device>
+class HostMadeSpace : public CoarseSpace<T, Device> {
+ public:
+  using typename CoarseSpace<T, Device>::Vector;
+  using CoarseSpace<T, Device>::CoarseSpace;
+
+  void restrictTo(const Vector& coarse, const Vector& fine) const final {
     if (isDevice<Device>()) {
       setToZero(coarse);
       multiply(restriction_, 1, fine, coarse, Result::Stored);
@@ -30,23 +56,13 @@ class CoarseSpace {
     }
   }
 
-  /// fine += P coarse
-  void prolongTo(const Vector& fine, const Vector& coarse) const {
+  void prolongTo(const Vector& fine, const Vector& coarse) const final {
     if (isDevice<Device>()) {
       multiply(prolongation_, 1, coarse, fine, Result::Added);
     } else {
       prolongOnHost(fine, coarse);
     }
   }
-
-  /// Collective. The next level's rows. \param agglomeration Null if they stay where they are made.
-  virtual Rows coarseRows(const Rows& fine, const Agglomeration* agglomeration) const = 0;
-
-  /// A number that falls as new values cease to suit the aggregates.
-  virtual double cohesion(const Rows& /*fine*/) const { return 0; }
-
-  /// What sets it apart, to follow the number of levels.
-  virtual std::string name() const { return ""; }
 
  protected:
   /// \param P By the positions in the vectors.
@@ -59,33 +75,31 @@ class CoarseSpace {
   virtual void restrictOnHost(const Vector& coarse, const Vector& fine) const = 0;
   virtual void prolongOnHost(const Vector& fine, const Vector& coarse) const = 0;
 
-  Partition<Device> partition_;
   ListedRows<float, Device> prolongation_;
   ListedRows<float, Device> restriction_;
 };
 
 /// A constant on each aggregate of rows, for plain matrices.
 template <class T, class Device>
-class ConstantSpace final : public CoarseSpace<T, Device> {
+class ConstantSpace final : public HostMadeSpace<T, Device> {
  public:
   using typename CoarseSpace<T, Device>::Vector;
-  using typename CoarseSpace<T, Device>::Rows;
+  using typename CoarseSpace<T, Device>::CoarseRows;
 
   /// Collective. Null if the rows do not coarsen.
   static std::unique_ptr<CoarseSpace<T, Device>> of(Level<T, Device>& level, double threshold) {
     const auto& fine = level.A;
     const auto rows = fine.rows();
     Aggregates aggregates = aggregate(level.analysis.template blocks<T>(), rows.layout, threshold);
-    const double size = fine.partition().sum({1.0 * aggregates.size()})[0];
-    if (size == 0 || size > fine.partition().numGlobalRows / Tuning::leastCoarsening) {
-      return nullptr;
-    }
-    const auto coarse = coarsePartition(fine.partition(), aggregates, std::llround(size));
-    return std::make_unique<ConstantSpace>(coarse, std::move(aggregates), rows.layout.numRows);
+    const Array<int, HostDevice> coarseOf(aggregates.coarseOf.data(), aggregates.coarseOf.size());
+    const auto coarse = coarsePartition(fine.partition(), coarseOf, aggregates.size());
+    return coarse ? std::make_unique<ConstantSpace>(*coarse, std::move(aggregates),
+                                                    rows.layout.numRows)
+                  : nullptr;
   }
 
   ConstantSpace(const Partition<Device>& coarse, Aggregates aggregates, int numFineRows)
-      : CoarseSpace<T, Device>(coarse),
+      : HostMadeSpace<T, Device>(coarse),
         aggregates_(std::move(aggregates)),
         numFineRows_(numFineRows) {
     if (isDevice<Device>()) {
@@ -93,12 +107,16 @@ class ConstantSpace final : public CoarseSpace<T, Device> {
     }
   }
 
-  Rows coarseRows(const Rows& fine, const Agglomeration* agglomeration) const override {
-    const auto product = galerkinProduct(fine, aggregates_, this->partition().layout);
-    return corrected(agglomeration != nullptr ? agglomeration->gather(product) : product);
+  CoarseRows coarseRows(const SparseMatrix<T, Device>& fine,
+                        const Agglomeration* agglomeration) const override {
+    const auto product = galerkinProduct(fine.rows(), aggregates_, this->partition().layout);
+    return onDevice<Device>(
+        corrected(agglomeration != nullptr ? agglomeration->gather(product) : product));
   }
 
-  double cohesion(const Rows& fine) const override { return cohesionOf(fine, aggregates_); }
+  double cohesion(const SparseMatrix<T, Device>& fine) const override {
+    return cohesionOf<HostDevice>(fine.rows(), aggregates_.coarseOf.data());
+  }
 
  private:
   void restrictOnHost(const Vector& coarse, const Vector& fine) const override {
@@ -115,10 +133,10 @@ class ConstantSpace final : public CoarseSpace<T, Device> {
 
 /// A few near-null vectors on each aggregate of nodes.
 template <class T, class Device>
-class NearNullCoarseSpace final : public CoarseSpace<T, Device> {
+class NearNullCoarseSpace final : public HostMadeSpace<T, Device> {
  public:
   using typename CoarseSpace<T, Device>::Vector;
-  using typename CoarseSpace<T, Device>::Rows;
+  using typename CoarseSpace<T, Device>::CoarseRows;
 
   /// Collective. Null if the rows do not coarsen.
   static std::unique_ptr<CoarseSpace<T, Device>> of(Level<T, Device>& level,
@@ -139,15 +157,16 @@ class NearNullCoarseSpace final : public CoarseSpace<T, Device> {
   }
 
   NearNullCoarseSpace(const Partition<Device>& coarse, Prolongator P, bool isSmoothed)
-      : CoarseSpace<T, Device>(coarse), P_(std::move(P)), isSmoothed_(isSmoothed) {
+      : HostMadeSpace<T, Device>(coarse), P_(std::move(P)), isSmoothed_(isSmoothed) {
     if (isDevice<Device>()) {
       this->copyToDevice(P_.entries());
     }
   }
 
-  Rows coarseRows(const Rows& fine, const Agglomeration* agglomeration) const override {
-    const Rows product = P_.galerkinProduct(fine);
-    return agglomeration != nullptr ? agglomeration->gather(product) : product;
+  CoarseRows coarseRows(const SparseMatrix<T, Device>& fine,
+                        const Agglomeration* agglomeration) const override {
+    const auto product = P_.galerkinProduct(fine.rows());
+    return onDevice<Device>(agglomeration != nullptr ? agglomeration->gather(product) : product);
   }
 
   std::string name() const override {

@@ -16,6 +16,19 @@ namespace AsyncHSS::Details {
 /// twice only where that is cheap.
 enum class CycleKind { V, W, Mixed };
 
+struct Cycle {
+  CycleKind kind;
+  /// Whether the finest level smooths before the correction too. That pays where each step of the
+  /// Krylov method outside is dear.
+  bool smoothsFinestFirst;
+  /// The same for the coarse levels, where it pays in place of a second visit.
+  bool smoothsCoarseFirst;
+
+  bool smoothsFirst(std::size_t level) const {
+    return level == 0 ? smoothsFinestFirst : smoothsCoarseFirst;
+  }
+};
+
 /// Aggregation multigrid: on each level a correction from a CoarseSpace, and then a smoother. No
 /// aggregate spans two ranks, so small levels are agglomerated onto fewer. All is collective.
 template <class T, class Device>
@@ -31,13 +44,12 @@ class Multigrid final : public Preconditioner<T, Device> {
       std::function<std::unique_ptr<Space>(Level<T, Device>&, int index, const Agglomeration*)>;
   using MakeSmoother = std::function<Smoother(const SharedLevel&, int index, bool isCoarsest)>;
 
-  /// \param smoothsFirst Whether the finest level smooths before the correction too. That pays
-  ///   where each step of the Krylov method outside is dear.
   Multigrid(const SharedLevel& finest, const Coarsen& coarsen, const MakeSmoother& makeSmoother,
-            CycleKind kind, bool smoothsFirst)
-      : levels_{{finest, &finest->A}}, smoothsFirst_(smoothsFirst) {
+            const Cycle& cycle)
+      : levels_{{finest, &finest->A}}, cycle_(cycle) {
     for (std::size_t k = 0; k < levels_.size(); ++k) {
       addLevel(coarsen(*levels_[k].data, static_cast<int>(k), levels_[k].agglomeration.get()));
+      cohesion_ = k == 0 ? cohesion() : cohesion_;
       levels_[k].smoother =
           makeSmoother(levels_[k].data, static_cast<int>(k), k + 1 == levels_.size());
       release(levels_[k]);
@@ -46,12 +58,13 @@ class Multigrid final : public Preconditioner<T, Device> {
     for (const Grid& level : levels_) {
       seconds.push_back(level.A->kernel().secondsPerSweep(finest->machine));
     }
-    seconds.push_back(cohesion());
+    seconds.push_back(cohesion_);
     seconds = finest->A.partition().sum(seconds);
     cohesion_ = seconds.back();
     for (std::size_t k = 1; k + 1 < levels_.size(); ++k) {
       const bool isCheap = Tuning::cheapLevel * seconds[k] < seconds[k - 1];
-      levels_[k].numCycles = kind == CycleKind::W || (kind == CycleKind::Mixed && isCheap) ? 2 : 1;
+      levels_[k].numCycles =
+          cycle.kind == CycleKind::W || (cycle.kind == CycleKind::Mixed && isCheap) ? 2 : 1;
     }
   }
 
@@ -123,12 +136,14 @@ class Multigrid final : public Preconditioner<T, Device> {
   }
 
  private:
+  using Rows = typename Space::CoarseRows;
+
   struct Grid {
     SharedLevel data;
     SparseMatrix<T, Device>* A;
     /// The rows of a coarse level take more room than its kernel, and so are there only during a
     /// set-up.
-    std::shared_ptr<HostRows<Double<T>>> rows = nullptr;
+    std::shared_ptr<Rows> rows = nullptr;
     /// The ranks that hold it are the multiples of this.
     int stride = 1;
     /// If the level above leaves it on more ranks, the way from there.
@@ -150,7 +165,10 @@ class Multigrid final : public Preconditioner<T, Device> {
       level.smoother->apply(b, x, guess);
       return;
     }
-    if (index == 0 && smoothsFirst_) {
+    if (cycle_.smoothsFirst(index)) {
+      if (index > 0 && guess == Guess::Given) {
+        level.A->updateCopies(x);
+      }
       level.smoother->apply(b, x, std::exchange(guess, Guess::Given));
     }
     if (guess == Guess::Zero) {
@@ -170,15 +188,15 @@ class Multigrid final : public Preconditioner<T, Device> {
     if (index + 1 < levels_.size()) {
       level.A->transpose().residual(b, x, like(x, level, level.residual));
       correct(index, level.residual, x, &Multigrid::transposedCycle);
-      if (index == 0 && smoothsFirst_) {
+      if (cycle_.smoothsFirst(index)) {
         level.smoother->applyTransposed(b, x, Guess::Given);
       }
     }
   }
 
   /// Adds the next level's correction for that residual to x.
-  template <class Cycle>
-  void correct(std::size_t index, const Vector& residual, const Vector& x, Cycle coarseCycle) {
+  template <class Visit>
+  void correct(std::size_t index, const Vector& residual, const Vector& x, Visit coarseCycle) {
     const Grid& level = levels_[index];
     Grid& coarse = levels_[index + 1];
     const auto solve = [&] {
@@ -226,7 +244,7 @@ class Multigrid final : public Preconditioner<T, Device> {
       coarse.agglomeration = std::make_shared<Agglomeration>(onHost(spread), before, coarse.stride);
     }
     levels_.back().space = std::move(space);
-    coarse.rows = std::make_shared<HostRows<Double<T>>>(rowsOf(coarse, levels_.back()));
+    coarse.rows = std::make_shared<Rows>(rowsOf(coarse, levels_.back()));
     coarse.data = std::make_shared<Level<T, Device>>(
         coarse.agglomeration ? coarse.agglomeration->template partition<Device>() : spread,
         [rows = coarse.rows] { return *rows; }, fine.factor(), levels_.back().data->machine);
@@ -250,8 +268,8 @@ class Multigrid final : public Preconditioner<T, Device> {
     return stride;
   }
 
-  static HostRows<Double<T>> rowsOf(const Grid& coarse, const Grid& fine) {
-    return fine.space->coarseRows(fine.A->rows(), coarse.agglomeration.get());
+  static Rows rowsOf(const Grid& coarse, const Grid& fine) {
+    return fine.space->coarseRows(*fine.A, coarse.agglomeration.get());
   }
 
   /// From the finest level down, each with the rows that follow from the finest's present ones.
@@ -267,7 +285,7 @@ class Multigrid final : public Preconditioner<T, Device> {
   }
 
   static void release(Grid& level) {
-    level.data->analysis.forgetValues();
+    level.data->endSetUp();
     if (level.rows) {
       *level.rows = {};
     }
@@ -276,11 +294,11 @@ class Multigrid final : public Preconditioner<T, Device> {
   /// The cohesion of the finest aggregates, on this rank.
   double cohesion() const {
     const Grid& finest = levels_.front();
-    return numLevels() > 1 ? finest.space->cohesion(finest.A->rows()) : 0;
+    return numLevels() > 1 ? finest.space->cohesion(*finest.A) : 0;
   }
 
   std::vector<Grid> levels_;
-  bool smoothsFirst_;
+  Cycle cycle_;
   double cohesion_ = 0;
   bool hasTransposes_ = false;
 };

@@ -79,11 +79,27 @@ inline void takeCg(Situation& s) {
 
 inline void takeFactors(Situation& s) {
   setCycleLength(s, std::max(s.plan.cycleLength, Tuning::longRestart));
-  s.finest() = Method(SplittingKind::Ilu);
+  s.finest() = Method(s.facts.suitsKernels() ? SplittingKind::Multicolor : SplittingKind::Ilu);
   s.plan.stepsAlone = 1;
   s.plan.wasBlockJacobi = false;
   s.plan.mostSteps = 2;
   s.plan.hasHadFactors = true;
+}
+
+/// Small levels cost a device only launches, so they are few and get one visit, with a smoother
+/// on both sides. Under ILU the set-up is on the host anyway, and so are better aggregates.
+inline void fitMultigridToDevice(Situation& s) {
+  Method& cycle = s.top().cycle();
+  Method& coarse = cycle.part(Part::CoarseSmoother);
+  if (!s.facts.suitsKernels() || s.finest().is(SplittingKind::Ilu) ||
+      coarse.is(SplittingKind::Ilu)) {
+    return;
+  }
+  coarse.type = coarse.isOpen() ? SplittingKind::Multicolor : coarse.type;
+  cycle.set(Keys::aggregation, "parallel")
+      .set(Keys::preSmoothing, true)
+      .set(Keys::coarsePreSmoothing, true)
+      .fill(Keys::coarsestRows, Tuning::denseCoarsestRows);
 }
 
 /// Puts multigrid around the finest splitting, unless it is there.
@@ -98,6 +114,7 @@ inline void addMultigrid(Situation& s) {
     multigrid.part(Part::Smoother) = cycle;
     cycle = multigrid;
   }
+  fitMultigridToDevice(s);
   Method& coarse = cycle.part(Part::CoarseSmoother);
   coarse.type = coarse.isOpen() ? SplittingKind::Ilu : coarse.type;
   if (coarse.is(SplittingKind::Ilu) && s.traits().zeros == Zeros::Constraints) {
@@ -109,7 +126,9 @@ inline void addMultigrid(Situation& s) {
 /// in a cycle.
 inline void takeMultigrid(Situation& s) {
   addMultigrid(s);
-  if (s.top().is(MethodType::Cg)) {
+  if (s.facts.suitsKernels() && s.finest().is(SplittingKind::Multicolor)) {
+    takeGmres(s, Tuning::restartOnDevice);
+  } else if (s.top().is(MethodType::Cg)) {
     takeShortRecurrence(s, MethodType::Bicgstab);
     s.plan.cycleLength = Tuning::longRestart;
   }

@@ -218,7 +218,7 @@ bool startsWithMultigrid(const S& s) {
   const MatrixTraits traits = s.traits();
   const bool isLarge = traits.numRows > Tuning::rowsWithoutMultigrid || traits.hasHighContrast() ||
                        s.facts.hasGeometry;
-  return (s.facts.isComposite || (s.finest().is(Kind::Ilu) && isLarge)) && needsMultigrid(s);
+  return (s.facts.isComposite || (s.hasUsualFactors() && isLarge)) && needsMultigrid(s);
 }
 
 /// Whether a coarse level is to be solved directly, if that may take as long as so many steps on
@@ -254,7 +254,7 @@ void takeNearlyCompleteFactors(S& s) {
 void smoothCoarsest(S& s) {
   Method& coarsest = coarsestOf(s);
   coarsest = coarsest.isOpen() ? s.top().cycle().part(Part::CoarseSmoother) : coarsest;
-  if (!coarsest.isKrylov() && !Kind::isFloor(coarsest.type)) {
+  if (!coarsest.isKrylov() && !Kind::isFloor(coarsest.type) && !coarsest.is(Kind::Dense)) {
     coarsest.set(coarsest.stepsKey(), Tuning::coarsestSweeps * coarsest.stepsKey().usual);
   }
 }
@@ -342,7 +342,8 @@ const std::vector<FirstRule>& firstRules() {
        {"the matrix is no constant stencil, and its diagonal is strong", "one diagonal half-step",
         [](const S& s) { return leavesChebyshev(s) && s.traits().isEasy(); }, takeJacobi}},
       {Stage::Adaptive,
-       {"the matrix is no constant stencil, and its diagonal is weak", "ILU(0)",
+       {"the matrix is no constant stencil, and its diagonal is weak",
+        "ILU(0); on a device, multicolor sweeps for a plain matrix",
         [](const S& s) { return leavesChebyshev(s) && !s.traits().isEasy(); }, takeFactors}},
       {Stage::Adaptive, constraintFill},
       {Stage::Adaptive, waveFactors},
@@ -372,12 +373,16 @@ const std::vector<FirstRule>& firstRules() {
        {"an inner solver varies", "flexible GMRES(20) outside",
         [](const S& s) { return !s.top().is(Type::PreconditionerOnly); },
         [](S& s) { takeGmres(s, Tuning::longRestart); }}},
+      {Stage::Fixed,
+       {"a plain matrix is on a device", "multicolor sweeps",
+        [](const S& s) { return s.choosesSplitting() && !s.isOnFloor() && s.facts.suitsKernels(); },
+        [](S& s) { s.finest().type = Kind::Multicolor; }}},
       {Stage::Fixed, constraintFill},
       {Stage::Fixed, waveFactors},
       {Stage::Fixed,
        {"the diagonal is strong, so that the Krylov method outside costs most", "three sweeps",
         [](const S& s) {
-          return s.finest().is(Kind::Ilu) && s.given.cycle().isOpen() && s.traits().isEasy();
+          return s.hasUsualFactors() && s.given.cycle().isOpen() && s.traits().isEasy();
         },
         [](S& s) { s.finest().set(Keys::sweeps, Tuning::easySweeps); }}},
       {Stage::Fixed,
@@ -399,6 +404,15 @@ const std::vector<FirstRule>& firstRules() {
         },
         [](S& s) { s.top().cycle().set(Keys::levels, s.level.index + 1); }}},
 
+      {Stage::Coarsest,
+       {"the coarse levels take multicolor sweeps, and the coarsest is small", "its dense inverse",
+        [](const S& s) {
+          const Method& cycle = s.top().cycle();
+          return cycle.part(Part::Coarsest).isOpen() &&
+                 cycle.part(Part::CoarseSmoother).is(Kind::Multicolor) &&
+                 s.level.rowsOnOneRank() <= Tuning::denseCoarsestRows;
+        },
+        [](S& s) { coarsestOf(s) = Method(Kind::Dense); }}},
       {Stage::Coarsest,
        {"the matrix is not plain or has high contrast, and its coarsest level is cheap to factor",
         "a direct solve there",

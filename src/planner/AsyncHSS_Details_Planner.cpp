@@ -301,7 +301,7 @@ void Planner::noteStep(double reduction, double remaining) {
   }
   history_.slowSteps = reduction > Tuning::slowStep ? history_.slowSteps + 1 : 0;
   // Long sweeps and factors are dear enough to ask twice.
-  const bool isDear = method().finest().steps() >= 16 || method().finest().is(Kind::Ilu);
+  const bool isDear = method().finest().steps() >= 16 || s_.hasUsualFactors();
   if (!method().hasMultigrid() && history_.slowSteps >= (isDear ? 2 : 1)) {
     history_.slowSteps = 0;
     respond(Symptom::SlowSteps);

@@ -231,6 +231,10 @@ const std::vector<Remedy>& remedies() {
       {{Y::SlowCycle, Y::FlatCycle},
        {"a cycle around half-steps gains little", "ILU(0)",
         [](const S& s) { return s.mayTakeFactors(); }, takeFactors}},
+      {{Y::Amplification, Y::SlowCycle, Y::FlatCycle},
+       {"a cycle around multicolor sweeps gains little", "ILU(0)",
+        [](const S& s) { return s.choosesSplitting() && s.finest().is(Kind::Multicolor); },
+        [](S& s) { s.finest() = Method(Kind::Ilu); }}},
       {{Y::SlowCycle, Y::FlatCycle},
        {"a cycle around ILU gains little", "one more level of fill, up to 2, and overlap",
         [](const S& s) {

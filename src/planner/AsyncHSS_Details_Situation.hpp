@@ -75,10 +75,16 @@ struct Facts {
   /// As Redistribution::shareOfCut(). Infinite if the rows cannot move.
   std::function<double()> shareOfNewCut = [] { return HUGE_VAL; };
 
+  /// Whether the methods whose set-up and steps are kernels serve. They know of one field only.
+  bool suitsKernels() const { return isOnDevice && !isComposite && traits().isPlain(); }
+
   /// For so many Krylov steps with factors and multigrid, each with that overhead.
   double secondsOfSteps(double count, double overhead = 0) const {
     const double numbers = (system.isComplex ? 2 : 1) * entriesPerRank;
-    return count * (machine.secondsPerStepEntry * numbers + overhead);
+    const double step = suitsKernels() ? machine.secondsOnDevice(Tuning::launchesOfCycle,
+                                                                 Tuning::passesOfCycle * numbers)
+                                       : machine.secondsPerStepEntry * numbers;
+    return count * (step + overhead);
   }
 };
 
@@ -159,6 +165,10 @@ struct Situation {
   /// Overlap in other modes needs replicated rows, which must be there before the planner starts.
   bool mayAddOverlap() const { return choosesSplitting() && given.finest().isSynchronous(); }
 
+  /// Whether the finest splitting is the one that is taken for a weak diagonal.
+  bool hasUsualFactors() const {
+    return finest().is(SplittingKind::Ilu) || finest().is(SplittingKind::Multicolor);
+  }
   bool isOnFloor() const { return choosesSplitting() && SplittingKind::isFloor(finest().type); }
   bool mayTakeFactors() const { return choosesSplitting() && !plan.hasHadFactors && !isOnFloor(); }
   /// Whether the plan is the one that needs no set-up: BiCGStab around one diagonal half-step.

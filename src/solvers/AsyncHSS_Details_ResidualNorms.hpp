@@ -60,7 +60,7 @@ class SumsOfSquares {
  private:
   enum Kind { Tiny, Ordinary, Huge, numKinds };
   static constexpr double safe = 0x1p800;
-  static constexpr std::array units{0x1p-600, 1.0, 0x1p600};
+  static constexpr std::array<double, 3> units{0x1p-600, 1.0, 0x1p600};
 };
 
 /// Collective. The 2-norm of each column, with the same bits on every rank.

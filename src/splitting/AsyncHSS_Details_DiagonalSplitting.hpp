@@ -9,10 +9,11 @@ namespace AsyncHSS::Details {
 /// The paper's M = D(alpha I + H) and F = D(alpha I + S). The diagonals of H and S are the real
 /// and the imaginary part of A's.
 struct DiagonalEntry {
+  Half half;
   double alpha;
 
   template <class T>
-  T operator()(Half half, const T& a) const {
+  KOKKOS_INLINE_FUNCTION T operator()(const T& a) const {
     return T(alpha) + (half == HalfM ? T(realPart(a)) : a - realPart(a));
   }
 };
@@ -21,7 +22,7 @@ template <class T, class Device>
 Splitting<T, Device> diagonalSplitting(const Kernel<T, Device>& kernel, double alpha) {
   const auto inverse = [&](Half half) {
     return inverseDiagonal(
-        kernel, [=](const T& a) { return DiagonalEntry{alpha}(half, a); },
+        kernel, DiagonalEntry{half, alpha},
         "the diagonal entry cancels alpha, so M has a zero. Choose another \"hss: alpha\"");
   };
   return pointSplitting(kernel, {inverse(HalfM), inverse(HalfF)});

@@ -7,6 +7,7 @@
 #include "AsyncHSS_Details_FactorStep.hpp"
 #include "AsyncHSS_Details_IncompleteLu.hpp"
 #include "AsyncHSS_Details_OverlappingBlock.hpp"
+#include "AsyncHSS_Details_PointStep.hpp"
 #include "AsyncHSS_Details_SplittingOptions.hpp"
 
 namespace AsyncHSS::Details {
@@ -99,15 +100,6 @@ SplittingFamily<T, Device> blockIluFamily(Level<T, Device>& level,
 }
 
 template <class T, class Device>
-void refuseZeroDiagonal(const Kernel<T, Device>& kernel) {
-  const auto diagonal = onHost(kernel.diagonal());
-  const T* const zero = std::find(diagonal.data(), diagonal.data() + diagonal.size(), T(0));
-  if (const auto index = static_cast<int>(zero - diagonal.data()); index < diagonal.extent_int(0)) {
-    throw ZeroPivot(kernel.rowOfDiagonal(index), missingDiagonal(SplittingKind::Ilu));
-  }
-}
-
-template <class T, class Device>
 FactorRoutines<T, Device> pointIluOf(Analysis<Double<T>>& analysis, const Layout& layout,
                                      const SplittingOptions& options) {
   const auto factors = std::make_shared<std::vector<IncompleteLu<T>>>();
@@ -183,7 +175,7 @@ SplittingFamily<T, Device> pointIluFamily(Level<T, Device>& level, const Splitti
   if (!A.layout().hasConstraints && !level.isCoarse) {
     routines.factorize = [&A, factorize = routines.factorize] {
       factorize();
-      refuseZeroDiagonal(A.kernel());
+      refuseZeroDiagonal(A.kernel(), SplittingKind::Ilu);
     };
   }
   const std::string words =

@@ -2,27 +2,42 @@
 #ifndef ASYNCHSS_DETAILS_POINTSTEP_HPP
 #define ASYNCHSS_DETAILS_POINTSTEP_HPP
 
+#include "AsyncHSS_Details_Scans.hpp"
 #include "AsyncHSS_Details_Splitting.hpp"
 
 #include <string>
 
 namespace AsyncHSS::Details {
 
+/// Throws ZeroPivot. \param entries One for each of the kernel's diagonal.
+/// \param zeroMeans What to tell the user.
+template <class T, class Device>
+void refuseZeros(const Kernel<T, Device>& kernel, const Array<const T, Device>& entries,
+                 const std::string& zeroMeans) {
+  if (const int index = firstZeroOf(entries); index < entries.extent_int(0)) {
+    throw ZeroPivot(kernel.rowOfDiagonal(index), zeroMeans);
+  }
+}
+
+template <class T, class Device>
+void refuseZeroDiagonal(const Kernel<T, Device>& kernel, const std::string& splitting) {
+  refuseZeros(kernel, kernel.diagonal(), missingDiagonal(splitting));
+}
+
 /// The inverse of a diagonal matrix whose entries are a function of the kernel's diagonal.
-/// \param zeroMeans What to tell the user if an entry is zero.
 template <class T, class Device, class Entry>
 Array<const T, Device> inverseDiagonal(const Kernel<T, Device>& kernel, Entry entryOf,
                                        const std::string& zeroMeans) {
-  const auto diagonal = onHost(kernel.diagonal());
-  auto inverse = uninitializedArray<T, Kokkos::HostSpace>("AsyncHSS::weights", diagonal.size());
-  for (int k = 0; k < diagonal.extent_int(0); ++k) {
-    const T entry = entryOf(diagonal(k));
-    if (entry == T(0)) {
-      throw ZeroPivot(kernel.rowOfDiagonal(k), zeroMeans);
-    }
-    inverse(k) = T(1) / entry;
-  }
-  return inSpace<typename Device::memory_space>(inverse);
+  const char* const label = "AsyncHSS::weights";
+  const auto diagonal = kernel.diagonal();
+  const Range<Device> range(0, diagonal.extent_int(0));
+  const auto inverse = uninitializedArray<T, Device>(label, diagonal.size());
+  Kokkos::parallel_for(
+      label, range, KOKKOS_LAMBDA(int k) { inverse(k) = entryOf(diagonal(k)); });
+  refuseZeros<T, Device>(kernel, inverse, zeroMeans);
+  Kokkos::parallel_for(
+      label, range, KOKKOS_LAMBDA(int k) { inverse(k) = T(1) / inverse(k); });
+  return inverse;
 }
 
 /// A half-step with a diagonal matrix: a single sweep over A.

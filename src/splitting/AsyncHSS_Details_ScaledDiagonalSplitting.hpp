@@ -9,10 +9,11 @@ namespace AsyncHSS::Details {
 /// The paper's scheme on D^-1 A, whose diagonal is 1. For A itself that is M = (alpha + 1) D and
 /// F = alpha D, so one alpha suits rows of any size and sign.
 struct ScaledDiagonalEntry {
+  Half half;
   double alpha;
 
   template <class T>
-  T operator()(Half half, const T& a) const {
+  KOKKOS_INLINE_FUNCTION T operator()(const T& a) const {
     return T(half == HalfM ? alpha + 1 : alpha) * a;
   }
 };
@@ -20,16 +21,16 @@ struct ScaledDiagonalEntry {
 /// The half-steps differ only in their length, so they share one array of weights.
 template <class T, class Device>
 void setAlpha(Splitting<T, Device>& scaledDiagonal, double alpha) {
-  const ScaledDiagonalEntry entry{alpha};
-  scaledDiagonal.stepSizes = {{1 / entry(HalfM, 1.0)}, {1 / entry(HalfF, 1.0)}};
+  scaledDiagonal.stepSizes = {{1 / ScaledDiagonalEntry{HalfM, alpha}(1.0)},
+                              {1 / ScaledDiagonalEntry{HalfF, alpha}(1.0)}};
   scaledDiagonal.alpha = alpha;
   scaledDiagonal.isChebyshev = false;
 }
 
 template <class T, class Device>
 Splitting<T, Device> scaledDiagonalSplitting(const Kernel<T, Device>& kernel, double alpha) {
-  const auto inverse = inverseDiagonal(
-      kernel, [](const T& a) { return a; }, missingDiagonal(SplittingKind::ScaledDiagonal));
+  const auto inverse = inverseDiagonal(kernel, ScaledDiagonalEntry{HalfF, 1},
+                                       missingDiagonal(SplittingKind::ScaledDiagonal));
   auto splitting = pointSplitting(kernel, {inverse, inverse});
   splitting.name = SplittingKind::ScaledDiagonal;
   setAlpha(splitting, alpha);

@@ -24,15 +24,22 @@ inline constexpr const char* Ilu = "ilu";
 inline constexpr const char* Ilut = "ilut";
 inline constexpr const char* Lu = "lu";
 inline constexpr const char* Direct = "direct";
+inline constexpr const char* Multicolor = "multicolor";
+inline constexpr const char* Dense = "dense";
+inline constexpr const char* BlockAsynchronous = "block-asynchronous";
 inline constexpr const char* Block = "block";
 inline constexpr const char* TwoStage = "two-stage";
 inline constexpr const char* Mhss = "mhss";
 inline constexpr const char* Pmhss = "pmhss";
 inline constexpr const char* User = "user";
 
+/// Whether its set-up and its solves are kernels.
+inline bool isParallel(std::string_view kind) {
+  return kind == Multicolor || kind == Dense || kind == BlockAsynchronous;
+}
 /// With factors, M and F are the same.
 inline bool hasFactors(std::string_view kind) {
-  return kind == Ilu || kind == Ilut || kind == Lu || kind == Direct;
+  return kind == Ilu || kind == Ilut || kind == Lu || kind == Direct || isParallel(kind);
 }
 /// Whether it assumes nothing of the matrix.
 inline bool isFloor(std::string_view kind) {
@@ -78,6 +85,7 @@ struct SplittingOptions {
   /// The most ranks that hold factors, or 0.
   int numRanks = 0;
   bool hasSingleFactors = false;
+  int teamSteps = 0;
   /// For M and for F.
   std::array<InnerSolver, 2> solvers = {};
 

@@ -6,6 +6,7 @@
 #include "AsyncHSS_Details_ExactSplittings.hpp"
 #include "AsyncHSS_Details_GaussSeidelSplitting.hpp"
 #include "AsyncHSS_Details_IluSplitting.hpp"
+#include "AsyncHSS_Details_ParallelSplittings.hpp"
 #include "AsyncHSS_Details_ScaledDiagonalSplitting.hpp"
 #include "AsyncHSS_Details_ThresholdSplitting.hpp"
 
@@ -24,6 +25,9 @@ void forEachSplitting(Visit visit) {
   visit(Kind::Ilut, [](auto&... all) { return thresholdFamily(all...); });
   visit(Kind::Lu, [](auto&... all) { return luFamily(all...); });
   visit(Kind::Direct, [](auto&... all) { return directFamily(all...); });
+  visit(Kind::Multicolor, [](auto&... all) { return multicolorFamily(all...); });
+  visit(Kind::Dense, [](auto&... all) { return denseFamily(all...); });
+  visit(Kind::BlockAsynchronous, [](auto&... all) { return blockAsynchronousFamily(all...); });
 }
 
 }  // namespace AsyncHSS::Details

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // The core from plain arrays. This program links no Tpetra, Belos or Ifpack2.
-#include "AsyncHSS_Details_CsrMatrix.hpp"
-#include "AsyncHSS_Details_Engine.hpp"
+#include "AsyncHSS_Details_OverlappingBlock.hpp"
+#include "RowShare.hpp"
 
 #include <Teuchos_GlobalMPISession.hpp>
 #include <Teuchos_UnitTestHarness.hpp>
@@ -12,45 +12,8 @@ namespace {
 
 using Vector = Vectors<double, DefaultDevice>;
 
-/// A rank's share of consecutive rows.
-struct Rows {
-  /// \param entriesOf Calls add(column, value) for a row.
-  template <class EntriesOf>
-  Rows(const Communicator& messages, int numRows, EntriesOf entriesOf)
-      : first(shareOf(numRows, messages.rank(), messages.size())),
-        count(shareOf(numRows, messages.rank() + 1, messages.size()) - first) {
-    for (int row = first; row < first + count; ++row) {
-      entriesOf(row, [&](int column, double value) {
-        columns.push_back(column);
-        values.push_back(value);
-      });
-      starts.push_back(static_cast<int>(values.size()));
-    }
-  }
-
-  CsrArrays<double, int> arrays() const {
-    return {count, starts.data(), columns.data(), values.data()};
-  }
-
-  /// Times the vector whose entries are a function of their global index.
-  Vector times(double (*entryOf)(int)) const {
-    Vector product("product", count, 1);
-    modifyOnHost(product, [&](const auto& host) {
-      for (int row = 0; row < count; ++row) {
-        for (int entry = starts[row]; entry < starts[row + 1]; ++entry) {
-          host(row, 0) += values[entry] * entryOf(columns[entry]);
-        }
-      }
-    });
-    return product;
-  }
-
-  int first;
-  int count;
-  std::vector<int> starts{0};
-  std::vector<int> columns;
-  std::vector<double> values;
-};
+using Rows = Test::RowShare<double>;
+using Test::optionsOf;
 
 double exact(int index) {
   return 2 + std::sin(0.1 * index);
@@ -79,14 +42,6 @@ Rows flowOn(const Communicator& messages, int side) {
             }
             add(row, 0.3);
           }};
-}
-
-Options optionsOf(Role role, const Teuchos::ParameterList& given = {}) {
-  Teuchos::ParameterList list;
-  declareOptions(list, role);
-  Options options = readOptions(merged(list, given), role);
-  options.check(false, true);
-  return options;
 }
 
 TEUCHOS_UNIT_TEST(Core, SolvesFromCsrArraysInEveryMode) {
@@ -124,6 +79,23 @@ TEUCHOS_UNIT_TEST(Core, AllRanksRefuseAColumnThatNoneOwns) {
   const Rows rows(messages, 9, [](int row, auto add) { add(row == 8 ? 9 : row, 1); });
   using Matrix = CsrMatrix<double, DefaultDevice>;
   TEST_THROW(Matrix(messages, rows.arrays()), std::invalid_argument);
+}
+
+/// On three ranks, each row of the last is a ghost of both others, which become one.
+TEUCHOS_UNIT_TEST(Core, OverlapOnFewerRanksFetchesEachRowOnce) {
+  constexpr int size = 9;
+  const Communicator messages(MPI_COMM_WORLD);
+  const Rows rows(messages, size, [](int row, auto add) {
+    for (int column = 0; column < size; ++column) {
+      add(column, column == row ? size : 1);
+    }
+  });
+  CsrMatrix<double, HostDevice> A(messages, rows.arrays());
+  const auto problem = A.problem();
+  OnFewerRanks<double> two(problem.partition, 2);
+  const HostRows<double> held = two.rowsOf(onHost(problem.rows()));
+  const int numRows = overlappingBlock(two.partition(), held, 1).rows.layout.numRows;
+  TEST_EQUALITY(numRows, held.layout.numRows > 0 ? size : 0);
 }
 
 /// A matrix with these rows, whose columns are so many.

@@ -17,10 +17,6 @@ get_target_property(sources asynchss SOURCES)
 list(APPEND sources ${AsyncHSS_ROOT}/example/solver.cpp)
 list(FILTER sources INCLUDE REGEX "${PATTERN}")
 set_target_properties(asynchss PROPERTIES SOURCES "${sources}" CXX_STANDARD 20)
-list(REMOVE_ITEM sources ${AsyncHSS_HOST_SOURCES})
-set_source_files_properties(${sources} PROPERTIES LANGUAGE CUDA)
-
-# A kernel that calls a function of the host compiles with a warning, and then does the wrong thing.
-target_compile_options(asynchss PRIVATE
-  $<$<COMPILE_LANGUAGE:CUDA>:-std=c++20 --extended-lambda --Werror=cross-execution-space-call
-  --diag-error=20011,20013,20014,20015>)
+include(../../cmake/AsyncHSSNvcc.cmake)
+asynchss_compile_with_nvcc(asynchss)
+target_compile_options(asynchss PRIVATE $<$<COMPILE_LANGUAGE:CUDA>:-std=c++20>)

@@ -64,7 +64,7 @@ TEST_REAL_AND_COMPLEX(Device, SmoothersAndTheirTransposesAreTheHosts) {
   // The second has levels that are too wide for one team.
   for (const auto& A : {assemble<Scalar>({30}),
                         entriesOf<Scalar>({4 * Details::Tuning::narrowLevel / 3}).matrix()}) {
-    for (const char* splitting : {"scaled diagonal", "gauss-seidel", "ilu"}) {
+    for (const char* splitting : {"scaled diagonal", "gauss-seidel", "ilu", "multicolor"}) {
       compareApplies(A, list.set("hss: splitting", splitting), out, success);
     }
   }
@@ -74,7 +74,10 @@ TEST_REAL_AND_COMPLEX(Device, SmoothersAndTheirTransposesAreTheHosts) {
 TEST_REAL_AND_COMPLEX(Device, CyclesAndTheirTransposesAreTheHosts) {
   for (const auto& A : matricesOfEachKind<Scalar>(24)) {
     compareApplies(A,
-                   ParameterList().set("hss: direct memory", 0).set("hss: acceleration", "coarse"),
+                   ParameterList()
+                       .set("hss: direct memory", 0)
+                       .set("hss: acceleration", "coarse")
+                       .set("hss: splitting", "ilu"),
                    out, success);
   }
 }
@@ -95,7 +98,8 @@ TEST_REAL_AND_COMPLEX(Device, SolvesTakeTheHostsSteps) {
     const auto solveOnce = [&] { return checkedSolve(system, list, out, success); };
     const SolveReport onHost = solveOnce();
     const SolveReport onDevice = emulated(solveOnce);
-    TEST_ASSERT(onHost.kernel != "CSR" && onDevice.kernel == "CSR" && onHost.hostFallbacks.empty());
+    TEST_ASSERT(onHost.kernel != onDevice.kernel && onDevice.kernel == "sliced ELLPACK" &&
+                onHost.hostFallbacks.empty());
     TEST_EQUAL(onDevice.precision, list.get<std::string>("hss: precision"));
     TEST_EQUAL(onDevice.acceleration, onHost.acceleration);
     // The kernels round differently, which shows in single precision.

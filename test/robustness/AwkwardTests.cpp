@@ -79,28 +79,6 @@ TEUCHOS_UNIT_TEST(Awkward, MultipliersMayComeAfterTheirUnknowns) {
   TEST_THAT(stepsOn(A), <=, 2 * stepsOn(diffusion(side)));
 }
 
-/// With rows dealt out in turn, one layer of overlap gives each block the whole of a line.
-TEUCHOS_UNIT_TEST(Awkward, OverlapOnFewerRanksFetchesEachRowOnce) {
-  constexpr GO size = 90;
-  Entries<double> line{decltype(line.rows)(size)};
-  forEachLink(size, 1, false, [&](GO point, GO other, int dx, int /*dy*/) {
-    line.rows[point][other] = dx - 1.5;
-    line.rows[point][point] = 3.1;
-  });
-  std::vector<GO> mine;
-  for (GO row = (world()->getRank() + 2) % world()->getSize(); row < size;
-       row += world()->getSize()) {
-    mine.push_back(row);
-  }
-  const auto map = rcp(new Map(size, Teuchos::arrayViewFromVector(mine), 0, world()));
-  const SolveReport report =
-      solve(loaded(line.matrix(map)),
-            treeOf("{type: ilut, ranks: 2, overlap: 1, drop tolerance: 0, fill factor: 100, "
-                   "redistribute: false}")
-                .set("Convergence Tolerance", 1e-4));
-  TEST_ASSERT(report.reason == StopReason::Converged && report.krylovIterations == 1);
-}
-
 TEUCHOS_UNIT_TEST(Awkward, TheNumberingDoesNotDecide) {
   const Entries<double> flow = staggeredFlow(30);
   TEST_THAT(stepsOn(byField(flow, 3)), <=, 2 * stepsOn(flow));

@@ -15,6 +15,7 @@ namespace AsyncHSS::Test {
 struct Traffic {
   long copies = 0;
   std::uint64_t largestCopy = 0;
+  std::uint64_t bytesCopied = 0;
   /// Those that the library asks for. On a host, Kokkos adds some that a GPU would not have.
   long fences = 0;
   /// By their labels.
@@ -33,6 +34,7 @@ class TrafficCounter {
       // The other kind fills a view with a number.
       if (std::string(from.name) != "Scalar") {
         ++traffic.copies;
+        traffic.bytesCopied += bytes;
         traffic.largestCopy = std::max(traffic.largestCopy, bytes);
       }
     });

@@ -160,8 +160,8 @@ struct Task {
   Teuchos::ParameterList knowledge = {};
 };
 
-/// The task's solver is "auto" or "expert"; settings such as "acceleration=coarse,splitting=ilu";
-/// or a name for makeBelosSolver().
+/// The task's solver is "auto", "expert", or "device" for the plan and the code of a GPU; settings
+/// such as "acceleration=coarse,splitting=ilu"; or a name for makeBelosSolver().
 template <class Scalar>
 Solver makeSolver(const Gallery::System<Scalar>& system, const Task& task) {
   const std::string& name = task.solver;
@@ -172,7 +172,7 @@ Solver makeSolver(const Gallery::System<Scalar>& system, const Task& task) {
   using OP = Tpetra::Operator<Scalar>;
   const auto list = Teuchos::parameterList(task.knowledge);
   list->set("Convergence Tolerance", tolerance).set("Verbosity", 0);
-  std::istringstream settings(name == "auto" || name == "expert" ? "" : name);
+  std::istringstream settings(name.find('=') == std::string::npos ? "" : name);
   for (std::string key, value;
        std::getline(settings, key, '=') && std::getline(settings, value, ',');) {
     list->set("hss: " + key, value);
@@ -232,6 +232,7 @@ void contend(const std::vector<std::string>& arguments) {
   if (task.solver == "expert") {
     task.knowledge = expertKnowledge(arguments[0], system.A->getRowMap());
   }
+  Details::DeviceEmulation::isOn() = task.solver == "device";
   std::optional<Drift<Scalar>> drift;
   if (task.steps > 1) {
     drift.emplace(arguments[0], *system.A);

@@ -1,0 +1,73 @@
+# The targets kokkos and teuchos, from their sources in Trilinos 13.2, and the bundle's MPI and BLAS.
+# Their own builds know no GPU after Ampere, and need the rest of Trilinos.
+
+set(generated ${PROJECT_BINARY_DIR}/generated)
+
+add_library(MPI::MPI_CXX INTERFACE IMPORTED)
+target_include_directories(MPI::MPI_CXX INTERFACE ${OTHERS}/include)
+target_compile_definitions(MPI::MPI_CXX INTERFACE MPICH_SKIP_MPICXX)
+target_link_libraries(MPI::MPI_CXX INTERFACE ${OTHERS}/lib/libmpi.so)
+add_link_options(LINKER:-rpath-link,${OTHERS}/lib LINKER:--disable-new-dtags)
+
+function(add_kokkos folder)
+  set(KOKKOS_VERSION 30401)
+  foreach(option SERIAL CXX17 COMPLEX_ALIGN LIBDL)
+    set(KOKKOS_ENABLE_${option} ON)
+  endforeach()
+  string(TOUPPER ${BACKEND} backend)
+  set(KOKKOS_ENABLE_${backend} ON)
+  set(KOKKOS_ENABLE_CUDA_LAMBDA ${KOKKOS_ENABLE_CUDA})
+  if(KOKKOS_ENABLE_CUDA)
+    set(KOKKOS_COMPILER_CUDA_VERSION ${CUDAToolkit_VERSION_MAJOR}${CUDAToolkit_VERSION_MINOR})
+    set(setup "#include <setup/Kokkos_Setup_Cuda.hpp>\n")
+  endif()
+  configure_file(${folder}/cmake/KokkosCore_config.h.in ${generated}/KokkosCore_config.h)
+  file(CONFIGURE OUTPUT ${generated}/KokkosCore_Config_SetupBackend.hpp CONTENT "${setup}\n")
+  file(CONFIGURE OUTPUT ${generated}/KokkosCore_Config_PostInclude.hpp CONTENT "\n")
+  file(CONFIGURE OUTPUT ${generated}/KokkosCore_Config_FwdBackend.hpp
+    CONTENT "#include <fwd/Kokkos_Fwd_${backend}.hpp>\n#include <fwd/Kokkos_Fwd_SERIAL.hpp>\n")
+  file(CONFIGURE OUTPUT ${generated}/KokkosCore_Config_DeclareBackend.hpp
+    CONTENT "#include <decl/Kokkos_Declare_${backend}.hpp>\n#include <decl/Kokkos_Declare_SERIAL.hpp>\n")
+
+  file(GLOB sources ${folder}/core/src/impl/*.cpp ${folder}/core/src/${BACKEND}/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "_Task|HBW|MemoryPool")
+  add_library(kokkos STATIC ${sources})
+  target_include_directories(kokkos SYSTEM PUBLIC ${generated} ${folder}/core/src)
+  target_link_libraries(kokkos PUBLIC ${CMAKE_DL_LIBS})
+  target_compile_options(kokkos PRIVATE -w)
+  if(KOKKOS_ENABLE_CUDA)
+    set_source_files_properties(${sources} PROPERTIES LANGUAGE CUDA)
+    target_compile_options(kokkos PRIVATE --extended-lambda)
+  elseif(KOKKOS_ENABLE_OPENMP)
+    find_package(OpenMP REQUIRED)
+    target_link_libraries(kokkos PUBLIC OpenMP::OpenMP_CXX)
+  endif()
+endfunction()
+
+function(add_teuchos folder)
+  foreach(option MPI TEUCHOS_MPI TEUCHOS_BLASFLOAT TEUCHOS_PARAMETERLIST TEUCHOSCORE_CXX11)
+    set(HAVE_${option} ON)
+  endforeach()
+  foreach(macro F77_BLAS_MANGLE F77_FUNC F77_FUNC_)
+    set(${macro} "(name,NAME) name ## _")
+  endforeach()
+  set(Teuchos_ORDINAL_TYPE ptrdiff_t)
+  set(TEUCHOS_DEPRECATED_DECLARATIONS "#define TEUCHOS_DEPRECATED\n#define TEUCHOS_DEPRECATED_MSG(M)")
+  foreach(header Teuchos_config.h TeuchosCore_config.h)
+    configure_file(${folder}/core/cmake/${header}.in ${generated}/${header})
+  endforeach()
+
+  set(parts core parser parameterlist comm numerics)
+  list(TRANSFORM parts REPLACE .+ ${folder}/\\0/src)
+  file(GLOB sources ${folder}/core/src/*.cpp ${folder}/parameterlist/src/*.cpp
+    ${folder}/numerics/src/Teuchos_LAPACK.cpp)
+  list(FILTER sources EXCLUDE REGEX "Expat|Yaml|PerfTest|Condition|Dependency|XMLParameterList")
+  add_library(teuchos STATIC ${sources})
+  target_include_directories(teuchos SYSTEM PUBLIC ${generated} ${parts})
+  target_link_libraries(teuchos PUBLIC MPI::MPI_CXX ${OTHERS}/lib/libopenblas.so)
+  # Nothing that is timed runs in them, and newer compilers no longer bring in that header.
+  target_compile_options(teuchos PRIVATE -w -O1 "SHELL:-include cstdint")
+endfunction()
+
+add_kokkos(${OTHERS}/kokkos)
+add_teuchos(${OTHERS}/teuchos)
