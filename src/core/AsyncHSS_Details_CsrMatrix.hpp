@@ -100,7 +100,7 @@ class CsrMatrix {
   /// \param nodes None if they are to be found.
   Problem<T, Device> problem(const std::optional<Nodes>& nodes = {}) {
     const auto traits = [this, nodes] {
-      return traits_ ? *traits_ : traits_.emplace(measureMatrix(partition_, onHost(rows_), nodes));
+      return traits_ ? *traits_ : traits_.emplace(measureMatrix(partition_, rows_, nodes));
     };
     const auto residual = [this](const auto& b, const auto& x) {
       Kokkos::resize(residual_, rows_.layout.numRows, x.extent(1));

@@ -138,7 +138,7 @@ void Engine<T, Device>::buildIn() {
   level->deadline = deadline_;
   built_.kernel = level->A.kernel().name();
   planner_->planPreconditioner([&](bool timesMessages) {
-    return measureCosts(*level, planner_->situation().facts.latency, timesMessages);
+    return measureCosts(*level, planner_->situation().facts, timesMessages);
   });
   if (Method top = method(); top.is(MethodType::Richardson)) {
     setSolver(Maker(*problem_, options_, level, {}).richardson(top));

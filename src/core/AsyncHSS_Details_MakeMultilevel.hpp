@@ -65,7 +65,7 @@ std::unique_ptr<Solver<T, Device>> makeMultilevel(const Problem<T, Device>& prob
     Facts facts = factsOf(local, options);
     facts.isComposite = true;
     const auto planner = std::make_shared<Planner>(facts, given);
-    planner->planPreconditioner([&](bool /*times*/) { return measureCosts(*level, 0, false); });
+    planner->planPreconditioner([&](bool /*times*/) { return measureCosts(*level, facts, false); });
     auto solver = std::make_unique<LocalSolver<Working, Device>>(
         Factory<Working, T, Device>::matrixOf(level),
         std::make_shared<PlannedPreconditioner<Working, T, Device>>(local, options, level,

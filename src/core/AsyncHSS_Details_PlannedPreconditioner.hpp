@@ -10,7 +10,7 @@ namespace AsyncHSS::Details {
 
 /// Collective. Asks the components for their costs on the slowest rank.
 template <class T, class Device>
-Costs measureCosts(Level<T, Device>& level, double latency, bool timesMessages) {
+Costs measureCosts(Level<T, Device>& level, const Facts& facts, bool timesMessages) {
   SparseMatrix<T, Device>& A = level.A;
   const Partition<Device>& partition = A.partition();
   const auto most =
@@ -18,11 +18,14 @@ Costs measureCosts(Level<T, Device>& level, double latency, bool timesMessages) 
                          static_cast<double>(A.numEntries()), 1.0 * partition.layout.extent()});
   const auto [least, longest] = Tuning::restartLimits;
   const double restart = Tuning::basisBytes / (2 * sizeof(T) * most[2]);
-  Costs costs{most[0], timesMessages ? latency : 0, secondsPerIluSweep<T>(level.machine, most[1]),
+  Costs costs{most[0], timesMessages ? facts.latency : 0,
+              secondsPerIluSweep<T>(level.machine, most[1]),
               static_cast<int>(std::clamp(restart, least, longest))};
   costs.vector = secondsPerVector<T>(level.machine, most[2]);
-  if (isDevice<Device>()) {
+  if (facts.suitsKernels()) {
     costs.factors = level.machine.secondsOnDevice(2 * Tuning::numColors, most[1]);
+  }
+  if (facts.isOnDevice) {
     // An entry of a sweep moves a value and an index.
     costs.vector = level.machine.secondsOnDevice(0, most[2] / 2);
   }

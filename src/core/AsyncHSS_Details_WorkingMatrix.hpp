@@ -106,7 +106,7 @@ class WorkingMatrix {
         return unscaledTraits().equilibrated();
       }
       if (scaling_ && !scaledTraits_) {
-        MatrixTraits scaled = measureMatrix(given_.partition, onHost(rows()), nodes_);
+        MatrixTraits scaled = measureMatrix(given_.partition, rows(), nodes_);
         scaled.zeros = zeros_;
         scaled.hasNullSpace = givenTraits().hasNullSpace;
         // A diagonal of ones does not make it a stencil.

@@ -91,7 +91,7 @@ class CsrKernel final : public Kernel<T, Device> {
         continue;
       }
       double squares = 0;
-      Kokkos::parallel_reduce(label, range, sweep, squares);
+      Kokkos::parallel_reduce(label, range, sweep, Kokkos::Sum<double>(squares));
       sums.add(j, squares);
     }
   }

@@ -5,7 +5,6 @@
 #include "AsyncHSS_Details_RowEntries.hpp"
 
 #include <bitset>
-
 #include <vector>
 
 namespace AsyncHSS::Details {
@@ -20,6 +19,29 @@ inline double quantile(std::vector<double> values, double share, double ifNone) 
   return *at;
 }
 
+/// The whole nodes on which a guess is tested. None if the rank has too few to tell.
+inline std::vector<int> sampledNodes(const Nodes& nodes, int numRows) {
+  constexpr int numSamples = 48;
+  constexpr int leastNodes = 16;
+  const int numWhole = (numRows + nodes.offset) / nodes.size;
+  std::vector<int> samples(numWhole >= leastNodes ? numSamples : 0);
+  for (std::size_t k = 0; k < samples.size(); ++k) {
+    samples[k] = 1 + sampled(static_cast<int>(k), numWhole - 1);
+  }
+  return samples;
+}
+
+/// All guesses, with the largest nodes first.
+inline std::vector<Nodes> guessesAtNodes() {
+  std::vector<Nodes> guesses;
+  for (int size = Tuning::largestFoundNode; size > 1; --size) {
+    for (int offset = 0; offset < size; ++offset) {
+      guesses.push_back({size, offset});
+    }
+  }
+  return guesses;
+}
+
 /// Tests a guess at the nodes on a sample of them.
 template <class T>
 class NodeTest {
@@ -30,12 +52,11 @@ class NodeTest {
   /// Whether the rows of a node reach the same few nodes, the fields are coupled between nodes, and
   /// they are not all one field, as the unknowns of a discontinuous element are.
   bool passes() {
-    constexpr int numSamples = 48;
     constexpr int leastAlike = 8;
     int numAlike = 0;
     int numUnlike = 0;
-    for (int k = 0; k < numSamples && numWhole_ >= 2 * leastAlike; ++k) {
-      const int count = countAlikeRows(1 + sampled(k, numWhole_ - 1));
+    for (const int node : sampledNodes(nodes_, rows_.layout.numRows)) {
+      const int count = countAlikeRows(node);
       numAlike += count > 1 ? 1 : 0;
       numUnlike += count < 0 ? 1 : 0;
       if (numUnlike > 2 + numAlike / 4) {
@@ -113,11 +134,9 @@ class NodeTest {
 /// The largest nodes that a rank's rows show.
 template <class T>
 Nodes findNodes(const HostRows<T>& rows) {
-  for (int size = Tuning::largestFoundNode; size > 1; --size) {
-    for (int offset = 0; offset < size; ++offset) {
-      if (NodeTest(rows, {size, offset}).passes()) {
-        return {size, offset};
-      }
+  for (const Nodes& nodes : guessesAtNodes()) {
+    if (NodeTest(rows, nodes).passes()) {
+      return nodes;
     }
   }
   return {};

@@ -2,8 +2,8 @@
 #ifndef ASYNCHSS_DETAILS_MEASUREROWS_HPP
 #define ASYNCHSS_DETAILS_MEASUREROWS_HPP
 
-#include "AsyncHSS_Details_FindNodes.hpp"
 #include "AsyncHSS_Details_MatrixTraits.hpp"
+#include "AsyncHSS_Details_SampledRows.hpp"
 
 #include <array>
 #include <optional>
@@ -15,7 +15,7 @@ template <class T>
 void measurePairs(const HostRows<T>& rows, MatrixTraits& traits) {
   constexpr std::size_t mostEntries = 64;
   const int numRows = rows.layout.numRows;
-  const int numSamples = std::min({numRows / 32 + 16, numRows, 500});
+  const int numSamples = std::min({numRows / 32 + 16, numRows, mostSampledRows});
   const auto skew = [](const T& a, const T& b) { return modulus(a - conjugateOf(b)) / 2; };
   // For A, for D^-1 A and for A D^-1.
   std::array<double, 3> squares{};
@@ -137,46 +137,76 @@ void measureTypicalRows(const HostRows<T>& rows, MatrixTraits& traits) {
   }
 }
 
+/// The traits that need every row.
+template <class Device, class T, class Space>
+MatrixTraits extremesOf(const LocalRows<T, Space>& rows) {
+  using Min = Kokkos::Min<double>;
+  using Max = Kokkos::Max<double>;
+  MatrixTraits found;
+  Kokkos::parallel_reduce(
+      "AsyncHSS::traits", Range<Device>(0, rows.layout.numRows),
+      KOKKOS_LAMBDA(int row, double& smallest, double& largest, double& largestSum,
+                    double& gershgorin, double& softest, double& stiffest, double& absorption,
+                    double& emission) {
+        const auto raise = [](double& most, double value) { most = value > most ? value : most; };
+        const auto lower = [](double& least, double value) {
+          least = value < least ? value : least;
+        };
+        double moduli = 0;
+        T sum = 0;
+        T diagonal = 0;
+        for (auto entry = rows.rowStart(row), end = rows.rowStart(row + 1); entry < end; ++entry) {
+          moduli += modulus(rows.values(entry));
+          sum += rows.values(entry);
+          diagonal +=
+              RealOf<T>(rows.position(entry) == Layout::firstRow + row) * rows.values(entry);
+        }
+        const double size = modulus(diagonal);
+        lower(smallest, size);
+        raise(largest, size);
+        raise(largestSum, moduli >= 0 ? moduli : HUGE_VAL);
+        raise(gershgorin, moduli / size);
+        if (!isDominant(size, moduli)) {
+          lower(softest, size);
+          raise(stiffest, size);
+        }
+        if (partsOf<T> == 2) {
+          const double damping = imaginaryPart(sum * conjugateOf(diagonal)) / (size * size);
+          raise(absorption, damping);
+          raise(emission, -damping);
+        }
+      },
+      Min(found.smallestDiagonal), Max(found.largestDiagonal), Max(found.largestSum),
+      Max(found.gershgorin), Min(found.softestDiagonal), Max(found.stiffestDiagonal),
+      Max(found.absorption), Max(found.emission));
+  // The maxima are at least 0.
+  found.include({});
+  return found;
+}
+
+/// Adds the traits that come from samples. \param nodes None if they are to be found.
 template <class T>
-MatrixTraits extremesOf(const HostRows<T>& rows, int row) {
-  double moduli = 0;
-  T sum = 0;
-  const T diagonal = entryAt(rows, row, row, [&](const T& value) {
-    moduli += modulus(value);
-    sum += value;
-  });
-  const double size = modulus(diagonal);
-  MatrixTraits traits{size, size, std::isnan(moduli) ? HUGE_VAL : moduli, moduli / size};
-  if (!isDominant(size, moduli)) {
-    traits.softestDiagonal = traits.stiffestDiagonal = size;
-  }
-  if constexpr (partsOf<T> == 2) {
-    traits.absorption = imaginaryPart(sum * conjugateOf(diagonal)) / (size * size);
-    traits.emission = -traits.absorption;
-  }
+MatrixTraits withSamples(MatrixTraits traits, const HostRows<T>& rows,
+                         const std::optional<Nodes>& nodes) {
+  traits.nodes = nodes ? *nodes : findNodes(rows);
+  measurePairs(rows, traits);
+  measureNeighbors(rows, traits);
+  measureTypicalRows(rows, traits);
   return traits;
 }
 
-/// The traits of one rank's rows. \param nodes None if they are to be found.
+/// The traits of one rank's rows.
 template <class T>
 MatrixTraits traitsOf(const HostRows<T>& rows, const std::optional<Nodes>& nodes = Nodes()) {
-  std::vector<MatrixTraits> pieces(numHostThreads());
-  forEachPiece("AsyncHSS::traits", rows.layout.numRows, [&](int piece, int first, int end) {
-    MatrixTraits traits;
-    for (int row = first; row < end; ++row) {
-      traits.include(extremesOf(rows, row));
-    }
-    pieces[piece] = traits;
-  });
-  MatrixTraits all;
-  for (const MatrixTraits& piece : pieces) {
-    all.include(piece);
-  }
-  all.nodes = nodes ? *nodes : findNodes(rows);
-  measurePairs(rows, all);
-  measureNeighbors(rows, all);
-  measureTypicalRows(rows, all);
-  return all;
+  return withSamples(extremesOf<HostDevice>(rows), rows, nodes);
+}
+
+/// The same, for which only a sample leaves a device.
+template <class T, class Device>
+MatrixTraits traitsOf(const LocalRows<T, Device>& rows,
+                      const std::optional<Nodes>& nodes = Nodes()) {
+  return withSamples(extremesOf<Device>(rows),
+                     isDevice<Device>() ? sampledRowsOf(rows) : onHost(rows), nodes);
 }
 
 }  // namespace AsyncHSS::Details

@@ -49,7 +49,7 @@ KOKKOS_INLINE_FUNCTION Kokkos::complex<Real> phaseOf(const Kokkos::complex<Real>
 }
 
 template <class T>
-double imaginaryPart(const T& value) {
+KOKKOS_INLINE_FUNCTION double imaginaryPart(const T& value) {
   return Kokkos::complex<double>(value).imag();
 }
 

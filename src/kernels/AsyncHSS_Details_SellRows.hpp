@@ -12,7 +12,7 @@ namespace AsyncHSS::Details {
 
 /// Sparse rows as sliced ELLPACK, made and used on any execution space. The k-th entries of 32
 /// consecutive rows lie side by side, so a warp's loads coalesce. Rows that would make their slice
-/// too wide follow whole, and get a team each. The padding is never read.
+/// too wide follow whole, and get a team each. No product reads the padding.
 /// \tparam V That of the stored values, which may be less precise than the vectors.
 template <class V, class Device>
 struct SellRows {
@@ -133,8 +133,9 @@ void layOut(SellRows<V, Device>& sliced, int longest) {
         });
   }
   const std::size_t size = toStarts(starts);
-  sliced.columns = uninitializedArray<int, Device>(label, size);
-  sliced.values = uninitializedArray<V, Device>(label, size);
+  // A copy to the host takes the padding along.
+  sliced.columns = zeros<Array<int, Device>>(label, size);
+  sliced.values = zeros<Array<V, Device>>(label, size);
 }
 
 /// Some of the entries of a matrix: those with one label, or all if there are no labels.

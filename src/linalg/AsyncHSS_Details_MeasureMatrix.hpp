@@ -10,8 +10,8 @@ namespace AsyncHSS::Details {
 
 /// Collective. With one reduction, unless the diagonal may have zeros.
 /// \param nodes None if they are to be found.
-template <class T, class Device>
-MatrixTraits measureMatrix(const Partition<Device>& partition, const HostRows<T>& rows,
+template <class T, class Device, class Space>
+MatrixTraits measureMatrix(const Partition<Device>& partition, const LocalRows<T, Space>& rows,
                            const std::optional<Nodes>& nodes = Nodes()) {
   using B = MatrixTraits;
   constexpr std::array least{&B::smallestDiagonal, &B::shift, &B::typicalSum, &B::softestDiagonal};
@@ -42,7 +42,7 @@ MatrixTraits measureMatrix(const Partition<Device>& partition, const HostRows<T>
   }
   traits.numRows = static_cast<double>(partition.numGlobalRows);
   if (traits.mayHaveZeros()) {
-    const auto counts = partition.sum(countConstraints(rows));
+    const auto counts = partition.sum(countConstraints(onHost(rows)));
     const bool isSaddle =
         2 * counts[0] <= traits.numRows && counts[1] <= Tuning::unfitConstraints * counts[0];
     traits.zeros = counts[0] == 0 ? Zeros::None : isSaddle ? Zeros::Constraints : Zeros::Scattered;

@@ -106,7 +106,7 @@ class Factory {
     if (level == finest_) {
       return makeFinest(node);
     }
-    const auto traits = [&A = level->A] { return measureMatrix(A.partition(), A.rows()); };
+    const auto traits = [&A = level->A] { return measureMatrix(A.partition(), A.deviceRows()); };
     return makeSmoother({level->A.partition(), 0, {}, traits}, level, node);
   }
 

@@ -91,10 +91,12 @@ void declareSplitting(Teuchos::ParameterList& list) {
           "The k of ILU(k), for 'ilu'. Above 0 it makes the splitting 'auto' mean 'ilu', and "
           "multigrid is still added where it pays.",
           wholeNumber(0, maxFillLevel));
-  declare<std::string>(list, "hss: coarse splitting", SplittingKind::Ilu,
-                       "The splitting that smooths on the coarse levels of multigrid. With "
-                       "'direct' there is only one such level.",
-                       oneOf(splittingNames(true)));
+  declare<std::string>(
+      list, "hss: coarse splitting", SplittingKind::Ilu,
+      "The splitting that smooths on the coarse levels of multigrid. With "
+      "'direct' there is only one such level. On a GPU, 'ilu' here leaves the choice to the "
+      "planner: to insist on it, set 'coarse smoother' in 'hss: method'.",
+      oneOf(splittingNames(true)));
   declare<std::string>(
       list, "hss: alpha", automatic,
       "The shift in M and F. A larger one gives shorter and safer half-steps. 'auto' chooses it "

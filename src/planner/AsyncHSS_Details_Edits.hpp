@@ -77,6 +77,9 @@ inline void takeCg(Situation& s) {
   s.plan.cycleLength = Tuning::restartOfCoupled;
 }
 
+inline constexpr const char* factorsInWords =
+    "ILU(0); on a device, multicolor if the matrix is plain";
+
 inline void takeFactors(Situation& s) {
   setCycleLength(s, std::max(s.plan.cycleLength, Tuning::longRestart));
   s.finest() = Method(s.facts.suitsKernels() ? SplittingKind::Multicolor : SplittingKind::Ilu);

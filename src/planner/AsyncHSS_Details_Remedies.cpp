@@ -152,11 +152,11 @@ const std::vector<Remedy>& remedies() {
           s.plan.isOutline ? takeDirect(s) : turnToDirect(s);
         }}},
       {{Y::MuchUse},
-       {"the diagonal half-step has served long, or for three right-hand sides", "ILU(0)", always,
-        takeFactors}},
+       {"the diagonal half-step has served long, or for three right-hand sides", factorsInWords,
+        always, takeFactors}},
       {{Y::SlowSteps},
        {"steps gain little, multigrid would cost less, and half-steps are dear",
-        "ILU(0) and multigrid",
+        "multigrid, with ILU(0) or on a device multicolor",
         [](const S& s) { return s.mayTakeFactors() && !sweepsAreCheap(s) && multigridPays(s); },
         [](S& s) {
           takeFactors(s);
@@ -201,7 +201,7 @@ const std::vector<Remedy>& remedies() {
         [](const S& s) { return s.top().is(Type::Cg) && s.given.isOpen() && !s.isJacobi(); },
         [](S& s) { takeGmres(s, Tuning::longRestart); }}},
       {{Y::Amplification},
-       {"half-steps raise the residual, and no ellipse would help", "ILU(0)",
+       {"half-steps raise the residual, and no ellipse would help", factorsInWords,
         [](const S& s) {
           return s.isJacobi() || (isChebyshev(s) && s.mayTakeFactors() &&
                                   s.finest().get(Keys::aspectRatio) >= Tuning::mostSkewness);
@@ -229,7 +229,7 @@ const std::vector<Remedy>& remedies() {
         [](const S& s) { return !isChebyshev(s) && mayDropMultigrid(s); }, dropMultigrid}},
 
       {{Y::SlowCycle, Y::FlatCycle},
-       {"a cycle around half-steps gains little", "ILU(0)",
+       {"a cycle around half-steps gains little", factorsInWords,
         [](const S& s) { return s.mayTakeFactors(); }, takeFactors}},
       {{Y::Amplification, Y::SlowCycle, Y::FlatCycle},
        {"a cycle around multicolor sweeps gains little", "ILU(0)",

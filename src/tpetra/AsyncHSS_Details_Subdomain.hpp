@@ -73,7 +73,7 @@ class Subdomain {
   const MatrixTraits& traits(const std::optional<Nodes>& nodes) {
     if (const int size = nodes ? nodes->size : 0;
         std::exchange(givenNodeSize_, size) != size || !traits_) {
-      traits_ = measureMatrix(*partition_, onHost(rows()), nodes);
+      traits_ = measureMatrix(*partition_, rows(), nodes);
     }
     return *traits_;
   }

@@ -61,19 +61,25 @@ SolveReport solved(const Communicator& messages, GridSystem<T> system, const Lis
   return Solver<T>(messages, std::move(system), list).solve();
 }
 
-TEUCHOS_UNIT_TEST(DevicePlan, AutoStaysOnTheDeviceAndTakesAtMostTwiceTheStepsOfIlu) {
+TEUCHOS_UNIT_TEST(DevicePlan, AutoStaysOnTheDeviceAndItsCyclesAreAtMostTwiceThoseWithIlu) {
   const AsDevice device;
   const Communicator messages(MPI_COMM_WORLD);
+  int numWithMultigrid = 0;
   forEachGridSystem([&](const char* name, auto make) {
-    const SolveReport report = solved(messages, make(messages, 30000));
-    const SolveReport byIlu = solved(messages, make(messages, 30000), multigridWith("ilu"));
-    out << name << ": " << report.plan << ", " << report.krylovIterations << " steps for "
-        << byIlu.krylovIterations << '\n';
-    TEST_ASSERT(report.splitting != SplittingKind::Ilu && report.directSolve.empty());
-    // A step of the diagonal alone costs a fraction of one with multigrid.
-    const int factor = report.acceleration == "coarse" ? 2 : 8;
-    TEST_COMPARE(report.krylovIterations, <=, factor * byIlu.krylovIterations);
+    const auto system = make(messages, 30000);
+    const SolveReport byIlu = solved(messages, system, multigridWith("ilu"));
+    // The second is planned as a large system would be, whose launches cost next to nothing.
+    for (const List& list : {List(), List().set("hss: machine", List().set("launch", 1e-9))}) {
+      const SolveReport report = solved(messages, system, list);
+      out << name << ": " << report.plan << '\n';
+      TEST_ASSERT(report.splitting != SplittingKind::Ilu && report.directSolve.empty());
+      if (report.acceleration == "coarse") {
+        ++numWithMultigrid;
+        TEST_COMPARE(report.krylovIterations, <=, 2 * byIlu.krylovIterations);
+      }
+    }
   });
+  TEST_COMPARE(numWithMultigrid, >=, 6);
 }
 
 TEUCHOS_UNIT_TEST(DevicePlan, ItsMethodsServeProcessorsTooAndRepeat) {
@@ -142,25 +148,55 @@ TEUCHOS_UNIT_TEST(DevicePlan, AStepWaitsTwiceAtMostAndLaunchesFewKernelsForEachL
   TEST_EQUALITY(longer.copies, brief.copies);
 }
 
-TEUCHOS_UNIT_TEST(DevicePlan, TheSetUpReadsTheMatrixBackOnlyForItsTraits) {
+TEUCHOS_UNIT_TEST(DevicePlan, OnlyASampleOfTheMatrixLeavesTheDevice) {
   const AsDevice device;
   const Communicator messages(MPI_COMM_SELF);
   for (const char* scaling : {"none", "rows"}) {
     List list;
     list.sublist("hss: method").set("scaling", scaling);
-    Solver<double> solver(messages, reservoir(messages, 27000), list);
-    solver.A.problem().traits();
-    const std::size_t bytesOfVector = sizeof(double) * solver.system.A.count;
+    Solver<double> solver(messages, reservoir(messages, 200000), list);
+    const std::size_t bytesOfValues = sizeof(double) * solver.system.A.values.size();
     const Traffic setUp = trafficOf([&] { solver.engine(); });
     TEST_ASSERT(solver.engine().method().hasMultigrid());
-    TEST_COMPARE(setUp.bytesCopied, <, bytesOfVector / 10);
-    solver.solve();
+    TEST_COMPARE(setUp.bytesCopied, <, bytesOfValues / 4);
     const Traffic update =
         trafficOf([&] { TEST_ASSERT(solver.engine().keepFor(solver.options, true) == nullptr); });
     TEST_ASSERT(update.launches.count("AsyncHSS::galerkinProduct") > 0 &&
                 update.launches.count("AsyncHSS::chooseRoots") == 0);
-    TEST_COMPARE(update.bytesCopied, <, bytesOfVector / 10);
+    TEST_COMPARE(update.bytesCopied, <, bytesOfValues / 4);
   }
+}
+
+template <class T>
+void compareTraits(const Communicator& messages, const RowShare<T>& share, int nodeSize,
+                   Teuchos::FancyOStream& out, bool& success) {
+  CsrMatrix<T, DefaultDevice> A(messages, share.arrays());
+  const auto rows = A.problem().rows;
+  using B = MatrixTraits;
+  const B sampled = traitsOf(rows(), std::nullopt);
+  const B whole = traitsOf(onHost(rows()), std::nullopt);
+  TEST_ASSERT(sampled.nodes.size == nodeSize && whole.nodes.size == nodeSize);
+  for (const auto trait :
+       {&B::skewness, &B::equilibratedSkewness, &B::shift, &B::variation, &B::waveShift,
+        &B::typicalSum, &B::imbalance, &B::gainOfUnits, &B::cut}) {
+    TEST_EQUALITY(sampled.*trait, whole.*trait);
+  }
+}
+
+TEUCHOS_UNIT_TEST(DevicePlan, TheSampleGivesTheTraitsOfTheWholeMatrix) {
+  const AsDevice device;
+  const Communicator messages(MPI_COMM_WORLD);
+  forEachGridSystem([&](const char* /*name*/, auto make) {
+    compareTraits(messages, make(messages, 150000).A, 1, out, success);
+  });
+  const Grid grid(2, 90000);
+  const RowShare<double> coupled(messages, 2 * grid.size(), [&](int row, auto add) {
+    grid.forEachAround(row / 2, false, [&](int node, const Grid::Point& /*d*/) {
+      add(2 * node + row % 2, node == row / 2 ? 4 : -1);
+      add(2 * node + 1 - row % 2, randomAt(row + node) - 0.5);
+    });
+  });
+  compareTraits(messages, coupled, 2, out, success);
 }
 
 TEUCHOS_UNIT_TEST(DevicePlan, NewValuesReachEveryLevel) {

@@ -76,11 +76,17 @@ double bytesOfHalfStep(const RowShare<T>& A) {
   return (number + sizeof(int)) * static_cast<double>(A.values.size()) + 4 * number * A.count;
 }
 
-template <class... Cells>
-void print(const Communicator& messages, const Cells&... cells) {
+template <class First, class... Others>
+std::string cellsOf(const First& first, const Others&... others) {
+  std::ostringstream text;
+  text << std::setprecision(3) << first;
+  ((text << " | " << others), ...);
+  return text.str();
+}
+
+void print(const Communicator& messages, const std::string& cells) {
   if (messages.rank() == 0) {
-    ((std::cout << "| " << std::setprecision(3) << cells << ' '), ...);
-    std::cout << '|' << std::endl;
+    std::cout << "| " << cells << " |" << std::endl;
   }
 }
 
@@ -90,7 +96,7 @@ SolveReport solveByUs(CsrMatrix<T, DefaultDevice>& A, const GridSystem<T>& syste
                       const Settings& settings, double& secondsOfSetUp) {
   const double start = MPI_Wtime();
   Problem<T, DefaultDevice> problem = A.problem();
-  problem.traits = [traits = measureMatrix(problem.partition, onHost(problem.rows()), {})] {
+  problem.traits = [traits = measureMatrix(problem.partition, problem.rows(), {})] {
     return traits;
   };
   Teuchos::ParameterList list;
@@ -104,6 +110,26 @@ SolveReport solveByUs(CsrMatrix<T, DefaultDevice>& A, const GridSystem<T>& syste
   criteria.deadline = {settings.limit};
   return engine.solve(system.b, Vectors<T, DefaultDevice>("x", system.A.count, 1), {criteria},
                       Guess::Zero);
+}
+
+/// The peer's cells of a line. What goes wrong there must not cost our own.
+template <class T>
+std::string measurePeer(const GridSystem<T>& system, const Settings& settings,
+                        double ourSeconds) try {
+  const PeerMatrix<T> matrix(system.A);
+  const PeerArray<T> b(system.b.data(), system.b.size());
+  PeerResult peer;
+  double seconds = HUGE_VAL;
+  for (int run = 0; run < settings.numRuns && (run == 0 || peer.residual <= tolerance); ++run) {
+    const auto solve = [&] { peer = solveByPeer(matrix, b, tolerance, {settings.limit}); };
+    seconds = std::min(seconds, secondsOf(1, 1, solve));
+  }
+  const PeerProduct<T> product(matrix);
+  const PeerArray<T> y("y", b.size());
+  return cellsOf(1e3 * secondsOfKernel([&] { product.apply(b, y); }), seconds, peer.numSteps,
+                 peer.residual <= tolerance ? cellsOf(seconds / ourSeconds) : "peer unsolved");
+} catch (const std::exception& error) {
+  return cellsOf(error.what(), "", "", "");
 }
 
 /// Prints a line, and returns whether we have solved the system.
@@ -121,29 +147,15 @@ bool measure(const Communicator& messages, const char* name, const GridSystem<T>
   });
   const bool isSolved = ours.reason == StopReason::Converged;
   const std::string plan = isSolved ? ours.plan : join("FAILED: ", toString(ours.reason));
-  const long long numRows = problem.partition.numGlobalRows;
-  if (messages.size() > 1) {
-    print(messages, name, numRows, seconds, setUp, ours.krylovIterations, plan);
-    return isSolved;
+  std::string cells =
+      cellsOf(name, problem.partition.numGlobalRows, plan, ours.krylovIterations, seconds, setUp);
+  if (messages.size() == 1) {
+    const double halfStep = secondsOfSweep<Single<T>>(problem, true);
+    cells =
+        cellsOf(cells, 1e3 * halfStep, 100 * bytesOfHalfStep(system.A) / halfStep / bandwidth,
+                1e3 * secondsOfSweep<T>(problem, false), measurePeer(system, settings, seconds));
   }
-  const PeerMatrix<T> matrix(system.A);
-  const PeerArray<T> b(system.b.data(), system.b.size());
-  PeerResult peer;
-  double peerSeconds = HUGE_VAL;
-  for (int run = 0; run < settings.numRuns && (run == 0 || peer.residual <= tolerance); ++run) {
-    const auto solve = [&] { peer = solveByPeer(matrix, b, tolerance, {settings.limit}); };
-    peerSeconds = std::min(peerSeconds, secondsOf(1, 1, solve));
-  }
-  const PeerProduct<T> product(matrix);
-  const PeerArray<T> y("y", b.size());
-  const double halfStep = secondsOfSweep<Single<T>>(problem, true);
-  std::ostringstream ratio;
-  ratio << std::setprecision(3) << peerSeconds / seconds;
-  print(messages, name, numRows, seconds, setUp, ours.krylovIterations, plan, peerSeconds,
-        peer.numSteps, peer.residual <= tolerance ? ratio.str() : "peer unsolved", 1e6 * halfStep,
-        100 * bytesOfHalfStep(system.A) / halfStep / bandwidth,
-        1e6 * secondsOfSweep<T>(problem, false),
-        1e6 * secondsOfKernel([&] { product.apply(b, y); }));
+  print(messages, cells);
   return isSolved;
 }
 
@@ -157,16 +169,15 @@ bool run(const Settings& settings) {
     if (hasPeer) {
       std::cout << ", copy: " << std::lround(bandwidth / 1e9) << " GB/s, peer: " << nameOfPeer;
     }
-    std::cout << "\n\n| System | Rows | Seconds | Of them set-up | Steps | Plan |"
-              << (hasPeer ? " Peer, seconds | Peer, steps | Ratio | Half-step, us | Of copy, % | "
-                            "Residual, us | Peer's product, us |"
-                          : "")
-              << "\n|";
-    for (int column = 0; column < (hasPeer ? 13 : 6); ++column) {
-      std::cout << " --- |";
-    }
-    std::cout << std::endl;
+    std::cout << "\n\n";
   }
+  const std::string ours = "System | Rows | Plan | Steps | Solve, s | Of it set-up, s";
+  const std::string heads =
+      !hasPeer ? ours
+               : cellsOf(ours, "Half-step, ms | Of copy, % | Residual, ms",
+                         "Peer's product, ms | Peer's solve, s | Peer's steps | Ratio");
+  print(messages, heads);
+  print(messages, std::regex_replace(heads, std::regex("[^ |][^|]*[^ |]"), "---"));
   int numSolved = 0;
   int numSystems = 0;
   forEachGridSystem([&](const char* name, auto make) {

@@ -11,14 +11,14 @@ import math
 import re
 import sys
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from cases import BUILD, Case, suites
 from corpus_report import PARTS, write_report
 from measuring import measure, time_finalists, time_peers
 from protocol import Result
-from solvers import ALL_PEERS
+from solvers import ALL_PEERS, OUR_DEVICE, OURS
 from tables import Outcomes, plot, write_table
 
 # The seconds that a run may take.
@@ -51,6 +51,8 @@ def parse_options() -> argparse.Namespace:
     add("--part", choices=[*PARTS, "all"], default="all", help="of the corpus")
     add("--variant", type=int, nargs="+", default=[0], metavar="N", help="of the generated systems")
     add("--scale", type=float, default=1, metavar="S", help="multiplies the rows of most of those")
+    add("--as-device", action="store_true",
+        help="run our plan and our code for a GPU on the processor, to see their steps")
     add("--peers", nargs="+", choices=ALL_PEERS, metavar="PEER")
     add_source = parser.add_mutually_exclusive_group().add_argument
     add_source("--ours-only", action="store_true", help="run no peers")
@@ -84,7 +86,7 @@ def parse_options() -> argparse.Namespace:
 def chosen_cases(options: argparse.Namespace) -> list[Case]:
     known = suites(options.variant, options.scale)
     return [
-        case
+        replace(case, ours=OUR_DEVICE) if options.as_device and case.ours == OURS else case
         for case in dict.fromkeys(case for name in options.suite or known for case in known[name])
         if not options.only or any(only.search(case.label()) for only in options.only)
         if not case.part or options.part in (case.part, "all")

@@ -40,7 +40,8 @@ OUR_WAITING = [
     "AsyncHSS acceleration=krylov,splitting=ilu",
     "AsyncHSS acceleration=coarse,splitting=ilu",
 ]
-OUR_EXPERT = "AsyncHSS expert"
+OUR_DEVICE = "AsyncHSS device"
+OUR_EXPERT =  "AsyncHSS expert"
 # With the block size, the rigid-body modes or the fields. Only the second table has them.
 EXPERTS = {
     "oseen_momentum": ["PETSc bcgs+block-jacobi", "PETSc bcgs+block-ilu"],
