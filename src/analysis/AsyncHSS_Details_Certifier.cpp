@@ -17,10 +17,6 @@ using Number = Kokkos::complex<double>;
 /// Covers the few roundings between A's diagonal and a row's coefficients.
 constexpr double rounding = 16 * std::numeric_limits<double>::epsilon();
 
-double modulus(const Number& z) {
-  return std::hypot(z.real(), z.imag());
-}
-
 /// A half-step with the pivots p contracts w in row i if and only if the sum of |a_ij| w_j over
 /// j != i is below this times w_i. It is the lesser of the two half-steps', rounded down.
 double roomOf(const std::array<Number, 2>& pivots, const Number& a) {

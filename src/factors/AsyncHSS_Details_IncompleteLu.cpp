@@ -36,22 +36,39 @@ void allowForUnits(LduMatrix<T>& matrix, std::vector<T>& phases) {
   const auto isSmall = [&](int i) {
     return phases[i] != T(0) && magnitude(matrix.diagonal(i)) <= small * matrix.rowSums(i);
   };
-  std::vector<RealOf<T>> schur;
-  for (int i = 0; i < matrix.size() && schur.empty(); ++i) {
-    schur.resize(isSmall(i) ? matrix.size() : 0);
+  struct Sizes {
+    RealOf<T> schur = 0;
+    RealOf<T> largest = 0;
+  };
+  std::vector<Sizes> sizes;
+  for (int i = 0; i < matrix.size() && sizes.empty(); ++i) {
+    sizes.resize(isSmall(i) ? matrix.size() : 0);
   }
-  const auto size = static_cast<int>(schur.size());
-  for (int i = 0; i < size; ++i) {
+  const auto add = [&](int row, const T& entry, const T& back, int other) {
+    if (const RealOf<T> product = magnitude(entry * back); product > 0) {
+      sizes[row].schur += product / magnitude(matrix.diagonal(other));
+      sizes[row].largest = std::max(sizes[row].largest, magnitude(entry));
+    }
+  };
+  const auto count = static_cast<int>(sizes.size());
+  for (int i = 0; i < count; ++i) {
     for (const auto& edge : matrix.rows(i)) {
-      if (const RealOf<T> product = magnitude(edge.lower * edge.upper); product > 0) {
-        schur[i] += product / magnitude(matrix.diagonal(edge.column));
-        schur[edge.column] += product / magnitude(matrix.diagonal(i));
-      }
+      add(i, edge.lower, edge.upper, edge.column);
+      add(edge.column, edge.upper, edge.lower, i);
     }
   }
-  for (int i = 0; i < size; ++i) {
-    if (isSmall(i) && schur[i] > 0 && schur[i] < small * matrix.rowSums(i)) {
-      matrix.rowSums(i) = schur[i] + magnitude(matrix.diagonal(i));
+  const auto pivotOf = [&](int i) { return sizes[i].schur + magnitude(matrix.diagonal(i)); };
+  std::vector<int> field;
+  for (int i = 0; i < count; ++i) {
+    // Beside the sum of a long row, any entry is small.
+    if (isSmall(i) && pivotOf(i) < small * sizes[i].largest) {
+      field.push_back(i);
+    }
+  }
+  // A few such rows are no field, but have been exchanged with others.
+  if (static_cast<double>(field.size()) > std::max(2.0, Tuning::fewOddRows * count)) {
+    for (const int i : field) {
+      matrix.rowSums(i) = pivotOf(i);
       phases[i] = 0;
     }
   }

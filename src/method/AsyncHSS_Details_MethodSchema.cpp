@@ -78,8 +78,7 @@ std::vector<KeyInfo> listKeys() {
       key(Keys::coarsePreSmoothing, {Type::Multigrid}, flag, "The same for the coarse levels."),
       key(Keys::aggregation, {Type::Multigrid}, oneOf({"greedy", "parallel"}),
           "'greedy' runs on the host, and follows nodes and the near-null space. 'parallel' makes "
-          "the "
-          "levels by kernels, as a GPU needs, and takes all rows for one field."),
+          "the levels by kernels, as a GPU needs, and takes all rows for one field."),
       key(Keys::halfSteps, splittingsWith(false), wholeNumber(1),
           "The half-steps in one application. Under 'richardson', those in a Chebyshev cycle."),
       key(Keys::sweeps, splittingsWith(true), wholeNumber(1),

@@ -80,9 +80,13 @@ inline void takeCg(Situation& s) {
 inline constexpr const char* factorsInWords =
     "ILU(0); on a device, multicolor if the matrix is plain";
 
+inline bool prefersMulticolor(const Situation& s) {
+  return s.facts.suitsKernels() && !s.given.finest().has(Keys::fillLevel);
+}
+
 inline void takeFactors(Situation& s) {
   setCycleLength(s, std::max(s.plan.cycleLength, Tuning::longRestart));
-  s.finest() = Method(s.facts.suitsKernels() ? SplittingKind::Multicolor : SplittingKind::Ilu);
+  s.finest() = Method(prefersMulticolor(s) ? SplittingKind::Multicolor : SplittingKind::Ilu);
   s.plan.stepsAlone = 1;
   s.plan.wasBlockJacobi = false;
   s.plan.mostSteps = 2;

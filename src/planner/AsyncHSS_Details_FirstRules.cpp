@@ -374,7 +374,7 @@ const std::vector<FirstRule>& firstRules() {
         [](S& s) { takeGmres(s, Tuning::longRestart); }}},
       {Stage::Fixed,
        {"a plain matrix is on a device", "multicolor sweeps",
-        [](const S& s) { return s.choosesSplitting() && !s.isOnFloor() && s.facts.suitsKernels(); },
+        [](const S& s) { return s.choosesSplitting() && !s.isOnFloor() && prefersMulticolor(s); },
         [](S& s) { s.finest().type = Kind::Multicolor; }}},
       {Stage::Fixed, constraintFill},
       {Stage::Fixed, waveFactors},

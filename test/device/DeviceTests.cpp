@@ -77,7 +77,8 @@ TEST_REAL_AND_COMPLEX(Device, CyclesAndTheirTransposesAreTheHosts) {
                    ParameterList()
                        .set("hss: direct memory", 0)
                        .set("hss: acceleration", "coarse")
-                       .set("hss: splitting", "ilu"),
+                       .set("hss: splitting", "ilu")
+                       .set("hss: mode", "synchronous"),
                    out, success);
   }
 }
@@ -141,6 +142,15 @@ TEST_REAL_AND_COMPLEX(Device, AutoIsAcceleratedAndAsynchronyWorks) {
   const SolveReport report = checkedSolve(system, list, out, success);
   TEST_ASSERT(report.acceleration == "multilevel" || wasUnlucky(report));
   checkedSolve(withRandomSolution(modelMatrix<Scalar>()), parameters("asynchronous"), out, success);
+}
+
+TEUCHOS_UNIT_TEST(Device, AFillLevelStillMeansIlu) {
+  const DeviceEmulation emulation;
+  const auto A = assemble<double>({60});
+  TEST_EQUAL(computed(A)->getReport().splitting, std::string("multicolor"));
+  const auto list = ParameterList().set("hss: fill level", 1);
+  TEST_ASSERT(contains(computed(A, list)->getView(), "ilu, fill level 1", out));
+  TEST_ASSERT(contains(solve(systemOf(A), list).plan, "ILU(1)", out));
 }
 
 /// What a second solve does between its first and its last report of progress.

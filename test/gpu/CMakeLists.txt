@@ -22,11 +22,12 @@ add_library(core STATIC ${AsyncHSS_CORE_SOURCES})
 target_include_directories(core PUBLIC ${AsyncHSS_FOLDERS} ../core ../support)
 target_link_libraries(core PUBLIC kokkos teuchos)
 asynchss_link_direct_solvers(core)
-# Most of a small source's time goes into Kokkos's headers. The two engines are long on their own.
+# Most of a small source's time goes into Kokkos's headers. The two engines are long on their own,
+# and nvcc takes the instantiations in Fill.cpp for repeats of those before them.
 set_target_properties(core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
-set(engines ${AsyncHSS_CORE_SOURCES})
-list(FILTER engines INCLUDE REGEX Engine)
-set_source_files_properties(${engines} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set(alone ${AsyncHSS_CORE_SOURCES})
+list(FILTER alone INCLUDE REGEX "Engine|Fill")
+set_source_files_properties(${alone} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 add_executable(asynchss-core-tests ${AsyncHSS_CORE_TEST_SOURCES})
 add_executable(hss-gpu-benchmark Benchmark.cpp)
