@@ -41,7 +41,7 @@ OUR_WAITING = [
     "AsyncHSS acceleration=coarse,splitting=ilu",
 ]
 OUR_DEVICE = "AsyncHSS device"
-OUR_EXPERT =  "AsyncHSS expert"
+OUR_EXPERT = "AsyncHSS expert"
 # With the block size, the rigid-body modes or the fields. Only the second table has them.
 EXPERTS = {
     "oseen_momentum": ["PETSc bcgs+block-jacobi", "PETSc bcgs+block-ilu"],
