@@ -10,6 +10,21 @@ namespace {
 namespace Kind = SplittingKind;
 namespace Type = MethodType;
 
+/// One step of a splitting.
+std::string stepInWords(const Method& splitting) {
+  if (splitting.is(Kind::Ilu)) {
+    return join(splitting.get(Keys::shift) != 0 ? "shifted " : "", "ILU(",
+                splitting.get(Keys::fillLevel), ") sweep");
+  }
+  if (splitting.is(Kind::Ilut)) {
+    return join("ILUT(", splitting.get(Keys::dropTolerance), ") sweep");
+  }
+  if (Kind::hasFactors(splitting.type)) {
+    return (Kind::isParallel(splitting.type) ? splitting.type : "LU") + " sweep";
+  }
+  return splitting.get(Keys::chebyshev) ? "Chebyshev half-step" : "plain half-step";
+}
+
 /// What a tree with a Krylov method does, in a phrase.
 std::string inWords(const Method& top, int numLevels) {
   const Method& finest = top.finest();
@@ -22,15 +37,7 @@ std::string inWords(const Method& top, int numLevels) {
     return solver + "a sparse direct solve" +
            (finest.get(Keys::factorPrecision) == "single" ? " with single-precision factors" : "");
   }
-  const std::string kind =
-      finest.is(Kind::Ilu)            ? join(finest.get(Keys::shift) != 0 ? "shifted " : "", "ILU(",
-                                  finest.get(Keys::fillLevel), ") sweep")
-      : finest.is(Kind::Ilut)         ? join("ILUT(", finest.get(Keys::dropTolerance), ") sweep")
-      : Kind::isParallel(finest.type) ? finest.type + " sweep"
-      : Kind::hasFactors(finest.type) ? "LU sweep"
-      : finest.get(Keys::chebyshev)   ? "Chebyshev half-step"
-                                      : "plain half-step";
-  return join(solver, finest.steps(), ' ', kind, finest.steps() == 1 ? "" : "s",
+  return join(solver, finest.steps(), ' ', stepInWords(finest), finest.steps() == 1 ? "" : "s",
               finest.splitting().factorOverlap > 0 ? " with overlap" : "",
               numLevels > 1 ? join(" after a coarse correction, on ", numLevels, " levels") : "",
               finest.get(Keys::blockJacobi) ? " that send nothing, twice, as block Jacobi" : "");

@@ -19,7 +19,7 @@ template <class T, class Device>
 Labels<Device> colorsOf(const Connections<T, Device>& graph) {
   static const std::string label = "AsyncHSS::color";
   constexpr std::uint64_t numBatches = 16;
-  const auto colors = uninitialized<Labels<Device>>(label, graph.diagonal.size());
+  auto colors = uninitialized<Labels<Device>>(label, graph.diagonal.size());
   for (std::uint64_t batch = 0; batch < numBatches; ++batch) {
     Kokkos::parallel_for(
         label, Range<Device>(0, colors.extent_int(0)), KOKKOS_LAMBDA(int row) {
@@ -60,7 +60,7 @@ template <class T, class Device>
 ColoredEntries<T, Device> coloredEntriesOf(const Connections<Double<T>, Device>& graph,
                                            const Labels<Device>& colors, double factor) {
   const char* const label = "AsyncHSS::multicolor";
-  const ColoredEntries<T, Device> made{
+  ColoredEntries<T, Device> made{
       uninitializedArray<T, Device>(label, colors.size()),
       uninitializedArray<Single<T>, Device>(label, graph.A.values.size()),
       uninitialized<Labels<Device>>(label, graph.A.values.size())};

@@ -146,6 +146,24 @@ class Factory {
             multigrid.get(Keys::preSmoothing), multigrid.get(Keys::coarsePreSmoothing)};
   }
 
+  static double rowsOnOneRank(const Partition<Device>& partition) {
+    const double most = partition.largest({1.0 * partition.layout.numRows})[0];
+    return most == static_cast<double>(partition.numGlobalRows) ? most : HUGE_VAL;
+  }
+
+  /// \param coarsening None for one field. \param moved What has brought the level to its ranks.
+  static std::unique_ptr<CoarseSpace<Working, Device>> spaceBelow(
+      Level<Working, Device>& level, const Method& multigrid,
+      std::optional<NullSpaceCoarsening<T>>& coarsening, const Agglomeration* moved) {
+    if (coarsening) {
+      return NearNullCoarseSpace<Working, Device>::of(level, moved, *coarsening);
+    }
+    const double strength = multigrid.get(Keys::strength);
+    return multigrid.get(Keys::aggregation) == "parallel"
+               ? ParallelSpace<Working, Device>::of(level.A, strength)
+               : ConstantSpace<Working, Device>::of(level, strength);
+  }
+
   Made makeMultigrid(Method& node) {
     if (multigrid_) {
       multigrid_->setFinestSmoother(make(node.part(Part::Smoother), finest_));
@@ -153,8 +171,7 @@ class Factory {
     }
     const Region region("AsyncHSS::coarsen");
     const MatrixTraits traits = problem_.traits();
-    const bool isParallel = node.get(Keys::aggregation) == "parallel";
-    const bool isOneField = isParallel || traits.isPlain();
+    const bool isOneField = node.get(Keys::aggregation) == "parallel" || traits.isPlain();
     node.fill(Keys::strength,
               isOneField ? Tuning::strengthThreshold : Tuning::nodeStrengthThreshold)
         .fill(Keys::coarsestRows, usualCoarsestRows(problem_.partition.messages));
@@ -165,15 +182,12 @@ class Factory {
       coarsening.emplace(traits, problem_.nullSpace(rotates), node.get(Keys::strength));
     }
     const auto ask = [&](LevelQuestion question, Level<Working, Device>& level, int index) {
-      const auto rowsOnOneRank = [&partition = level.A.partition()] {
-        const double most = partition.largest({1.0 * partition.layout.numRows})[0];
-        return most == static_cast<double>(partition.numGlobalRows) ? most : HUGE_VAL;
-      };
-      consult_(
-          question, node,
-          {index, coarsening ? coarsening->waveShift() : 0, rowsOnOneRank, [&](double seconds) {
-             return level.direct().seconds({}, seconds) < seconds && level.direct().factorize();
-           }});
+      const auto rows = [&] { return rowsOnOneRank(level.A.partition()); };
+      consult_(question, node,
+               {index, coarsening ? coarsening->waveShift() : 0, rows, [&](double seconds) {
+                  return level.direct().seconds({}, seconds) < seconds &&
+                         level.direct().factorize();
+                }});
     };
     const auto isLast = [&](Level<Working, Device>& level, int index) {
       if (level.A.partition().numGlobalRows <= node.get(Keys::coarsestRows)) {
@@ -184,9 +198,7 @@ class Factory {
     };
     const auto coarsen = [&](Level<Working, Device>& level, int index, const Agglomeration* moved) {
       return index > 0 && isLast(level, index) ? nullptr
-             : isParallel ? ParallelSpace<Working, Device>::of(level.A, node.get(Keys::strength))
-             : coarsening ? NearNullCoarseSpace<Working, Device>::of(level, moved, *coarsening)
-                          : ConstantSpace<Working, Device>::of(level, node.get(Keys::strength));
+                                               : spaceBelow(level, node, coarsening, moved);
     };
     const auto smootherFor = [&](const SharedLevel& level, int index, bool isCoarsest) {
       if (index > 0 && isCoarsest) {

@@ -48,10 +48,10 @@ template <class T, class Device>
 Strengths<T, Device> strengthsOf(const LocalRows<T, Device>& A, double threshold) {
   const char* const label = "AsyncHSS::strength";
   const Range<Device> rows(0, A.layout.numRows);
-  const Strengths<T, Device> S{connectionsOf(A),
-                               uninitializedArray<float, Device>(label, A.values.size()),
-                               uninitialized<Labels<Device>>(label, A.values.size()),
-                               uninitialized<Labels<Device>>(label, A.layout.numRows)};
+  Strengths<T, Device> S{connectionsOf(A),
+                         uninitializedArray<float, Device>(label, A.values.size()),
+                         uninitialized<Labels<Device>>(label, A.values.size()),
+                         uninitialized<Labels<Device>>(label, A.layout.numRows)};
   const auto greatest = uninitializedArray<double, Device>(label, A.layout.numRows);
   Kokkos::parallel_for(
       label, rows, KOKKOS_LAMBDA(int row) {
@@ -93,7 +93,7 @@ Array<int, Device> rootsOf(const Strengths<T, Device>& S) {
   const Range<Device> rows(0, numRows);
   const auto ranks = uninitializedArray<std::uint32_t, Device>(label, numRows);
   const auto nearby = uninitializedArray<std::uint32_t, Device>(label, numRows);
-  const auto rootOf = uninitializedArray<int, Device>(label, numRows);
+  auto rootOf = uninitializedArray<int, Device>(label, numRows);
   Kokkos::parallel_for(
       label, rows, KOKKOS_LAMBDA(int row) {
         ranks(row) = out;

@@ -247,6 +247,13 @@ bool isFloating(const S& s) {
          (s.facts.machine.directBytes == 0 || !hasDirectSolver());
 }
 
+bool suitsDenseInverse(const S& s) {
+  const Method& cycle = s.top().cycle();
+  return cycle.part(Part::Coarsest).isOpen() &&
+         cycle.part(Part::CoarseSmoother).is(Kind::Multicolor) &&
+         s.level.rowsOnOneRank() <= Tuning::denseCoarsestRows;
+}
+
 void takeNearlyCompleteFactors(S& s) {
   coarsestOf(s) = Method(Kind::Ilut).set(Keys::dropTolerance, 0).set(Keys::ranks, 1);
 }
@@ -405,13 +412,7 @@ const std::vector<FirstRule>& firstRules() {
 
       {Stage::Coarsest,
        {"the coarse levels take multicolor sweeps, and the coarsest is small", "its dense inverse",
-        [](const S& s) {
-          const Method& cycle = s.top().cycle();
-          return cycle.part(Part::Coarsest).isOpen() &&
-                 cycle.part(Part::CoarseSmoother).is(Kind::Multicolor) &&
-                 s.level.rowsOnOneRank() <= Tuning::denseCoarsestRows;
-        },
-        [](S& s) { coarsestOf(s) = Method(Kind::Dense); }}},
+        suitsDenseInverse, [](S& s) { coarsestOf(s) = Method(Kind::Dense); }}},
       {Stage::Coarsest,
        {"the matrix is not plain or has high contrast, and its coarsest level is cheap to factor",
         "a direct solve there",

@@ -14,6 +14,10 @@ bool isChebyshev(const S& s) {
   return s.finest().get(Keys::chebyshev);
 }
 
+bool hasChosenMulticolor(const S& s) {
+  return s.choosesSplitting() && s.finest().is(Kind::Multicolor);
+}
+
 bool mayDropMultigrid(const S& s) {
   return s.top().hasMultigrid() && s.given.cycle().isOpen();
 }
@@ -232,8 +236,7 @@ const std::vector<Remedy>& remedies() {
        {"a cycle around half-steps gains little", factorsInWords,
         [](const S& s) { return s.mayTakeFactors(); }, takeFactors}},
       {{Y::Amplification, Y::SlowCycle, Y::FlatCycle},
-       {"a cycle around multicolor sweeps gains little", "ILU(0)",
-        [](const S& s) { return s.choosesSplitting() && s.finest().is(Kind::Multicolor); },
+       {"a cycle around multicolor sweeps gains little", "ILU(0)", hasChosenMulticolor,
         [](S& s) { s.finest() = Method(Kind::Ilu); }}},
       {{Y::SlowCycle, Y::FlatCycle},
        {"a cycle around ILU gains little", "one more level of fill, up to 2, and overlap",

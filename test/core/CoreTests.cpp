@@ -12,7 +12,7 @@ namespace {
 
 using Vector = Vectors<double, DefaultDevice>;
 
-using Rows = Test::RowShare<double>;
+using Share = Test::RowShare<double>;
 using Test::optionsOf;
 
 double exact(int index) {
@@ -30,7 +30,7 @@ double errorOf(const Vector& x, int place, int first, int count) {
 }
 
 /// Upwinded convection and diffusion on a square, with the diagonal entry in two parts.
-Rows flowOn(const Communicator& messages, int side) {
+Share flowOn(const Communicator& messages, int side) {
   return {messages, side * side, [=](int row, auto add) {
             add(row, 4);
             for (const int step : {side, -1, 1, -side}) {
@@ -46,7 +46,7 @@ Rows flowOn(const Communicator& messages, int side) {
 
 TEUCHOS_UNIT_TEST(Core, SolvesFromCsrArraysInEveryMode) {
   const Communicator messages(MPI_COMM_WORLD);
-  const Rows rows = flowOn(messages, 40);
+  const Share rows = flowOn(messages, 40);
   CsrMatrix<double, DefaultDevice> A(messages, rows.arrays());
   using List = Teuchos::ParameterList;
   for (const List& given : {List(), List().set("hss: acceleration", "coarse"),
@@ -62,7 +62,7 @@ TEUCHOS_UNIT_TEST(Core, SolvesFromCsrArraysInEveryMode) {
 
 TEUCHOS_UNIT_TEST(Core, PreconditionsInPlace) {
   const Communicator messages(MPI_COMM_WORLD);
-  const Rows rows = flowOn(messages, 5);
+  const Share rows = flowOn(messages, 5);
   CsrMatrix<double, DefaultDevice> A(messages, rows.arrays());
   Engine<double, DefaultDevice> engine(
       A.problem(),
@@ -76,7 +76,7 @@ TEUCHOS_UNIT_TEST(Core, PreconditionsInPlace) {
 
 TEUCHOS_UNIT_TEST(Core, AllRanksRefuseAColumnThatNoneOwns) {
   const Communicator messages(MPI_COMM_WORLD);
-  const Rows rows(messages, 9, [](int row, auto add) { add(row == 8 ? 9 : row, 1); });
+  const Share rows(messages, 9, [](int row, auto add) { add(row == 8 ? 9 : row, 1); });
   using Matrix = CsrMatrix<double, DefaultDevice>;
   TEST_THROW(Matrix(messages, rows.arrays()), std::invalid_argument);
 }
@@ -85,7 +85,7 @@ TEUCHOS_UNIT_TEST(Core, AllRanksRefuseAColumnThatNoneOwns) {
 TEUCHOS_UNIT_TEST(Core, OverlapOnFewerRanksFetchesEachRowOnce) {
   constexpr int size = 9;
   const Communicator messages(MPI_COMM_WORLD);
-  const Rows rows(messages, size, [](int row, auto add) {
+  const Share rows(messages, size, [](int row, auto add) {
     for (int column = 0; column < size; ++column) {
       add(column, column == row ? size : 1);
     }
@@ -100,7 +100,7 @@ TEUCHOS_UNIT_TEST(Core, OverlapOnFewerRanksFetchesEachRowOnce) {
 
 /// A matrix with these rows, whose columns are so many.
 std::unique_ptr<Operator<double, DefaultDevice>> rectangular(const Communicator& messages,
-                                                             const Rows& rows, int numRows,
+                                                             const Share& rows, int numRows,
                                                              int numColumns) {
   std::vector<long long> firsts;
   for (int rank = 0; rank <= messages.size(); ++rank) {
@@ -160,15 +160,15 @@ class Identity final : public Preconditioner<double, DefaultDevice> {
 TEUCHOS_UNIT_TEST(Core, AnInnerSolverInvertsAProductOfRectangularMatrices) {
   constexpr int n = 14;
   const Communicator messages(MPI_COMM_WORLD);
-  const Rows gradient(messages, n + 1, [](int row, auto add) {
+  const Share gradient(messages, n + 1, [](int row, auto add) {
     add(std::min(row, n - 1), row < n ? 1 : 0);
     add(std::max(row - 1, 0), row > 0 ? -1 : 0);
   });
-  const Rows divergence(messages, n, [](int row, auto add) {
+  const Share divergence(messages, n, [](int row, auto add) {
     add(row, 1);
     add(row + 1, -1);
   });
-  const Rows laplacian(messages, n, [](int row, auto add) {
+  const Share laplacian(messages, n, [](int row, auto add) {
     for (int column = std::max(row - 1, 0); column < row + 2 && column < n; ++column) {
       add(column, column == row ? 2 : -1);
     }

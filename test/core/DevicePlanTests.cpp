@@ -144,7 +144,7 @@ TEUCHOS_UNIT_TEST(DevicePlan, AStepWaitsTwiceAtMostAndLaunchesFewKernelsForEachL
   out << solver.engine().view() << numSteps << " steps, " << numLaunches << " launches\n";
   TEST_ASSERT(numSteps >= 5 && numLevels >= 3);
   TEST_COMPARE(longer.fences - brief.fences, <=, 2 * numSteps);
-  TEST_COMPARE(numLaunches, <=, 23 * (numLevels - 1) * numSteps + 12 * numSteps);
+  TEST_COMPARE(numLaunches, <=, (23L * (numLevels - 1) + 12) * numSteps);
   TEST_EQUALITY(longer.copies, brief.copies);
 }
 

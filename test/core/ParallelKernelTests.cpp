@@ -59,7 +59,7 @@ struct Sample : std::vector<std::map<int, T>> {
 
   /// With these entries in its second column.
   Vectors<T, Device> vectors(const std::vector<T>& entries) const {
-    const auto x = zeros<Vectors<T, Device>>("x", layout().extent(), 2);
+    auto x = zeros<Vectors<T, Device>>("x", layout().extent(), 2);
     modifyOnHost(x, [&](const auto& host) {
       for (std::size_t k = 0; k < entries.size(); ++k) {
         host(positionOf(static_cast<int>(k)), 1) = entries[k];
@@ -270,7 +270,7 @@ TEUCHOS_UNIT_TEST(Parallel, AggregatesFollowAnAnisotropyAndLeaveOutIdentityRows)
       TEST_ASSERT(k == start(group) || members(k) == members(k - 1) + side);
     }
   }
-  TEST_ASSERT(seen.size() == side * (side - 1U) && *seen.begin() == Layout::firstRow + side);
+  TEST_ASSERT(seen.size() == side * (side - 1UL) && *seen.begin() == Layout::firstRow + side);
   // On a line, two roots are three to five rows apart.
   TEST_ASSERT(aggregates.size() > side * side / 5 && aggregates.size() < side * side / 3);
 }
