@@ -10,7 +10,7 @@ endfunction()
 # Their headers are installed side by side, as Trilinos's are.
 asynchss_list(AsyncHSS_FOLDERS ""
   src src/kernels src/factors src/comm src/direct src/linalg src/splitting src/smoothers src/multigrid
-  src/solvers src/analysis src/method src/planner src/core src/compat src/tpetra
+  src/blocks src/solvers src/analysis src/method src/planner src/core src/compat src/tpetra
   packages packages/belos packages/ifpack2 packages/stratimikos packages/teuchos)
 list(TRANSFORM AsyncHSS_FOLDERS APPEND /*.hpp OUTPUT_VARIABLE _asynchss_patterns)
 file(GLOB AsyncHSS_HEADERS CONFIGURE_DEPENDS ${_asynchss_patterns})
@@ -41,6 +41,7 @@ asynchss_list(AsyncHSS_CORE_SOURCES ""
   src/direct/AsyncHSS_Details_ThresholdIlu.cpp
   src/linalg/AsyncHSS_Details_Agglomeration.cpp
   src/linalg/AsyncHSS_Details_DirectSolver.cpp
+  src/linalg/AsyncHSS_Details_NamedRows.cpp
   src/linalg/AsyncHSS_Details_OverlappingBlock.cpp
   src/linalg/AsyncHSS_Details_Redistribution.cpp
   src/linalg/AsyncHSS_Details_Units.cpp
@@ -56,12 +57,18 @@ asynchss_list(AsyncHSS_CORE_SOURCES ""
   src/multigrid/AsyncHSS_Details_FitNullSpace.cpp
   src/multigrid/AsyncHSS_Details_NullSpaceCoarsening.cpp
   src/multigrid/AsyncHSS_Details_GradedAggregates.cpp
+  src/blocks/AsyncHSS_Details_FieldNodes.cpp
+  src/blocks/AsyncHSS_Details_FindFields.cpp
+  src/blocks/AsyncHSS_Details_MeasureFields.cpp
+  src/blocks/AsyncHSS_Details_Subspaces.cpp
+  src/method/AsyncHSS_Details_BlockLayout.cpp
   src/method/AsyncHSS_Details_Method.cpp
   src/method/AsyncHSS_Details_MethodChecks.cpp
   src/method/AsyncHSS_Details_MethodSchema.cpp
   src/method/AsyncHSS_Details_Options.cpp
   src/method/AsyncHSS_Details_Shorthands.cpp
   src/method/AsyncHSS_Details_Validators.cpp
+  src/planner/AsyncHSS_Details_FieldRules.cpp
   src/planner/AsyncHSS_Details_FirstRules.cpp
   src/planner/AsyncHSS_Details_Planner.cpp
   src/planner/AsyncHSS_Details_Remedies.cpp
@@ -114,6 +121,7 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   multigrid/MultilevelTests.cpp
   multigrid/PaddingTests.cpp
   multigrid/TransportTests.cpp
+  blocks/BlockTests.cpp
   method/MethodTests.cpp
   method/OptionTests.cpp
   planner/PlannerTests.cpp
@@ -129,7 +137,7 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   robustness/RandomTests.cpp
   robustness/TrapTests.cpp
   robustness/UnevenRowTests.cpp
-    gallery/BoeingTests.cpp
+  gallery/BoeingTests.cpp
   gallery/FormatTests.cpp
   gallery/HypreTests.cpp
   gallery/PetscTests.cpp
@@ -149,6 +157,7 @@ macro(asynchss_add_groups)
   asynchss_add_group(Awkward 1 2 3)
   if(AsyncHSS_HAS_DIRECT_SOLVER)
     asynchss_add_group(Direct 1 3)
+    asynchss_add_group(Blocks 1 2 3)
   endif()
   asynchss_add_group(Device 1 2 3)
   asynchss_add_group(MpiLimits 2)

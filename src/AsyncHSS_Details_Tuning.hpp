@@ -105,6 +105,8 @@ inline constexpr int largestFoundNode = 8;
 inline constexpr double leastNeighbors = 2.5;
 /// With fewer entries from a row to each other node, blocks would hold mostly zeros.
 inline constexpr double coupledFields = 1.25;
+/// Unless this share of those entries is in another field than their row.
+inline constexpr double crossedFields = 0.9;
 /// A skewness, or a share of changes in the diagonal's sign, that still counts as symmetric.
 inline constexpr double nearlySymmetric = 0.15;
 /// The wave shift times the rows is about three times the negative eigenvalues of a plane problem.
@@ -443,6 +445,36 @@ inline constexpr double stepsOfPatience = 2;
 /// A step of least residual that is shorter is taken whole: in a round, and on a rank.
 inline constexpr double shortestStep = 0.7;
 inline constexpr double shortestLocalStep = 0.2;
+
+// Fields, and the methods that work by them
+
+/// The share of pairs that may disagree with the fields that the signs give.
+inline constexpr double oddPairs = 0.02;
+/// By so much the share of negative pairs differs between the rows of two such fields.
+inline constexpr double opposition = 0.2;
+/// A field is coupled on its node if that has this share of the entries in other fields.
+inline constexpr double couplingOnNode = 0.3;
+/// A guess at more fields must have this many times the entries between two nodes.
+inline constexpr double betterNodes = 1.15;
+/// A field is like a mass matrix if Gauss-Seidel has at most this rate on a patch of so many rows.
+inline constexpr double rateOfMass = 0.7;
+inline constexpr std::size_t rowsOfFieldPatch = 1000;
+/// By how much the two entries of a pair differ in a field, over their sum.
+inline constexpr double skewOfTransport = 0.4;
+inline constexpr double skewOfSymmetricField = 0.02;
+/// The true Schur complement of Stokes or Biot, over the diagonal of the product that stands for
+/// it.
+inline constexpr double shareOfSchurDiagonal = 2;
+/// What an auxiliary space's diagonal gets: a share of itself, and of the terms that it is made of.
+inline constexpr double shiftOfAuxiliary = 1e-6;
+inline constexpr double roundingOfAuxiliary = 1e-11;
+/// A smaller share of an edge's length along an axis is rounding, and the edge is across it.
+inline constexpr double roundingOfEdge = 1e-9;
+/// A block method's restart, and what it costs with its set-up, in steps.
+inline constexpr int restartOfBlocks = 50;
+inline constexpr double stepsOfBlocks = 80;
+/// The messages in a row in one of its steps.
+inline constexpr double waitsOfBlocks = 20;
 
 }  // namespace AsyncHSS::Details::Tuning
 

@@ -114,8 +114,8 @@ struct SolveReport {
   std::vector<double> equilibratedResiduals;
   /// For each column, |B - AX| / (|A| |X| + |B|) in the infinity norm.
   std::vector<double> backwardErrors;
-  /// Where a sparse direct solve ran: "whole matrix", "each rank's block" or "coarse level". Empty
-  /// if nowhere.
+  /// Where a sparse direct solve ran: "whole matrix", "each rank's block", "coarse level" or "part
+  /// of a block method". Empty if nowhere.
   std::string directSolve;
 
   /// For vectors on a GPU, what takes numbers to the host in each step: "direct solve"; "threshold

@@ -138,9 +138,11 @@ endforeach()
 set_tests_properties(Driver.np1 Driver.np3 PROPERTIES TIMEOUT 900)
 asynchss_add_test(DriverHardMatrices.np2 2
   ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-hard-matrices ${mpiexec} 2 $<TARGET_FILE:hss-solve>)
+asynchss_add_test(DriverFields.np3 3
+  ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-fields ${mpiexec} 3 $<TARGET_FILE:hss-solve>)
 asynchss_add_test(DriverScalar 1 ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-scalar $<TARGET_FILE:hss-scalar>)
 asynchss_add_test(UnstableFolder 1 ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-unstable-folder)
-foreach(example solver preconditioner complex time_stepping method async_import)
+foreach(example solver preconditioner complex time_stepping method fields async_import)
   asynchss_add_test(Example.${example} 2 ${mpiexec} 2 $<TARGET_FILE:example-${example}>)
 endforeach()
 if(Stratimikos_FOUND)

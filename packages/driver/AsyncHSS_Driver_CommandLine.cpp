@@ -97,8 +97,14 @@ std::vector<Flag> flags() {
       count("equations", &C::equations, 0,
             "The unknowns on each node; by default found from the pattern."),
       file("coordinates", &C::coordinates,
-           "A column for each axis, and a row for each node or unknown. For elasticity."),
+           "A column for each axis, and a row for each node or unknown. For elasticity and edge "
+           "elements."),
       file("nullspace", &C::nullSpace, "The errors that multigrid is to remove, one a column."),
+      file("fields", &C::fields, "For each row its field, as a whole number from 0."),
+      file("gradient", &C::gradient,
+           "For edge elements: the matrix from the nodes of --coordinates to the edges."),
+      file("schur", &C::complement,
+           "A matrix of the same size whose entries stand for a Schur complement."),
       choice("method", &C::method, "auto|async|lagged|sync|gmres|bicgstab",
              "HSS in one of its modes, or a solver of Belos. The default, auto, is the fastest "
              "robust choice."),
@@ -208,7 +214,8 @@ void CommandLine::checkCombination() const {
   if (usesKrylov() && preconditioner != "hss" && !savedParameters.empty()) {
     throw std::invalid_argument("--save-params needs HSS, as the solver or the preconditioner.");
   }
-  for (const std::string& input : {matrix, rhs, parameterFile, coordinates, nullSpace}) {
+  for (const std::string& input :
+       {matrix, rhs, parameterFile, coordinates, nullSpace, fields, gradient, complement}) {
     if (sameFile(output, input) || sameFile(json, input) || sameFile(history, input) ||
         sameFile(savedParameters, input)) {
       throw std::invalid_argument(input + " is an input, and would be overwritten.");
@@ -236,6 +243,9 @@ std::vector<std::string> CommandLine::idleFlags() const {
       {"--equations", equations && !usesHss},
       {"--coordinates", !coordinates.empty() && (!usesHss || analyze)},
       {"--nullspace", !nullSpace.empty() && (!usesHss || analyze)},
+      {"--fields", !fields.empty() && (!usesHss || analyze)},
+      {"--gradient", !gradient.empty() && (!usesHss || analyze)},
+      {"--schur", !complement.empty() && (!usesHss || analyze)},
       {"--direct-memory", directMemory && !usesHss},
       {"--equilibrated-test", !equilibratedTest.empty() && usesKrylov()},
       {"--overlap", overlap && !usesHss},

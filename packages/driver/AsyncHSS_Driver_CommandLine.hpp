@@ -34,6 +34,9 @@ struct CommandLine {
   std::optional<int> equations;
   std::string coordinates;
   std::string nullSpace;
+  std::string fields;
+  std::string gradient;
+  std::string complement;
 
   std::string method;
   std::string preconditioner;

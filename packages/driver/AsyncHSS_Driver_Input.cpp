@@ -122,23 +122,54 @@ AnySystem assemble(const CommandLine& line, const Gallery::Comm& comm, Reader& m
   }
 }
 
-}  // namespace
+void require(bool condition, const std::string& path, const std::string& complaint) {
+  if (!condition) {
+    throw std::invalid_argument(path + ": " + complaint + '.');
+  }
+}
 
-void loadUserData(const CommandLine& line, const Teuchos::RCP<const Gallery::Map>& rows,
-                  Teuchos::ParameterList& parameters) {
+void loadEdges(const CommandLine& line, const Teuchos::RCP<const Gallery::Map>& rows,
+               Teuchos::ParameterList& parameters) {
+  require(!line.coordinates.empty(), line.gradient,
+          "a gradient needs the --coordinates of its nodes");
+  Reader gradient = open(rows->getComm(), line.gradient, FileRole::Matrix);
+  Reader points = open(rows->getComm(), line.coordinates, FileRole::Guess);
+  require(!isComplex(gradient), line.gradient, "a gradient must be real");
+  const auto D0 = gradient->readMatrix<double>(rows);
+  require(!isComplex(points) && points->shape().numRows == gradient->shape().numColumns,
+          line.coordinates,
+          "it needs a row of real numbers for each of the gradient's " +
+              std::to_string(gradient->shape().numColumns) + " nodes, but has " +
+              std::to_string(points->shape().numRows) + " rows");
+  parameters.set("D0", D0).set("Coordinates", points->readVectors<double>(D0->getDomainMap()));
+  printWarnings(gradient);
+  printWarnings(points);
+}
+
+void loadComplement(const std::string& path, const Teuchos::RCP<const Gallery::Map>& rows,
+                    bool isComplexSystem, Teuchos::ParameterList& parameters) {
+  const std::string name = "hss: schur complement";
+  Reader reader = open(rows->getComm(), path, FileRole::Matrix);
+  require(
+      reader->shape().numRows == reader->shape().numColumns &&
+          reader->shape().numRows == static_cast<long long>(rows->getGlobalNumElements()),
+      path,
+      "it needs the size and the numbering of the matrix, with empty rows for the first fields");
+  require(isComplexSystem || !isComplex(reader), path, "it is complex, and the system is real");
+  if (!isComplex(reader)) {
+    parameters.set(name, reader->readMatrix<double>(rows));
+  } else {
+#ifndef ASYNCHSS_ONLY_REAL
+    parameters.set(name, reader->readMatrix<Complex>(rows));
+#endif
+  }
+  printWarnings(reader);
+}
+
+void loadCoordinates(const CommandLine& line, const Teuchos::RCP<const Gallery::Map>& rows,
+                     Teuchos::ParameterList& parameters) {
   const auto comm = rows->getComm();
-  if (Reader reader = open(comm, line.nullSpace, FileRole::Guess)) {
-    if (isComplex(reader)) {
-      throw std::invalid_argument(
-          line.nullSpace + ": give the real and imaginary parts of a null space as real columns.");
-    }
-    parameters.set("Nullspace", reader->readVectors<double>(rows));
-    printWarnings(reader);
-  }
   Reader reader = open(comm, line.coordinates, FileRole::Guess);
-  if (!reader) {
-    return;
-  }
   const auto numRows = static_cast<long long>(rows->getGlobalNumElements());
   const long long numNodes = reader->shape().numRows;
   const int given = parameters.isType<int>("number of equations")
@@ -177,6 +208,32 @@ void loadUserData(const CommandLine& line, const Teuchos::RCP<const Gallery::Map
     parameters.setEntry("number of equations", Teuchos::ParameterEntry(static_cast<double>(size)));
   }
   printWarnings(reader);
+}
+
+}  // namespace
+
+void loadUserData(const CommandLine& line, const Teuchos::RCP<const Gallery::Map>& rows,
+                  bool isComplexSystem, Teuchos::ParameterList& parameters) {
+  if (Reader reader = open(rows->getComm(), line.nullSpace, FileRole::Guess)) {
+    require(!isComplex(reader), line.nullSpace,
+            "give the real and imaginary parts of a null space as real columns");
+    parameters.set("Nullspace", reader->readVectors<double>(rows));
+    printWarnings(reader);
+  }
+  if (Reader reader = open(rows->getComm(), line.fields, FileRole::Guess)) {
+    require(!isComplex(reader) && reader->shape().numColumns == 1, line.fields,
+            "it needs one column of whole numbers, with a row for each unknown");
+    parameters.set("Fields", reader->readVectors<double>(rows));
+    printWarnings(reader);
+  }
+  if (!line.complement.empty()) {
+    loadComplement(line.complement, rows, isComplexSystem, parameters);
+  }
+  if (!line.gradient.empty()) {
+    loadEdges(line, rows, parameters);
+  } else if (!line.coordinates.empty()) {
+    loadCoordinates(line, rows, parameters);
+  }
 }
 
 AnySystem loadSystem(const CommandLine& line, const Gallery::Comm& comm) {

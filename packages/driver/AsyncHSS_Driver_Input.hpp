@@ -20,9 +20,9 @@ using AnySystem = std::variant<Gallery::System<double>, Gallery::System<Gallery:
 /// Collective. The system that the flags describe: complex if any part of it is.
 AnySystem loadSystem(const CommandLine& line, const Gallery::Comm& comm);
 
-/// Collective. Adds the coordinates and the null space that the flags name, for rows over that map.
+/// Collective. Adds what the flags tell of the unknowns, for rows over that map.
 void loadUserData(const CommandLine& line, const Teuchos::RCP<const Gallery::Map>& rows,
-                  Teuchos::ParameterList& parameters);
+                  bool isComplexSystem, Teuchos::ParameterList& parameters);
 
 }  // namespace AsyncHSS::Driver
 

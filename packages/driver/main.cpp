@@ -85,9 +85,9 @@ template <class Scalar>
 ExitStatus solve(const Gallery::System<Scalar>& system, const CommandLine& line,
                  Teuchos::ParameterList parameters) {
   const auto comm = system.A->getComm();
-  loadUserData(line, system.A->getRowMap(), parameters);
-  const auto numEntries = system.A->getGlobalNumEntries();
   constexpr bool isComplex = Teuchos::ScalarTraits<Scalar>::isComplex;
+  loadUserData(line, system.A->getRowMap(), isComplex, parameters);
+  const auto numEntries = system.A->getGlobalNumEntries();
   onRankZero(*comm, [&] {
     std::cout << "System:      " << system.A->getGlobalNumRows() << " rows, " << numEntries
               << (isComplex ? " complex" : " real") << " entries, on " << comm->getSize()

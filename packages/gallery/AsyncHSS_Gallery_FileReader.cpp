@@ -22,6 +22,8 @@ constexpr long long maxVectors = 10000;
 /// A grid that is mostly masked has many empty rows, and a wrong size gives far more.
 constexpr long long maxEmptyRows = 1000000;
 constexpr long long maxEmptyRowsPerFilledRow = 100;
+/// An edge has two nodes.
+constexpr long long mostColumnsPerRow = 2;
 
 template <class Scalar>
 Scalar valueOf(const Entry& entry) {
@@ -54,6 +56,38 @@ void scatter(MPI_Comm comm, const std::vector<long long>& rowsUpTo, const std::v
   mine.resize(before + size / sizeof(Entry));
   MPI_Scatterv(sorted.data(), sizes.data(), starts.data(), MPI_BYTE, mine.data() + before, size,
                MPI_BYTE, 0, comm);
+}
+
+/// \param entries This rank's, sorted.
+template <class Scalar>
+Teuchos::RCP<Matrix<Scalar>> assemble(std::vector<Entry> entries,
+                                      const Teuchos::RCP<const Map>& rows,
+                                      const Teuchos::RCP<const Map>& domain) {
+  const long long offset = rows->getMinAllGlobalIndex() - 1;
+  Teuchos::Array<std::size_t> lengths(Details::localSize(*rows), 0);
+  for (const Entry& entry : entries) {
+    ++lengths[entry.row + offset - rows->getMinGlobalIndex()];
+  }
+  const auto A = Teuchos::rcp(new Matrix<Scalar>(rows, lengths().getConst()));
+  std::vector<GO> columns;
+  std::vector<Scalar> values;
+  for (auto entry = entries.begin(); entry != entries.end();) {
+    const long long row = entry->row;
+    columns.clear();
+    values.clear();
+    for (; entry != entries.end() && entry->row == row; ++entry) {
+      if (columns.empty() || columns.back() != entry->column + offset) {
+        columns.push_back(entry->column + offset);
+        values.push_back(0);
+      }
+      values.back() += valueOf<Scalar>(*entry);
+    }
+    A->insertGlobalValues(row + offset, static_cast<int>(columns.size()), values.data(),
+                          columns.data());
+  }
+  entries = std::vector<Entry>();
+  A->fillComplete(domain, rows);
+  return A;
 }
 
 }  // namespace
@@ -92,6 +126,25 @@ std::vector<Entry> FileReader::dealOut(const Map& map) {
     scatter(comm, rowsUpTo, piece, mine);
   }
   return mine;
+}
+
+std::vector<Entry> FileReader::dealOutSorted(const Map& map, std::size_t bytesPerValue) {
+  requireMemory(*comm_,
+                static_cast<double>(shape_.numStored) *
+                    static_cast<double>(sizeof(Entry) + sizeof(GO) + bytesPerValue),
+                path_ + ": its " + std::to_string(shape_.numStored) + " entries");
+  std::vector<Entry> entries = dealOut(map);
+  std::stable_sort(entries.begin(), entries.end(), [](const Entry& left, const Entry& right) {
+    return std::tie(left.row, left.column) < std::tie(right.row, right.column);
+  });
+  return entries;
+}
+
+void FileReader::requireRows(const Map& map) const {
+  if (static_cast<Tpetra::global_size_t>(shape_.numRows) != map.getGlobalNumElements()) {
+    fail("it has " + std::to_string(shape_.numRows) + " rows, but the matrix has " +
+         std::to_string(map.getGlobalNumElements()));
+  }
 }
 
 /// Only if they are too many: they take memory, but no room in the file.
@@ -134,48 +187,29 @@ Teuchos::RCP<Matrix<Scalar>> FileReader::readMatrix() {
   }
   requireIndices(static_cast<double>(shape_.numRows),
                  path_ + ": its " + std::to_string(shape_.numRows) + " rows");
-  requireMemory(
-      *comm_, static_cast<double>(shape_.numStored) * (sizeof(Entry) + sizeof(GO) + sizeof(Scalar)),
-      path_ + ": its " + std::to_string(shape_.numStored) + " entries");
   const auto map = Teuchos::rcp(new Map(shape_.numRows, 1, comm_));
-  std::vector<Entry> entries = dealOut(*map);
-  std::stable_sort(entries.begin(), entries.end(), [](const Entry& left, const Entry& right) {
-    return std::tie(left.row, left.column) < std::tie(right.row, right.column);
-  });
+  std::vector<Entry> entries = dealOutSorted(*map, sizeof(Scalar));
   // Before anything of the size that the header claims is allocated.
   refuseEmptyRows(*map, entries);
+  return assemble<Scalar>(std::move(entries), map, map);
+}
 
-  Teuchos::Array<std::size_t> lengths(Details::localSize(*map), 0);
-  for (const Entry& entry : entries) {
-    ++lengths[entry.row - map->getMinGlobalIndex()];
+template <class Scalar>
+Teuchos::RCP<Matrix<Scalar>> FileReader::readMatrix(const Teuchos::RCP<const Map>& rows) {
+  requireRows(*rows);
+  if (shape_.numColumns > mostColumnsPerRow * shape_.numRows + maxEmptyRows) {
+    fail("its " + std::to_string(shape_.numColumns) + " columns are far too many for its rows");
   }
-  const auto A = Teuchos::rcp(new Matrix<Scalar>(map, lengths().getConst()));
-  std::vector<GO> columns;
-  std::vector<Scalar> values;
-  for (auto entry = entries.begin(); entry != entries.end();) {
-    const long long row = entry->row;
-    columns.clear();
-    values.clear();
-    for (; entry != entries.end() && entry->row == row; ++entry) {
-      if (columns.empty() || columns.back() != entry->column) {
-        columns.push_back(entry->column);
-        values.push_back(0);
-      }
-      values.back() += valueOf<Scalar>(*entry);
-    }
-    A->insertGlobalValues(row, static_cast<int>(columns.size()), values.data(), columns.data());
-  }
-  entries = std::vector<Entry>();
-  A->fillComplete();
-  return A;
+  return assemble<Scalar>(
+      dealOutSorted(*rows, sizeof(Scalar)), rows,
+      shape_.numColumns == shape_.numRows
+          ? rows
+          : Teuchos::rcp<const Map>(new Map(shape_.numColumns, rows->getIndexBase(), comm_)));
 }
 
 template <class Scalar>
 Teuchos::RCP<MultiVector<Scalar>> FileReader::readVectors(const Teuchos::RCP<const Map>& map) {
-  if (static_cast<Tpetra::global_size_t>(shape_.numRows) != map->getGlobalNumElements()) {
-    fail("it has " + std::to_string(shape_.numRows) + " rows, but the matrix has " +
-         std::to_string(map->getGlobalNumElements()));
-  }
+  requireRows(*map);
   if (shape_.numColumns > maxVectors) {
     fail("it has more than " + std::to_string(maxVectors) + " columns");
   }
@@ -202,9 +236,11 @@ Teuchos::RCP<MultiVector<Scalar>> FileReader::readVectors(const Teuchos::RCP<con
 }
 
 template Teuchos::RCP<Matrix<double>> FileReader::readMatrix();
+template Teuchos::RCP<Matrix<double>> FileReader::readMatrix(const Teuchos::RCP<const Map>&);
 template Teuchos::RCP<MultiVector<double>> FileReader::readVectors(const Teuchos::RCP<const Map>&);
 #ifndef ASYNCHSS_ONLY_REAL
 template Teuchos::RCP<Matrix<Complex>> FileReader::readMatrix();
+template Teuchos::RCP<Matrix<Complex>> FileReader::readMatrix(const Teuchos::RCP<const Map>&);
 template Teuchos::RCP<MultiVector<Complex>> FileReader::readVectors(const Teuchos::RCP<const Map>&);
 #endif
 

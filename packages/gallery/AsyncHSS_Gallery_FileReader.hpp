@@ -25,6 +25,11 @@ class FileReader {
   template <class Scalar>
   Teuchos::RCP<Matrix<Scalar>> readMatrix();
 
+  /// A further matrix for the rows of a system, whose map is given as to readVectors(). It may have
+  /// empty rows, and other columns, which are then shared out evenly.
+  template <class Scalar>
+  Teuchos::RCP<Matrix<Scalar>> readMatrix(const Teuchos::RCP<const Map>& rows);
+
   /// \param map Contiguous and in the order of the ranks, with as many entries as the file has
   /// rows.
   template <class Scalar>
@@ -36,6 +41,8 @@ class FileReader {
  private:
   /// This rank's entries, in the order of the file.
   std::vector<Entry> dealOut(const Map& map);
+  std::vector<Entry> dealOutSorted(const Map& map, std::size_t bytesPerValue);
+  void requireRows(const Map& map) const;
   void refuseEmptyRows(const Map& map, const std::vector<Entry>& sorted) const;
   [[noreturn]] void fail(const std::string& cause) const;
 

@@ -107,8 +107,19 @@ class CsrMatrix {
       residualOfRows(rows_, b, x, residual_);
       return residual_;
     };
-    return {partition_, entriesPerRank_, [this] { return rows_; },
-            traits,     residual,        [weights = rowWeightsOf(rows_)] { return weights; }};
+    const auto weights = [this] {
+      return weights_ ? *weights_ : weights_.emplace(rowWeightsOf(rows_));
+    };
+    return {partition_, entriesPerRank_, [this] { return rows_; }, traits, residual, weights};
+  }
+
+  std::size_t numEntries() const { return rows_.values.size(); }
+
+  /// New values for the entries as they are stored. Its problems follow.
+  void setValues(const Array<const T, HostDevice>& values) {
+    rows_.values = inSpace<typename Device::memory_space>(values);
+    traits_.reset();
+    weights_.reset();
   }
 
  private:
@@ -140,6 +151,7 @@ class CsrMatrix {
   LocalRows<T, Device> rows_;
   double entriesPerRank_ = 0;
   std::optional<MatrixTraits> traits_;
+  std::optional<RowWeights<Device>> weights_;
   Vectors<T, Device> residual_;
 };
 

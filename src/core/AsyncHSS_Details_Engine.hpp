@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_ENGINE_HPP
 #define ASYNCHSS_DETAILS_ENGINE_HPP
 
+#include "AsyncHSS_Details_BlockFields.hpp"
 #include "AsyncHSS_Details_Equilibrated.hpp"
 #include "AsyncHSS_Details_IterativeRefinement.hpp"
 #include "AsyncHSS_Details_PlannedPreconditioner.hpp"
@@ -57,8 +58,17 @@ class Engine final : private RefinementControl<T, Device> {
   /// What was built and why, a line for each part.
   std::string view() const;
 
+  /// The same for the part of a block method.
+  std::vector<Description> describeAsPart() const;
+
   /// What the user has set in vain.
   std::vector<std::string> warnings() const;
+
+  bool hasIdleLevels() const {
+    const Method& asked = options_.method.cycle();
+    return (options_.method.hasMultigrid() || !asked.part(Part::CoarseSmoother).isBlank()) &&
+           !method().hasMultigrid() && !method().is(MethodType::Multilevel);
+  }
 
  private:
   static constexpr const char* reuseIsOff = R"("hss: reuse" is "none")";
@@ -128,7 +138,8 @@ class Engine final : private RefinementControl<T, Device> {
 
   /// Takes a problem as the one to work on.
   Facts adopt(const Problem<T, Device>& problem);
-  void plan(const Problem<T, Device>& given);
+  void plan();
+  std::shared_ptr<Preconditioner<T, Device>> makeBlockMethod(Level<T, Device>& level, Method& node);
   bool factorizeDirect() {
     return direct_->factorize(planner_->method().finest().splitting().lu(), *deadline_);
   }
@@ -178,10 +189,12 @@ class Engine final : private RefinementControl<T, Device> {
   Options options_;
   /// That of the present set-up or solve.
   std::shared_ptr<Deadline> deadline_;
-  bool hasGeometry_;
+  /// As the user has given it.
+  Problem<T, Device> given_;
   /// Null while the rows are where the user has them.
   std::shared_ptr<RearrangedProblem<Double<T>, Device>> rearranged_;
   std::optional<WorkingMatrix<T, Device>> matrix_;
+  std::optional<BlockFields<Double<T>, Device>> fields_;
   /// The problem of the working matrix.
   std::optional<Problem<T, Device>> problem_;
   /// Null if no plan can have a direct solve of the whole matrix. It outlives the plans.
@@ -209,6 +222,8 @@ class Engine final : private RefinementControl<T, Device> {
   bool hasReplacedPlan_ = false;
   /// Whether a symptom has found no remedy, and had another cause than rounding errors.
   bool lacksRemedy_ = false;
+  /// Whether the pattern contradicts "number of equations".
+  bool nodesAreRefuted_ = false;
   bool hasSolved_ = false;
   bool isRetired_ = false;
 };

@@ -2,7 +2,9 @@
 #ifndef ASYNCHSS_DETAILS_ENGINE_DEF_HPP
 #define ASYNCHSS_DETAILS_ENGINE_DEF_HPP
 
+#include "AsyncHSS_Details_BlockPreconditioner.hpp"
 #include "AsyncHSS_Details_Engine.hpp"
+#include "AsyncHSS_Details_InSinglePrecision.hpp"
 #include "AsyncHSS_Details_MakeMultilevel.hpp"
 #include "AsyncHSS_Details_Reports.hpp"
 
@@ -16,17 +18,22 @@ Engine<T, Device>::Engine(const Problem<T, Device>& problem, const Options& opti
                           const char* cause)
     : options_(options),
       deadline_(std::make_shared<Deadline>(options.deadline)),
-      hasGeometry_(problem.geometry.isGiven()),
+      given_(problem),
       latestSetUp_{false, cause} {
-  plan(problem);
+  plan();
   build();
+  nodesAreRefuted_ =
+      options.nodeSize > 1 && method().get(Keys::structure) && problem.traits().refutedNodes > 0;
 }
 
 template <class T, class Device>
 Facts Engine<T, Device>::adopt(const Problem<T, Device>& problem) {
   problem_.emplace(matrix_.emplace(problem).problem());
   Facts facts = factsOf(*problem_, options_);
-  facts.hasGeometry = hasGeometry_;
+  facts.hasGeometry = problem.geometry.isGiven();
+  facts.hasLabels = problem.geometry.labels.extent(1) > 0;
+  facts.hasEdges = problem.edges != nullptr;
+  facts.hasComplement = problem.complement != nullptr;
   facts.givenTraits = [this] { return matrix_->givenTraits(); };
   facts.hasUnevenFields = [this] { return matrix_->hasUnevenFields(); };
   facts.mostSeconds = [this] { return deadline_->exists() ? deadline_->seconds : HUGE_VAL; };
@@ -35,6 +42,12 @@ Facts Engine<T, Device>::adopt(const Problem<T, Device>& problem) {
     return deadline_->exists() ? -problem_->partition.largest({-left})[0] : left;
   };
   if constexpr (hasAllMethods<T>) {
+    fields_.emplace(matrix_->given());
+    facts.fields = [this] { return fields_->traits(); };
+    facts.hasNodeOrder = [this] { return fields_->nodeOrder().size() > 0; };
+    problem_->blockMethod = [this](auto& level, Method& node) {
+      return makeBlockMethod(level, node);
+    };
     if (const Method& finest = options_.method.finest();
         finest.isOpen() || finest.is(SplittingKind::Direct)) {
       direct_ = std::make_shared<DirectSolver<T>>(
@@ -50,7 +63,8 @@ Facts Engine<T, Device>::adopt(const Problem<T, Device>& problem) {
 }
 
 template <class T, class Device>
-void Engine<T, Device>::plan(const Problem<T, Device>& given) {
+void Engine<T, Device>::plan() {
+  const Problem<T, Device>& given = given_;
   const auto planMatrixAndSolver = [&] {
     planner_->planMatrix();
     matrix_->follow(planner_->method());
@@ -72,7 +86,14 @@ void Engine<T, Device>::plan(const Problem<T, Device>& given) {
   }
   if constexpr (hasAllMethods<T>) {
     if (const Method& top = planner_->method(); top.rearranges()) {
-      if (!top.get(Keys::redistribution)) {
+      if (top.get(Keys::byNodes)) {
+        if (!facts.hasNodeOrder()) {
+          throw std::invalid_argument(
+              R"(AsyncHSS: "order by nodes" needs fields of one size, whose k-th rows are on one node.)");
+        }
+        cut->emplace(onHost(given.partition), fields_->nodeOrder());
+        given.log->usesLabels = true;
+      } else if (!top.get(Keys::redistribution)) {
         cut->reset();
       } else if (!*cut) {
         cut->emplace(onHost(given.partition), onHost(given.rows()));
@@ -85,6 +106,24 @@ void Engine<T, Device>::plan(const Problem<T, Device>& given) {
     }
   }
   cut->reset();
+}
+
+template <class T, class Device>
+std::shared_ptr<Preconditioner<T, Device>> Engine<T, Device>::makeBlockMethod(
+    Level<T, Device>& level, Method& node) {
+  if constexpr (hasAllMethods<T>) {
+    const SystemKind kind = planner_->situation().facts.system.ofBlockUnder(planner_->method());
+    Options ofParts;
+    ofParts.machine = options_.machine;
+    ofParts.reuses = options_.reuses;
+    ofParts.isBlock = kind.isBlock;
+    ofParts.isUnderSolver = kind.isUnderSolver;
+    const auto made =
+        std::make_shared<BlockPreconditioner<T, Device>>(*matrix_, *fields_, level, node, ofParts);
+    node = made->built();
+    return made;
+  }
+  return nullptr;
 }
 
 template <class T, class Device>
@@ -151,7 +190,8 @@ void Engine<T, Device>::buildIn() {
   if constexpr (hasAllMethods<T>) {
     // Other splittings would have to choose their alpha again.
     if (const SplittingOptions finest = method().finest().splitting();
-        method().isKrylov() ? allowsSingle(method()) || finest.isExact() : finest.hasFactors()) {
+        method().finest().hasBlocks() ||
+        (method().isKrylov() ? allowsSingle(method()) || finest.isExact() : finest.hasFactors())) {
       refresh_ = [=] { return planned->update([&] { return updateLevel(*level); }); };
     }
     if (method().isKrylov()) {
@@ -160,14 +200,16 @@ void Engine<T, Device>::buildIn() {
       return;
     }
   }
+  setSteps_ = [planned](int steps) { planned->setSteps(steps); };
   if constexpr (std::is_same_v<Working, T>) {
-    setSteps_ = [planned](int steps) { planned->setSteps(steps); };
     preconditioner_ = planned->made();
-    if constexpr (hasAllMethods<T>) {
-      if (matrix_->scaling()) {
-        preconditioner_ = std::make_shared<EquilibratedPreconditioner<T, Device>>(
-            matrix_->scaling(), preconditioner_);
-      }
+  } else {
+    preconditioner_ = std::make_shared<InSinglePrecision<T, Device>>(planned->made(), factor);
+  }
+  if constexpr (hasAllMethods<T>) {
+    if (matrix_->scaling()) {
+      preconditioner_ = std::make_shared<EquilibratedPreconditioner<T, Device>>(matrix_->scaling(),
+                                                                                preconditioner_);
     }
   }
 }
@@ -376,17 +418,37 @@ void Engine<T, Device>::describe(SolveReport& report) const {
 template <class T, class Device>
 std::vector<std::string> Engine<T, Device>::warnings() const {
   std::vector<std::string> all = options_.idle;
-  if (hasGeometry_ && !problem_->log->usesGeometry) {
+  const SetupLog& log = *given_.log;
+  if (given_.geometry.isGiven() && !log.usesGeometry) {
     all.emplace_back(
         "the coordinates or the null space were not used. Only multigrid takes them, and "
         "coordinates only for a nearly symmetric matrix with a displacement on each node.");
   }
-  if (const Method& asked = options_.method.cycle();
-      (options_.method.hasMultigrid() || !asked.part(Part::CoarseSmoother).isBlank()) &&
-      !method().hasMultigrid() && !method().is(MethodType::Multilevel)) {
+  const std::pair<bool, const char*> hints[] = {
+      {given_.geometry.labels.extent(1) > 0 && !log.usesLabels, "Fields"},
+      {given_.edges && !log.usesEdges, "D0"},
+      {given_.complement && !log.usesComplement, "hss: schur complement"}};
+  for (const auto& [isIdle, name] : hints) {
+    if (isIdle) {
+      all.push_back(join(
+          '"', name, "\" was not used, since no block method that takes it was given or chosen."));
+    }
+  }
+  if (nodesAreRefuted_) {
+    all.push_back(
+        join(R"("number of equations" is )", options_.nodeSize,
+             ", but so many rows in a row do not reach the same nodes, so the blocks are "
+             R"(wrong. If the rows come field by field, leave it out or give "Fields".)"));
+  }
+  if (hasIdleLevels() || log.hasIdleLevels) {
     all.emplace_back("the settings for coarse levels were not used, since there are none.");
   }
   return all;
+}
+
+template <class T, class Device>
+std::vector<Description> Engine<T, Device>::describeAsPart() const {
+  return {preconditioner_->describe(), rulesInWords(*planner_, options_)};
 }
 
 template <class T, class Device>
@@ -400,14 +462,7 @@ std::string Engine<T, Device>::view() const {
   } else if (preconditioner_) {
     tree = preconditioner_->describe();
   }
-  Description rules{"planner:"};
-  for (const std::string& line : planner_->log()) {
-    rules.parts.push_back({line});
-  }
-  if (const std::string fixed = fixedInWords(options_); !fixed.empty() || rules.parts.empty()) {
-    rules.line += ' ' + (fixed.empty() ? "no rule has fired" : fixed);
-  }
-  std::string text = tree.text() + rules.text() + setUpInWords() + '\n';
+  std::string text = tree.text() + rulesInWords(*planner_, options_).text() + setUpInWords() + '\n';
   for (const std::string& warning : warnings()) {
     text += "warning: " + warning + '\n';
   }

@@ -42,13 +42,14 @@ Costs measureCosts(Level<T, Device>& level, const Facts& facts, bool timesMessag
 template <class T, class Device>
 Facts factsOf(const Problem<T, Device>& problem, const Options& options) {
   const Communicator& messages = problem.partition.messages;
-  Facts facts{{partsOf<T> == 2, hasAllMethods<T>, options.nodeSize},
-              options.machine,
-              messages.size(),
-              messages.size() > 1 ? options.machine.latency.value_or(messages.latency()) : 0,
-              problem.entriesPerRank,
-              problem.partition.numGlobalRows <= usualCoarsestRows(messages),
-              isDevice<Device>()};
+  Facts facts{
+      {partsOf<T> == 2, hasAllMethods<T>, options.nodeSize, options.isBlock, options.isUnderSolver},
+      options.machine,
+      messages.size(),
+      messages.size() > 1 ? options.machine.latency.value_or(messages.latency()) : 0,
+      problem.entriesPerRank,
+      problem.partition.numGlobalRows <= usualCoarsestRows(messages),
+      isDevice<Device>()};
   facts.traits = problem.traits;
   return facts;
 }
@@ -80,8 +81,9 @@ class PlannedPreconditioner final : public KrylovControl<Working, Device> {
 
   /// Follows new values. \param updateLevel Gives them to the finest level, or returns false.
   Refresh update(const std::function<bool()>& updateLevel) {
-    const bool mayLag =
-        inUse_.isKrylov() && inUse_.finest().is(SplittingKind::Ilu) && !hasNewPlan();
+    const bool mayLag = inUse_.isKrylov() &&
+                        (inUse_.finest().is(SplittingKind::Ilu) || inUse_.finest().hasBlocks()) &&
+                        !hasNewPlan();
     const bool hasLagged = drift_.has_value();
     if (mayLag && !hasLagged) {
       drift_.emplace(A());

@@ -94,18 +94,29 @@ class RearrangedProblem {
     problem.weights = [this] { return own_->weights(); };
     problem.residual = [this](const Vector& b, const Vector& x) { return residual(b, x); };
     problem.log = given_.log;
+    const Geometry& geometry = given_.geometry;
+    problem.geometry = {moved(geometry.coordinates), moved(geometry.nullSpace),
+                        moved(geometry.labels)};
     return problem;
   }
 
   /// For new values in the same pattern. The rows keep their places.
   void update() {
-    if (redistribution_) {
+    // Unless repeated entries have been added up, the matrix holds them as they were moved.
+    if (keepsEntries_) {
+      matrix_->setValues(toDevice<HostDevice>(
+          "AsyncHSS::matrix", redistribution_->moveValues(onHost(given_.rows()), starts_)));
+    } else if (redistribution_) {
       const GlobalRows<T> rows = redistribution_->move(onHost(given_.rows()));
       const auto numRows = static_cast<int>(rows.starts.size()) - 1;
       matrix_.emplace(given_.partition.messages,
                       CsrArrays<T, long long>{numRows, rows.starts.data(), rows.columns.data(),
                                               rows.values.data()});
       own_.emplace(matrix_->problem(nodes_));
+      starts_ = rows.starts;
+      keepsEntries_ =
+          !matches_ &&
+          given_.partition.sum({1.0 * (rows.values.size() - matrix_->numEntries())})[0] == 0;
     }
     if (matches_) {
       const Problem<T, Device> before = redistribution_ ? *own_ : given_;
@@ -142,6 +153,20 @@ class RearrangedProblem {
       hasEmptyRow_ |= isEmpty;
     }
     return result.rows();
+  }
+
+  /// Vectors of the user's for the unknowns, in their new layout.
+  NearNullSpace moved(const NearNullSpace& given) const {
+    if (!redistribution_ || given.extent(1) == 0) {
+      return given;
+    }
+    const Layout& layout = own_->partition.layout;
+    NearNullSpace result("AsyncHSS::nullSpace", layout.extent(), given.extent(1));
+    Route<double, HostDevice> route(given_.partition.messages, redistribution_->destinations(),
+                                    redistribution_->sources());
+    copyVectors<double, HostDevice>(route(ownRowsOf(given, given_.partition.layout.numRows)), 0,
+                                    result, Layout::firstRow, layout.numRows);
+    return result;
   }
 
   /// The user's number of each equation.
@@ -182,6 +207,9 @@ class RearrangedProblem {
   std::optional<std::vector<int>> rowOf_;
   std::set<int> filled_;
   bool hasEmptyRow_ = false;
+  /// Whether new values need only be moved, into rows with these starts.
+  bool keepsEntries_ = false;
+  std::vector<long long> starts_;
 
   std::optional<CsrMatrix<T, Device>> matrix_;
   std::optional<Problem<T, Device>> own_;

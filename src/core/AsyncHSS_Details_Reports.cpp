@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Reports.hpp"
 
-#include "AsyncHSS_Details_Description.hpp"
+#include "AsyncHSS_Details_BlockLayout.hpp"
 
 namespace AsyncHSS::Details {
 
@@ -33,6 +33,9 @@ std::string inWords(const Method& top, int numLevels) {
            : top.is(Type::Cg)     ? "CG"
                                   : join("GMRES(", top.get(Keys::restart), ")"),
            " around ", top.isNested() ? "an inner Krylov method around " : "");
+  if (finest.hasBlocks()) {
+    return solver + blockMethodInWords(finest);
+  }
   if (finest.is(Kind::Direct) && numLevels <= 1) {
     return solver + "a sparse direct solve" +
            (finest.get(Keys::factorPrecision) == "single" ? " with single-precision factors" : "");
@@ -46,7 +49,23 @@ std::string inWords(const Method& top, int numLevels) {
 std::string preparationInWords(const Method& top, const std::string& scaling) {
   return join(scaling.empty() ? "" : ", with ", scaling,
               top.get(Keys::redistribution) ? ", on redistributed rows" : "",
+              top.get(Keys::byNodes) ? ", in the order of the nodes" : "",
               top.get(Keys::matching) ? ", after an exchange of rows" : "");
+}
+
+/// \param splitting That of the finest level.
+std::string directSolveIn(const Method& top, const std::string& splitting, bool hasLevels) {
+  const Method& cycle = top.cycle();
+  for (const Part part : cycle.hasBlocks() ? partsOfType(cycle.type) : std::vector<Part>()) {
+    const Method block = cycle.block(part);
+    if (!directSolveIn(block, block.finest().type, block.hasMultigrid()).empty()) {
+      return "part of a block method";
+    }
+  }
+  return splitting == Kind::Direct                                  ? "whole matrix"
+         : splitting == Kind::Lu                                    ? "each rank's block"
+         : hasLevels && cycle.part(Part::Coarsest).is(Kind::Direct) ? "coarse level"
+                                                                    : "";
 }
 
 }  // namespace
@@ -75,11 +94,18 @@ void describeMethod(const Planner& planner, int numLevels, const std::string& sc
         inWords(top, numLevels), preparationInWords(top, scaling),
         planner.hasFallenBack() ? ", since the asynchronous multilevel iteration stalled" : "");
   }
-  const bool hasDirectCoarsest = numLevels > 1 && top.cycle().part(Part::Coarsest).is(Kind::Direct);
-  report.directSolve = report.splitting == Kind::Direct ? "whole matrix"
-                       : report.splitting == Kind::Lu   ? "each rank's block"
-                       : hasDirectCoarsest              ? "coarse level"
-                                                        : "";
+  report.directSolve = directSolveIn(top, report.splitting, numLevels > 1);
+}
+
+Description rulesInWords(const Planner& planner, const Options& options) {
+  Description rules{"planner:"};
+  for (const std::string& line : planner.log()) {
+    rules.parts.push_back({line});
+  }
+  if (const std::string fixed = fixedInWords(options); !fixed.empty() || rules.parts.empty()) {
+    rules.line += ' ' + (fixed.empty() ? "no rule has fired" : fixed);
+  }
+  return rules;
 }
 
 std::string fixedInWords(const Options& options) {

@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_REPORTS_HPP
 #define ASYNCHSS_DETAILS_REPORTS_HPP
 
+#include "AsyncHSS_Details_Description.hpp"
 #include "AsyncHSS_Details_Options.hpp"
 #include "AsyncHSS_Details_Planner.hpp"
 #include "AsyncHSS_SolveReport.hpp"
@@ -18,6 +19,9 @@ void describeMethod(const Planner& planner, int numLevels, const std::string& sc
 
 /// The sentence that a parameter has turned an automatic choice off in passing. Empty if none has.
 std::string fixedInWords(const Options& options);
+
+/// The rules that have fired, for the view.
+Description rulesInWords(const Planner& planner, const Options& options);
 
 }  // namespace AsyncHSS::Details
 

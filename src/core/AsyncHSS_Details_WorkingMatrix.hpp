@@ -43,6 +43,9 @@ class WorkingMatrix {
     return false;
   }
 
+  /// The problem before any scaling.
+  const Problem<T, Device>& given() const { return given_; }
+
   /// Takes the structure and the scaling of a top. Returns whether that scales the matrix anew.
   bool follow(const Method& top) {
     const std::string kind = top.get(Keys::scaling);

@@ -121,11 +121,32 @@ void BlockIlu<T>::factorize(const HostRows<Double<T>>& rows, double factor, cons
           BlockElimination(matrix, fixed, onDiagonal * RealOf<T>(raise)).numReplacedPivots();
     });
     store(matrix);
-    if (numReplaced <= Tuning::replacedPivots * matrix.numRows() + 1 &&
-        isStableSolve(work_, work_.size(), [&] { substitute(); })) {
+    if (numReplaced <= Tuning::replacedPivots * matrix.numRows() + 1 && isStable()) {
       return;
     }
   }
+}
+
+/// A first solve may amplify only because the fields differ in their units. Its result is in
+/// proportion, so a second one tells.
+template <class T>
+bool BlockIlu<T>::isStable() {
+  if (isStableSolve(work_, work_.size(), [&] { substitute(); })) {
+    return true;
+  }
+  const auto isWithin = [&](double bound) {
+    return std::all_of(work_.begin(), work_.end(),
+                       [&](const T& entry) { return magnitude(entry) <= bound; });
+  };
+  if (!isWithin(Tuning::unstableSolve * Tuning::unstableSolve)) {
+    return false;
+  }
+  const auto isSmaller = [](const T& left, const T& right) {
+    return magnitude(left) < magnitude(right);
+  };
+  const double first = magnitude(*std::max_element(work_.begin(), work_.end(), isSmaller));
+  substitute();
+  return isWithin(Tuning::unstableSolve * first);
 }
 
 template <class T>

@@ -40,6 +40,7 @@ class BlockIlu {
 
   void store(const BlockRows<T>& factors);
   void substitute();
+  bool isStable();
   void substituteTransposed();
   template <class Visit>
   void forEachRow(Visit visit) const;

@@ -10,6 +10,10 @@ namespace AsyncHSS::Details {
 struct Fields {
   std::vector<int> labels;
   int count = 1;
+  /// The user's own label for each, if that has given them.
+  std::vector<int> names = {};
+
+  int nameOf(int field) const { return names.empty() ? field : names[field]; }
 };
 
 /// The fields that the layout shows: one for each place in a node. A saddle point has two, of which

@@ -42,6 +42,13 @@ inline std::vector<Nodes> guessesAtNodes() {
   return guesses;
 }
 
+/// Whether fields are coupled between nodes, going by the entries that join two nodes, those of
+/// them that join two fields, and the pairs of a row and a node that they join.
+inline bool areCoupled(double numEntries, double numCrossed, double numLinks) {
+  return numEntries > Tuning::coupledFields * numLinks ||
+         numCrossed > Tuning::crossedFields * numEntries;
+}
+
 /// Tests a guess at the nodes on a sample of them.
 template <class T>
 class NodeTest {
@@ -66,8 +73,17 @@ class NodeTest {
     const double ofField = quantile(fieldSums_, 0.5, 0);
     const bool isOneField = ofField > Tuning::leastShift && 2 * quantile(sums_, 0.5, 0) < ofField;
     const bool isMesh = numLinks_ + numGhosts_ / nodes_.size >= Tuning::leastNeighbors * numRows_;
-    return numAlike >= leastAlike && isMesh && numEntries_ > Tuning::coupledFields * numLinks_ &&
+    return numAlike >= leastAlike && isMesh && areCoupled(numEntries_, numCrossed_, numLinks_) &&
            !isOneField;
+  }
+
+  /// Whether the rows of most nodes reach different other nodes.
+  bool isRefuted() {
+    int balance = 0;
+    for (const int node : sampledNodes(nodes_, rows_.layout.numRows)) {
+      balance += countAlikeRows(node, false) < 0 ? 1 : -1;
+    }
+    return balance > 0;
   }
 
  private:
@@ -76,7 +92,8 @@ class NodeTest {
 
   /// Counts a node's rows, but for identity rows. Negative unless of any two, one reaches all that
   /// the other does. They need not be equal, since an upwinded field reads only some neighbours.
-  int countAlikeRows(int node) {
+  /// \param mustBeSparse Whether it is also negative if they reach most nodes.
+  int countAlikeRows(int node, bool mustBeSparse = true) {
     Reach all;
     int count = 0;
     for (int row = nodes_.firstRowOf(node); row < nodes_.firstRowOf(node + 1); ++row) {
@@ -85,8 +102,8 @@ class NodeTest {
       }
       const Reach reach = reachOf(row);
       const Reach both = all | reach;
-      if (count++ > 0 &&
-          ((both != all && both != reach) || 2 * static_cast<int>(both.count()) > numWhole_)) {
+      const bool isDense = mustBeSparse && 2 * static_cast<int>(both.count()) > numWhole_;
+      if (count++ > 0 && ((both != all && both != reach) || isDense)) {
         return -1;
       }
       all = both;
@@ -105,6 +122,7 @@ class NodeTest {
       if (column < rows_.layout.numRows && nodes_.of(column) != nodes_.of(row)) {
         reach.set(scramble(nodes_.of(column) + 1) % reach.size());
         ++numEntries_;
+        numCrossed_ += nodes_.placeOf(column) != nodes_.placeOf(row) ? 1 : 0;
       }
       diagonal += column == row ? value : T(0);
       ofField += nodes_.placeOf(column) == nodes_.placeOf(row) ? value : T(0);
@@ -124,6 +142,7 @@ class NodeTest {
   Nodes nodes_;
   int numWhole_;
   double numEntries_ = 0;
+  double numCrossed_ = 0;
   double numLinks_ = 0;
   double numGhosts_ = 0;
   double numRows_ = 0;

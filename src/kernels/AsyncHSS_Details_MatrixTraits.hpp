@@ -59,6 +59,11 @@ struct MatrixTraits {
   double asymmetry = 0;
   /// The share of a rank's entries that read ghosts.
   double cut = 0;
+  /// 1 if a rank's sample shows it, and else 0: two fields of opposite signs, rows that come field
+  /// by field, and that the nodes which the user has given are none.
+  double opposedFields = 0;
+  double fieldsInTurn = 0;
+  double refutedNodes = 0;
   /// The offset of the nodes is this rank's own.
   Nodes nodes = {};
   Zeros zeros = Zeros::None;

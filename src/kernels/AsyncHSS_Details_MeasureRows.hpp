@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_MEASUREROWS_HPP
 #define ASYNCHSS_DETAILS_MEASUREROWS_HPP
 
+#include "AsyncHSS_Details_FieldSamples.hpp"
 #include "AsyncHSS_Details_MatrixTraits.hpp"
 #include "AsyncHSS_Details_SampledRows.hpp"
 
@@ -189,6 +190,12 @@ template <class T>
 MatrixTraits withSamples(MatrixTraits traits, const HostRows<T>& rows,
                          const std::optional<Nodes>& nodes) {
   traits.nodes = nodes ? *nodes : findNodes(rows);
+  if (nodes && nodes->size > 1) {
+    traits.refutedNodes = NodeTest(rows, *nodes).isRefuted() ? 1 : 0;
+  } else if (!nodes) {
+    traits.opposedFields = showsOpposedFields(rows) ? 1 : 0;
+    traits.fieldsInTurn = traits.nodes.size == 1 && showsFieldsInTurn(rows) ? 1 : 0;
+  }
   measurePairs(rows, traits);
   measureNeighbors(rows, traits);
   measureTypicalRows(rows, traits);

@@ -39,6 +39,27 @@ class RowAssembler {
     }
   }
 
+  /// The entry of the open row, which is added if need be.
+  T& at(int position) {
+    add(position, T(0));
+    return values_[endOf_[position] - 1];
+  }
+
+  /// Calls visit(position, value).
+  template <class Visit>
+  void forEachInOpenRow(Visit visit) const {
+    for (std::size_t entry = starts_.back(); entry < values_.size(); ++entry) {
+      visit(columns_[entry], values_[entry]);
+    }
+  }
+
+  void reserve(std::size_t numEntries) {
+    columns_.reserve(numEntries);
+    values_.reserve(numEntries);
+    askForHugePages(columns_.data(), numEntries * sizeof(int));
+    askForHugePages(values_.data(), numEntries * sizeof(T));
+  }
+
   void endRow() { starts_.push_back(values_.size()); }
 
   HostRows<T> rows() const {

@@ -16,10 +16,11 @@ MatrixTraits measureMatrix(const Partition<Device>& partition, const LocalRows<T
   using B = MatrixTraits;
   constexpr std::array least{&B::smallestDiagonal, &B::shift, &B::typicalSum, &B::softestDiagonal};
   constexpr std::array most{
-      &B::largestDiagonal,      &B::largestSum, &B::gershgorin,  &B::skewness,
-      &B::equilibratedSkewness, &B::variation,  &B::signChanges, &B::waveShift,
-      &B::absorption,           &B::emission,   &B::imbalance,   &B::gainOfUnits,
-      &B::stiffestDiagonal,     &B::asymmetry,  &B::cut};
+      &B::largestDiagonal,      &B::largestSum,  &B::gershgorin,  &B::skewness,
+      &B::equilibratedSkewness, &B::variation,   &B::signChanges, &B::waveShift,
+      &B::absorption,           &B::emission,    &B::imbalance,   &B::gainOfUnits,
+      &B::stiffestDiagonal,     &B::asymmetry,   &B::cut,         &B::opposedFields,
+      &B::fieldsInTurn,         &B::refutedNodes};
   MatrixTraits traits = traitsOf(rows, nodes);
   std::vector<double> numbers{1.0 * traits.nodes.size};
   for (const auto member : least) {

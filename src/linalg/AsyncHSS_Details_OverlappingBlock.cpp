@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_OverlappingBlock.hpp"
 
-#include "AsyncHSS_Details_GhostImport.hpp"
+#include "AsyncHSS_Details_NamedRows.hpp"
 #include "AsyncHSS_Details_RowEntries.hpp"
 
 #include <unordered_map>
@@ -10,29 +10,6 @@
 namespace AsyncHSS::Details {
 
 namespace {
-
-/// A row's owner, and its position there.
-struct RowName {
-  int rank;
-  int position;
-
-  long long key() const { return (1LL * rank << 32) + position; }
-};
-
-/// For each position in a vector.
-std::vector<RowName> namesOf(const Partition<HostDevice>& partition) {
-  const auto numbers = partition.vectors<double>(2);
-  for (int k = Layout::firstRow; k < Layout::firstRow + partition.layout.numRows; ++k) {
-    numbers(k, 0) = partition.messages.rank();
-    numbers(k, 1) = k;
-  }
-  GhostImport<double, HostDevice>(partition).update(numbers);
-  std::vector<RowName> names(numbers.extent(0));
-  for (std::size_t k = 0; k < names.size(); ++k) {
-    names[k] = {static_cast<int>(numbers(k, 0)), static_cast<int>(numbers(k, 1))};
-  }
-  return names;
-}
 
 /// Other ranks' rows, in the order in which they have come.
 template <class T>

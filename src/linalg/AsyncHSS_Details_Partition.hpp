@@ -112,10 +112,20 @@ Partition<Device> localPartition(const Layout& layout) {
   return {alone, layout, {}, {}, false, layout.numRows};
 }
 
+template <class Device, class Other>
+Partition<Device> onDevice(const Partition<Other>& p) {
+  return {p.messages,
+          p.layout,
+          onDevice<Device>(p.neighbors),
+          onDevice<Device>(p.owners),
+          p.hasOverlap,
+          p.numGlobalRows,
+          p.globalRow};
+}
+
 template <class Device>
-Partition<HostDevice> onHost(const Partition<Device>& p) {
-  return {p.messages,   p.layout,        onHost(p.neighbors), onHost(p.owners),
-          p.hasOverlap, p.numGlobalRows, p.globalRow};
+Partition<HostDevice> onHost(const Partition<Device>& partition) {
+  return onDevice<HostDevice>(partition);
 }
 
 }  // namespace AsyncHSS::Details

@@ -15,14 +15,21 @@ struct GlobalRows {
   std::vector<T> values;
 };
 
-/// New owners for the rows of a matrix, such that few entries join two ranks. The first rank
-/// gathers the pattern and cuts it. All is collective, and compiled for double and its complex.
+/// New owners and numbers for the rows of a matrix. All is collective, and compiled for double and
+/// its complex.
 class Redistribution {
  public:
+  enum { NewNumber, NewOwner, numColumns };
+
+  /// Such that few entries join two ranks. The first rank gathers the pattern and cuts it.
   template <class T>
   Redistribution(const Partition<HostDevice>& partition, const HostRows<T>& rows);
 
-  /// The entries between two ranks afterwards, over those before.
+  /// \param numbers Those two columns for the rows. Each rank's follow those of the one before.
+  Redistribution(const Partition<HostDevice>& partition,
+                 const Vectors<double, HostDevice>& numbers);
+
+  /// For a new cut: the entries between two ranks afterwards, over those before.
   double shareOfCut() const { return shareOfCut_; }
 
   /// The rows, counted from 0, that go to each rank; and the places of those that come from each.
@@ -33,9 +40,17 @@ class Redistribution {
   template <class T>
   GlobalRows<T> move(const HostRows<T>& rows) const;
 
+  /// Only their values, for the starts that move() has given.
+  template <class T>
+  std::vector<T> moveValues(const HostRows<T>& rows, const std::vector<long long>& starts) const;
+
  private:
+  template <class V, class ValueOf>
+  std::vector<V> moveEntries(const Array<const std::size_t, HostDevice>& starts,
+                             const std::vector<long long>& newStarts, ValueOf valueOf) const;
+
   const Communicator& messages_;
-  /// For each position in a vector, its new global number.
+  /// For each position in a vector.
   Vectors<double, HostDevice> numbers_;
   double shareOfCut_ = 0;
   Links destinations_;

@@ -21,8 +21,9 @@ inline int usualCoarsestRows(const Communicator& messages) {
 }
 
 /// Builds the nodes of a complete tree in the precision of Working, for a matrix of T, and writes
-/// into them what only the building shows: alpha and the levels. It keeps the finest smoother and
-/// the multigrid, so that an edited tree costs only what is new. All is collective.
+/// into them what only the building shows: alpha and the levels. It keeps the finest smoother,
+/// the multigrid and a block method, so that an edited tree costs only what is new. All is
+/// collective.
 template <class Working, class T, class Device>
 class Factory {
  public:
@@ -80,6 +81,9 @@ class Factory {
   /// Gives the finest smoother the steps of a top, cut to so many iterations.
   void schedule(const Method& top, long long mostIterations) const {
     const Method& node = top.finest();
+    if (node.hasBlocks()) {
+      return;
+    }
     const int steps = static_cast<int>(std::min(1LL * node.steps(), 2 * mostIterations));
     const int numRuns = steps <= mostIterations ? 2 : 1;
     smoother_->schedule() = {steps, node.get(Keys::blockJacobi) ? numRuns : 0};
@@ -101,6 +105,15 @@ class Factory {
       }
       if (node.is(MethodType::Multigrid)) {
         return makeMultigrid(node);
+      }
+    }
+    if constexpr (hasAllMethods<Working>) {
+      if (node.hasBlocks()) {
+        if (!(node == ofBlocks_)) {
+          blocks_ = problem_.blockMethod(*level, node);
+          ofBlocks_ = node;
+        }
+        return blocks_;
       }
     }
     if (level == finest_) {
@@ -223,6 +236,8 @@ class Factory {
   /// The node that the smoother was made for.
   Method ofSmoother_;
   std::shared_ptr<Multigrid<Working, Device>> multigrid_;
+  Made blocks_;
+  Method ofBlocks_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <sstream>
 
 namespace AsyncHSS::Details {
 
@@ -27,6 +28,27 @@ bool isSame(const Teuchos::any& left, const Teuchos::any& right) {
              ? Teuchos::haveSameValues(Teuchos::any_cast<List>(left),
                                        Teuchos::any_cast<List>(right))
              : left == right;
+}
+
+std::vector<int> labelsIn(const std::string& words) {
+  std::string spaced = words;
+  std::replace(spaced.begin(), spaced.end(), ',', ' ');
+  std::istringstream text(spaced + " ");
+  std::vector<int> labels;
+  for (int label = 0; !(text >> std::ws).eof(); labels.push_back(label)) {
+    if (!(text >> label) || label < 0) {
+      return {};
+    }
+  }
+  return labels;
+}
+
+bool Method::hasBlocks() const {
+  return std::count(MethodType::withBlocks.begin(), MethodType::withBlocks.end(), type) > 0;
+}
+
+Method Method::block(Part which) const {
+  return part(which).isBlank() ? Method(MethodType::PreconditionerOnly) : part(which);
 }
 
 bool Method::isBlank() const {

@@ -19,7 +19,17 @@ inline constexpr const char* Cg = "cg";
 inline constexpr const char* Richardson = "richardson";
 inline constexpr const char* Multilevel = "multilevel";
 inline constexpr const char* Multigrid = "multigrid";
-/// The top of Ifpack2::HSS's tree, which applies its part once. Users never see it.
+/// The block methods. Each of their parts is a top of its own, for the matrix of a subspace.
+inline constexpr const char* BlockJacobi = "block-jacobi";
+inline constexpr const char* BlockGaussSeidel = "block-gauss-seidel";
+inline constexpr const char* Schur = "schur";
+inline constexpr const char* Alternating = "alternating";
+inline constexpr const char* Presb = "presb";
+inline constexpr const char* InexactPmhss = "inexact-pmhss";
+inline constexpr const char* AuxiliarySpace = "auxiliary-space";
+inline constexpr std::array withBlocks{BlockJacobi, BlockGaussSeidel, Schur,         Alternating,
+                                       Presb,       InexactPmhss,     AuxiliarySpace};
+/// The top of Ifpack2::HSS's tree or of a block's, which applies its part once. Users never see it.
 inline constexpr const char* PreconditionerOnly = "preconditioner only";
 }  // namespace MethodType
 
@@ -40,6 +50,11 @@ inline constexpr Word scaling{"scaling", "none"};
 inline constexpr Key<bool> structure{"find structure", false};
 inline constexpr Key<bool> redistribution{"redistribute", false};
 inline constexpr Key<bool> matching{"match rows", false};
+inline constexpr Key<bool> byNodes{"order by nodes", false};
+inline constexpr Word firstFields{"first fields", ""};
+inline constexpr Word factorization{"factorization", "upper"};
+inline constexpr Word complement{"complement", "product"};
+inline constexpr Word decoupling{"decoupling", "quasi-impes"};
 inline constexpr Key<int> restart{"restart", 10};
 inline constexpr Key<bool> pipelined{"pipelined", false};
 inline constexpr Key<int> innerKrylovSteps{"steps", 4};
@@ -75,9 +90,9 @@ inline constexpr std::array solverParameters{List{"M solver parameters", ""},
                                              List{"F solver parameters", ""}};
 }  // namespace Keys
 
-enum class Part { Preconditioner, Smoother, CoarseSmoother, Coarsest };
+enum class Part { Preconditioner, Smoother, CoarseSmoother, Coarsest, First, Second };
 inline constexpr std::array allParts{Part::Preconditioner, Part::Smoother, Part::CoarseSmoother,
-                                     Part::Coarsest};
+                                     Part::Coarsest,       Part::First,    Part::Second};
 
 /// A method as data: a type, its settings, and the methods that it is made of. Whatever is missing
 /// is open, for the planner to choose. The top of a tree is a solver, or PreconditionerOnly.
@@ -97,7 +112,10 @@ class Method {
   bool isOpen() const { return is(automatic); }
   bool isKrylov() const { return is(MethodType::Gmres) || hasShortRecurrence(); }
   bool hasShortRecurrence() const { return is(MethodType::Bicgstab) || is(MethodType::Cg); }
-  bool rearranges() const { return get(Keys::redistribution) || get(Keys::matching); }
+  bool hasBlocks() const;
+  bool rearranges() const {
+    return get(Keys::redistribution) || get(Keys::matching) || get(Keys::byNodes);
+  }
   /// Whether the type, all settings and all parts are open.
   bool isBlank() const;
 
@@ -129,9 +147,12 @@ class Method {
   const Method& part(Part which) const;
   Method& part(Part which);
 
+  /// A part of a block method as the top that it stands for, even if it is blank.
+  Method block(Part which) const;
+
   /// The key for a splitting's steps. Factors take sweeps, and the others half-steps.
   const Key<int>& stepsKey() const;
-  int steps() const { return get(stepsKey()); }
+  int steps() const { return hasBlocks() ? 1 : get(stepsKey()); }
   bool isSynchronous() const { return get(Keys::mode) == "synchronous"; }
   /// The age of a splitting's ghosts in steps of the loop; none in the asynchronous mode.
   std::optional<int> lagInSteps() const;
@@ -140,11 +161,11 @@ class Method {
   /// Chebyshev steps need current ghosts, and the range of eigenvalues that this alpha stands for.
   bool allowsChebyshev() const;
 
-  /// A top's first preconditioner below all Krylov methods. That is multigrid, a splitting,
-  /// or open, and then its Smoother runs with or without multigrid.
+  /// A top's first preconditioner below all Krylov methods. That is multigrid, a splitting, a block
+  /// method, or open, and then its Smoother runs with or without multigrid.
   const Method& cycle() const;
   Method& cycle();
-  /// The splitting under a top that works on the user's matrix.
+  /// The splitting or the block method under a top that works on the user's matrix.
   const Method& finest() const;
   Method& finest();
   bool hasMultigrid() const { return cycle().is(MethodType::Multigrid); }
@@ -160,6 +181,9 @@ class Method {
   /// Empty, or one for each Part.
   std::vector<Method> parts_;
 };
+
+/// The numbers in a value of "first fields". None if it holds anything else.
+std::vector<int> labelsIn(const std::string& words);
 
 /// Whether the values of two settings are equal. Lists count by their values alone.
 bool isSame(const Teuchos::any& left, const Teuchos::any& right);

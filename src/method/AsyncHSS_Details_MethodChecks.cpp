@@ -23,16 +23,35 @@ struct Place {
 };
 
 /// Calls visit(node, place) from the top down. Under an open node, only the parts that say
-/// something count. The coarsest level is open until its size is known.
+/// something count. The coarsest level is open until its size is known. The parts of a block method
+/// are trees of their own.
 template <class Node, class Visit>
 void forEachNode(Node& node, const Visit& visit, const Place& place = {}) {
   visit(node, place);
-  for (const Part part : partsOfType(node.type)) {
+  for (const Part part : node.hasBlocks() ? std::vector<Part>() : partsOfType(node.type)) {
     const bool isCoarse = part == Part::CoarseSmoother || part == Part::Coarsest;
     if (!std::as_const(node).part(part).isBlank() || !(node.isOpen() || part == Part::Coarsest)) {
       forEachNode(node.part(part), visit, {&node, place.isCoarse || isCoarse});
     }
   }
+}
+
+/// The parts of the block method below a node, if there is one.
+std::vector<Method> blocksBelow(const Method& node) {
+  const Method& cycle = node.cycle();
+  std::vector<Method> tops;
+  for (const Part part : cycle.hasBlocks() ? partsOfType(cycle.type) : std::vector<Part>()) {
+    tops.push_back(cycle.block(part));
+  }
+  return tops;
+}
+
+bool hasSingleSplitting(const Method& top) {
+  const Method& finest = top.finest();
+  const bool hasSingleFactors =
+      (finest.is(Kind::Ilu) || Kind::isParallel(finest.type)) && finest.splitting().overlap == 0;
+  return hasSingleFactors ||
+         (top.is(Type::Richardson) ? finest.splitting().isFused() : finest.allowsChebyshev());
 }
 
 /// Whether a part is another operator in each application, even with current ghosts.
@@ -41,7 +60,8 @@ bool variesBelow(const Method& node) {
   forEachNode(node, [&](const Method& each, const Place& place) {
     isFound |= place.parent != nullptr && (each.isKrylov() || each.is(Kind::BlockAsynchronous));
   });
-  return isFound;
+  const std::vector<Method> blocks = blocksBelow(node);
+  return isFound || !std::all_of(blocks.begin(), blocks.end(), isLinear);
 }
 
 bool hasLinearSplitting(const Method& node) {
@@ -87,7 +107,9 @@ class NodeCheck {
     if (place.parent == nullptr) {
       checkTop();
     }
-    if (partsOfType(node.type).empty() || (node.isOpen() && place.parent != nullptr)) {
+    if (node.hasBlocks()) {
+      checkBlocks();
+    } else if (partsOfType(node.type).empty() || (node.isOpen() && place.parent != nullptr)) {
       checkSplitting();
     } else if (!node.isOpen() && !node.is(Type::PreconditionerOnly)) {
       checkComposite();
@@ -118,7 +140,7 @@ class NodeCheck {
     const std::string scaling = top_.get(Keys::scaling);
     const bool isSingle = top_.get(Keys::precision) == "single";
     refuseIf(
-        isSingle && !allowsSingle(top_),
+        isSingle && !allowsSingle(top_, system_),
         R"(cannot run in single precision. "single" is for the solver, with "ilu", )"
         R"(a splitting for GPUs or a diagonal one, and no overlap or inner steps. Under a Krylov )"
         R"(method a diagonal one must be "scaled diagonal" on current ghosts)");
@@ -133,12 +155,36 @@ class NodeCheck {
              overlaps ? "overlaps row by row" : "treats the rows one by one", ", so ",
              system_.nodeSize > 1 ? R"("number of equations" must be 0 or 1)"
                                   : R"("find structure" must be false)");
-    refuseIf(top_.rearranges() && (!system_.isDouble || system_.nodeSize > 1 || overlaps ||
-                                   finest.splitting().runsOnTpetra()),
-             R"(cannot move rows. "redistribute" and "match rows" need double precision, no )"
-             R"("number of equations" above 1, and a splitting of ours without replicated rows)");
+    refuseIf(
+        top_.rearranges() && (!system_.isDouble || system_.nodeSize > 1 || overlaps ||
+                              finest.splitting().runsOnTpetra()),
+        R"(cannot move rows. "redistribute", "match rows" and "order by nodes" need double precision, no )"
+        R"("number of equations" above 1, and a splitting of ours without replicated rows)");
+    refuseIf(top_.get(Keys::byNodes) && top_.get(Keys::redistribution),
+             R"(cannot have both "order by nodes" and "redistribute")");
+    refuseIf(top_.get(Keys::matching) && finest.hasBlocks(),
+             R"(cannot have "match rows" with a block method, whose rows must keep their fields)");
+    refuseIf(system_.isBlock && (overlaps || finest.splitting().runsOnTpetra()),
+             "works on a block, which takes a splitting of ours without replicated rows or inner "
+             "steps");
     refuseIf(system_.nodeSize > 1 && top_.has(Keys::structure) && !top_.get(Keys::structure),
              R"(needs "find structure" for "number of equations")");
+  }
+
+  void checkBlocks() {
+    for (const KeyInfo& info : methodKeys()) {
+      refuseIf(node_.settings.count(info.name) > 0 && !info.isOf(node_.type), "has no ",
+               std::quoted(info.name), R"(. Set that in one of its parts, in "hss: method")");
+    }
+    refuseIf(!system_.isDouble, "needs a matrix in double precision");
+    refuseIf(top_.is(Type::Multilevel), R"(cannot run under "multilevel")");
+    refuseIf(node_.is(Type::InexactPmhss) && !system_.isComplex,
+             "is for complex symmetric matrices, and this one is real");
+    refuseIf(node_.has(Keys::firstFields) && labelsIn(node_.get(Keys::firstFields)).empty(),
+             R"(needs whole numbers from 0 in "first fields", such as "0 1 2")");
+    for (const Method& block : blocksBelow(top_)) {
+      fault = fault.empty() ? obstacleTo(block, system_.ofBlockUnder(top_)) : fault;
+    }
   }
 
   void checkComposite() {
@@ -235,12 +281,11 @@ void complete(Method& top) {
 }
 
 bool allowsSingle(const Method& top) {
-  const Method& finest = top.finest();
-  const bool hasSingleFactors =
-      (finest.is(Kind::Ilu) || Kind::isParallel(finest.type)) && finest.splitting().overlap == 0;
-  return !top.is(Type::PreconditionerOnly) &&
-         (hasSingleFactors ||
-          (top.is(Type::Richardson) ? finest.splitting().isFused() : finest.allowsChebyshev()));
+  return !top.is(Type::PreconditionerOnly) && hasSingleSplitting(top);
+}
+
+bool allowsSingle(const Method& top, const SystemKind& system) {
+  return system.isUnderSolver ? hasSingleSplitting(top) : allowsSingle(top);
 }
 
 bool isLinear(const Method& top) {
@@ -248,6 +293,14 @@ bool isLinear(const Method& top) {
 }
 
 std::string obstacleToTranspose(const Method& top) {
+  for (const Method& block : blocksBelow(top)) {
+    if (std::string obstacle = keepsItsTranspose(block)
+                                   ? obstacleToTranspose(block)
+                                   : "a block method has one only with factors in all its parts";
+        !obstacle.empty()) {
+      return obstacle;
+    }
+  }
   const SplittingOptions splitting = top.finest().splitting();
   const Method& cycle = top.cycle();
   const auto hasFactors = [&](Part part) {
@@ -271,7 +324,7 @@ std::string obstacleToTranspose(const Method& top) {
       {top.finest().get(Keys::blockJacobi), R"("block jacobi" has none)"},
       {keepsItsTranspose(top) && top.finest().lagInSteps() != 0,
        "the splitting \"" + top.finest().type + R"(" has one only in the mode "synchronous")"},
-      {!std::all_of(allParts.begin(), allParts.end(), hasFactors),
+      {!cycle.hasBlocks() && !std::all_of(allParts.begin(), allParts.end(), hasFactors),
        R"(multigrid has one only with factors on all levels)"},
       {splitting.kind == Kind::Block &&
            !std::all_of(splitting.solvers.begin(), splitting.solvers.end(), commutes),

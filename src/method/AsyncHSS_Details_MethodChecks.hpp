@@ -16,6 +16,13 @@ struct SystemKind {
   bool isDouble = true;
   /// "number of equations"
   int nodeSize = 0;
+  /// Whether it is that of a block method's part, and whether a Krylov method of ours is outside.
+  bool isBlock = false;
+  bool isUnderSolver = false;
+
+  SystemKind ofBlockUnder(const Method& top) const {
+    return {isComplex, isDouble, 0, true, isUnderSolver || !top.is(MethodType::PreconditionerOnly)};
+  }
 };
 
 /// The error for settings that are valid alone and cannot work together. Empty if there is none.
@@ -26,6 +33,9 @@ void complete(Method& top);
 
 bool allowsSingle(const Method& top);
 
+/// A block's part may have it too, where a Krylov method of ours keeps its vectors in range.
+bool allowsSingle(const Method& top, const SystemKind& system);
+
 /// Whether the preconditioner is the same linear operator every time.
 bool isLinear(const Method& top);
 
@@ -34,7 +44,8 @@ std::string obstacleToTranspose(const Method& top);
 
 /// Whether the transposed preconditioner works with the same set-up, and not with one for A^T.
 inline bool keepsItsTranspose(const Method& top) {
-  return top.finest().isOpen() || SplittingKind::hasFactors(top.finest().type);
+  const Method& finest = top.finest();
+  return finest.isOpen() || finest.hasBlocks() || SplittingKind::hasFactors(finest.type);
 }
 
 /// Inner solves this accurate are as good as linear.

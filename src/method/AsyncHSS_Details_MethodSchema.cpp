@@ -53,6 +53,24 @@ std::vector<KeyInfo> listKeys() {
       key(Keys::matching, {}, flag,
           "Whether each rank first orders its equations so that large entries are on the "
           "diagonal."),
+      key(Keys::byNodes, {}, flag,
+          "Whether rows that come field by field are first put node by node."),
+      key(Keys::firstFields,
+          {Type::BlockJacobi, Type::BlockGaussSeidel, Type::Schur, Type::Alternating}, flag,
+          "The labels of the first set of fields, such as '0 1 2'. By default those that are no "
+          "multipliers, or else all but the last; for 'alternating', the elliptic field.",
+          false),
+      key(Keys::factorization, {Type::Schur}, oneOf({"diagonal", "lower", "upper", "full"}),
+          "The block factors that are applied; by default 'upper'."),
+      key(Keys::complement, {Type::Schur}, oneOf({"product", "diagonal", "given"}),
+          "What stands for the Schur complement: A11 - A10 diag(A00)^-1 A01, the same with only "
+          "the "
+          "diagonal of that product, or 'hss: schur complement'.",
+          false),
+      key(Keys::decoupling, {Type::Alternating}, oneOf({"quasi-impes", "none"}),
+          "Whether each node's rows are combined so that only the one field of 'first fields' is "
+          "left on its diagonal.",
+          false),
       key(Keys::restart, {Type::Gmres}, wholeNumber(1, 10000),
           "The steps in a cycle of the outermost GMRES."),
       key(Keys::pipelined, {Type::Gmres}, flag,
@@ -133,6 +151,7 @@ Names typesFor(Slot slot) {
   }
   if (slot != Slot::Smoother) {
     names.emplace_back(Type::Multigrid);
+    names.insert(names.end(), Type::withBlocks.begin(), Type::withBlocks.end());
   }
   const Names splittings = splittingNames();
   names.insert(names.end(), splittings.begin(), splittings.end());
@@ -180,6 +199,10 @@ ParameterList normalized(const ParameterList& given) {
     const auto isNamed = [&](Part part) { return name == nameOf(part); };
     if (isWord && std::any_of(allParts.begin(), allParts.end(), isNamed)) {
       list.sublist(name).setEntry("type", entry);
+    } else if (name == Keys::firstFields.name &&
+               (entry.isType<int>() || entry.isType<Teuchos::Array<int>>())) {
+      const std::string numbers = Teuchos::toString(entry.getAny());
+      list.set(name, entry.isType<int>() ? numbers : numbers.substr(1, numbers.size() - 2));
     } else if (!isWord || Teuchos::getValue<std::string>(entry) != automatic ||
                !knownTo("", Slot::Solver, "").isParameter(name)) {
       list.setEntry(name, entry);
@@ -189,6 +212,19 @@ ParameterList normalized(const ParameterList& given) {
 }
 
 Method readNode(const ParameterList& given, Slot slot, bool isInMultigrid, const std::string& path);
+
+/// The keys of the outermost list go to a top of their own, so that a solver there is an inner one.
+Method asPreconditioner(Method given) {
+  Method top(Type::PreconditionerOnly);
+  top.path = given.path;
+  for (const KeyInfo& info : methodKeys()) {
+    if (info.types.empty()) {
+      top.settings.insert(given.settings.extract(info.name));
+    }
+  }
+  top.part(Part::Preconditioner) = given.isOpen() ? given.part(Part::Preconditioner) : given;
+  return top;
+}
 
 /// \param list Normalized. \param type Not empty.
 Method readAs(const std::string& type, const ParameterList& list, Slot slot, bool isInMultigrid,
@@ -202,7 +238,11 @@ Method readAs(const std::string& type, const ParameterList& list, Slot slot, boo
     }
   }
   for (const Part part : allParts) {
-    if (list.isSublist(nameOf(part))) {
+    if (list.isSublist(nameOf(part)) && node.hasBlocks()) {
+      const Method given =
+          readNode(list.sublist(nameOf(part)), Slot::Solver, false, path + '/' + nameOf(part));
+      node.part(part) = given.isBlank() ? given : asPreconditioner(given);
+    } else if (list.isSublist(nameOf(part))) {
       const bool isSmoother = isInMultigrid || part != Part::Preconditioner;
       node.part(part) =
           readNode(list.sublist(nameOf(part)), isSmoother ? Slot::Smoother : Slot::Preconditioner,
@@ -303,7 +343,30 @@ const std::vector<TypeInfo>& methodTypes() {
       {Type::Multigrid,
        {Part::Smoother, Part::CoarseSmoother, Part::Coarsest},
        "One cycle of aggregation multigrid. The parts work on the finest level, on those between, "
-       "and on the last. Each is a splitting or an inner solver."}};
+       "and on the last. Each is a splitting or an inner solver."},
+      {Type::BlockJacobi,
+       {Part::First, Part::Second},
+       "The diagonal blocks of two sets of fields, each for the same residual."},
+      {Type::BlockGaussSeidel, {Part::First, Part::Second}, "The same, one after the other."},
+      {Type::Schur,
+       {Part::First, Part::Second},
+       "A block factorization. The parts work on the first set's block, and on what stands for "
+       "its Schur complement."},
+      {Type::Alternating,
+       {Part::First, Part::Second},
+       "Two stages: one on the first set of fields, and then one on the whole matrix. With the "
+       "pressure as that set, it is CPR."},
+      {Type::Presb,
+       {Part::First, Part::Second},
+       "PRESB for two fields on the same nodes. The parts each work on a diagonal block plus a "
+       "coupling."},
+      {Type::InexactPmhss,
+       {Part::First},
+       "PMHSS for a complex symmetric matrix. The part works on its real plus its imaginary part."},
+      {Type::AuxiliarySpace,
+       {Part::First, Part::Second, Part::Smoother},
+       "For edge elements, with 'D0' and 'Coordinates'. The parts work on the gradients, on vector "
+       "fields on the nodes, and on the matrix itself."}};
   return types;
 }
 
@@ -313,7 +376,8 @@ const std::vector<KeyInfo>& methodKeys() {
 }
 
 const char* nameOf(Part part) {
-  constexpr std::array names{"preconditioner", "smoother", "coarse smoother", "coarsest"};
+  constexpr std::array names{"preconditioner", "smoother", "coarse smoother",
+                             "coarsest",       "first",    "second"};
   return names[static_cast<std::size_t>(part)];
 }
 
@@ -342,19 +406,7 @@ Names splittingNames(bool areLocal) {
 Method readMethod(const ParameterList& list, Role role) {
   Method given =
       list.numParams() > 0 ? readNode(list, Slot::Solver, false, methodListName) : Method();
-  if (role == Role::Solver) {
-    return given;
-  }
-  // The keys of the outermost list go to a top of their own, so that a solver there is an inner
-  // one.
-  Method top(Type::PreconditionerOnly);
-  top.path = given.path;
-  for (const char* name : {Keys::precision.name, Keys::scaling.name, Keys::structure.name,
-                           Keys::redistribution.name, Keys::matching.name}) {
-    top.settings.insert(given.settings.extract(name));
-  }
-  top.part(Part::Preconditioner) = given.isOpen() ? given.part(Part::Preconditioner) : given;
-  return top;
+  return role == Role::Solver ? given : asPreconditioner(given);
 }
 
 ParameterList toList(const Method& top) {

@@ -140,9 +140,19 @@ void declareUnknowns(Teuchos::ParameterList& list) {
                        "The same over the row map: the errors that smoothing leaves, for multigrid "
                        "to remove. It takes the "
                        "place of one constant for each field, and of the rotations.");
-  list.sublist(
-          userDataList, false,
-          "Another place for those three, as in MueLu. Under Stratimikos, put the vectors here.")
+  declare<std::string>(
+      list, userDataNames[2], "none",
+      "The same with one column, which may be of int: the field of each row, as a "
+      "whole number from 0 to 999. By default the fields are found from the matrix.");
+  declare<std::string>(list, userDataNames[3], "none",
+                       "For edge elements, a Teuchos::RCP of a Tpetra::CrsMatrix: the discrete "
+                       "gradient, from the nodes to the edges. 'Coordinates' are then the nodes'.");
+  declare<std::string>(
+      list, userDataNames[4], "none",
+      "The same with the matrix's numbering, and entries only among the second set "
+      "of fields: what is to stand for their Schur complement.");
+  list.sublist(userDataList, false,
+               "Another place for those six, as in MueLu. Under Stratimikos, put the objects here.")
       .disableRecursiveValidation();
 }
 
@@ -256,8 +266,10 @@ SplittingOptions Options::splittingOf(const Method& node) const {
 bool Options::sharesSetUpWith(const Options& other) const {
   const auto all = [](const Options& o) {
     return std::tuple(o.nodeSize, o.reuses, o.machine.latency, o.machine.directBytes,
-                      o.inverses[0].get(), o.inverses[1].get(), o.userData[0].get(),
-                      o.userData[1].get());
+                      o.inverses[0].get(), o.inverses[1].get());
+  };
+  const auto isSameObject = [](const auto& left, const auto& right) {
+    return left.get() == right.get();
   };
   const auto isAlike = [&](const Timing& each) {
     return machine.*each.member == other.machine.*each.member;
@@ -269,6 +281,7 @@ bool Options::sharesSetUpWith(const Options& other) const {
     theirs.finest().set(finest.stepsKey(), finest.steps());
   }
   return method == theirs && all(*this) == all(other) &&
+         std::equal(userData.begin(), userData.end(), other.userData.begin(), isSameObject) &&
          std::all_of(std::begin(timings), std::end(timings), isAlike);
 }
 

@@ -10,13 +10,16 @@
 
 namespace AsyncHSS::Details {
 
-/// The parameters that have MueLu's names, and say what the unknowns are.
+/// The parameters that say what the unknowns are. Where MueLu has one, it has that name.
 inline constexpr const char* nodeSizeName = "number of equations";
-inline constexpr std::array userDataNames{"Coordinates", "Nullspace"};
+inline constexpr std::array userDataNames{"Coordinates", "Nullspace", "Fields", "D0",
+                                          "hss: schur complement"};
+/// In the same order. The last two are matrices.
+enum class UserDatum { Coordinates, NullSpace, Labels, Gradient, Complement };
 inline constexpr const char* userDataList = "user data";
 
-/// Two objects of the user's, of types that only an adapter knows. Either may be null.
-using UserObjects = std::array<Teuchos::RCP<const Teuchos::Describable>, 2>;
+/// Objects of the user's, of types that only an adapter knows. Any may be null.
+using UserObjects = std::array<Teuchos::RCP<const Teuchos::Describable>, userDataNames.size()>;
 
 /// The "hss:" parameters.
 struct Options {
@@ -32,9 +35,13 @@ struct Options {
   /// Whether the matrix is the user's transposed, and the sweeps are to be the transpose of those
   /// on the user's.
   bool isTransposed = false;
-  /// M^-1 and F^-1 of the splitting "user", and the vectors of userDataNames.
+  /// M^-1 and F^-1 of the splitting "user", and the objects of userDataNames.
   UserObjects inverses;
   UserObjects userData;
+
+  /// For the part of a block method, as in SystemKind.
+  bool isBlock = false;
+  bool isUnderSolver = false;
 
   /// That of the solve for which a set-up is made.
   Deadline deadline;

@@ -11,10 +11,12 @@ namespace AsyncHSS::Details {
 /// Real vectors in a level's layout, a column for each.
 using NearNullSpace = Vectors<double, HostDevice>;
 
-/// What the user has told of the unknowns, for each row. Either may have no columns.
+/// What the user has told of the unknowns, for each row. Any may have no columns.
 struct Geometry {
   NearNullSpace coordinates;
   NearNullSpace nullSpace;
+  /// The label of each row's field.
+  NearNullSpace labels = {};
 
   bool isGiven() const { return coordinates.extent(1) + nullSpace.extent(1) > 0; }
 

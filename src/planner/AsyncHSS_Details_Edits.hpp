@@ -26,7 +26,7 @@ inline bool sweepsAreCheap(const Situation& s) {
 }
 
 inline bool mayTakeMultigrid(const Situation& s) {
-  if (!s.given.cycle().isOpen() || s.plan.hasHadMultigrid || s.isOnFloor()) {
+  if (!s.given.cycle().isOpen() || s.plan.hasHadMultigrid || s.isOnFloor() || s.hasChosenBlocks()) {
     return false;
   }
   const SplittingOptions splitting = s.finest().splitting();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Edits.hpp"
-#include "AsyncHSS_Details_Rules.hpp"
+#include "AsyncHSS_Details_FieldRules.hpp"
 #include "AsyncHSS_Details_SparseLu.hpp"
 
 namespace AsyncHSS::Details {
@@ -24,12 +24,13 @@ bool usesStructure(const S& s) {
   // Scattered zeros need the floor, which only an open splitting can become.
   return s.facts.system.isDouble && !s.top().has(Keys::structure) &&
          finest.splitting().overlap == 0 && !s.top().is(Type::Multilevel) &&
-         (finest.isOpen() || (gains && s.facts.givenTraits().zeros != Zeros::Scattered));
+         (finest.isOpen() || finest.hasBlocks() ||
+          (gains && s.facts.givenTraits().zeros != Zeros::Scattered));
 }
 
 /// With other methods only the stopping test sees the units.
 bool caresForUnits(const S& s) {
-  return s.top().is(Type::PreconditionerOnly) ||
+  return s.top().is(Type::PreconditionerOnly) || s.finest().hasBlocks() ||
          (!s.top().is(Type::Richardson) && allowsSingle(s.top()));
 }
 
@@ -65,7 +66,8 @@ bool hasScaledColumns(const S& s) {
 
 /// Rounding A to single precision would swamp the soft modes of a structure, or its resonances.
 bool singlePays(const S& s) {
-  if (s.top().has(Keys::precision) || !s.facts.system.isDouble || !allowsSingle(s.top()) ||
+  if (s.top().has(Keys::precision) || !s.facts.system.isDouble ||
+      !allowsSingle(s.top(), s.facts.system) ||
       s.facts.entriesPerRank < Tuning::leastEntriesForSingle) {
     return false;
   }
@@ -100,19 +102,37 @@ bool choosesAll(const S& s) {
 }
 
 bool mayRearrange(const S& s) {
-  return choosesAll(s) && !s.top().rearranges() && !s.facts.hasGeometry &&
+  return choosesAll(s) && !s.top().rearranges() && !s.facts.hasEdges && !s.facts.hasComplement &&
          s.facts.system.nodeSize <= 1 && std::isfinite(s.traits().largestSum);
 }
 
 bool matchingPays(const S& s) {
-  return mayRearrange(s) && !s.top().has(Keys::matching) && s.traits().hasOddRows();
+  return mayRearrange(s) && !s.top().has(Keys::matching) && !s.facts.hasGeometry &&
+         !s.hasChosenBlocks() && s.traits().hasOddRows();
+}
+
+/// Rows that come field by field over all ranks have most of their coupling on another.
+bool nodeOrderPays(const S& s) {
+  if (!mayRearrange(s) || s.top().has(Keys::byNodes) || s.isOnFloor() ||
+      s.facts.system.nodeSize == 1) {
+    return false;
+  }
+  const MatrixTraits traits = s.traits();
+  return traits.nodes.size == 1 &&
+         (traits.fieldsInTurn > 0 || traits.cut > Tuning::poorCut || s.facts.hasLabels) &&
+         s.facts.hasNodeOrder();
 }
 
 bool needsFloor(const S& s) {
-  return choosesAll(s) && !matchingPays(s) && s.traits().zeros == Zeros::Scattered;
+  return choosesAll(s) && !matchingPays(s) && !s.hasChosenBlocks() &&
+         s.traits().zeros == Zeros::Scattered;
 }
 
 bool directPays(const S& s) {
+  if (s.hasChosenBlocks()) {
+    return directTakesLessThan(
+        s, s.facts.secondsOfSteps(Tuning::stepsOfBlocks, s.facts.machine.secondsOfEmptyCycle));
+  }
   return needsFloor(s) ? directIsTheFloor(s)
                        : choosesAll(s) && !matchingPays(s) && isHard(s.traits()) &&
                              directTakesLessThan(
@@ -137,7 +157,9 @@ bool redistributionPays(const S& s) {
 }
 
 void startKrylov(S& s) {
-  takeGmres(s, s.isOnFloor() ? Tuning::restartOfFloor : Tuning::firstRestart);
+  takeGmres(s, s.isOnFloor()            ? Tuning::restartOfFloor
+               : s.finest().hasBlocks() ? Tuning::restartOfBlocks
+                                        : Tuning::firstRestart);
   const Method& finest = s.finest();
   const bool isDear = finest.splitting().usesKrylov() || Kind::hasFactors(finest.type);
   s.plan.mostSteps = isDear ? 2 : Tuning::mostHalfSteps;
@@ -272,172 +294,188 @@ const Rule constraintFill{"the diagonal has zeros", "ILU(1)", hasZeros,
 const Rule waveFactors{"the matrix has short waves", "shifted ILU(2)", hasShortWaves,
                        [](S& s) { takeShiftedFactors(s, s.finest(), s.traits().waveShift); }};
 
+std::vector<FirstRule> withFieldRules(std::vector<FirstRule> rules) {
+  auto next = std::find_if(rules.begin(), rules.end(),
+                           [](const FirstRule& first) { return first.stage > Stage::Fields; });
+  for (const Rule& rule : fieldRules()) {
+    next = rules.insert(next, {Stage::Fields, rule}) + 1;
+  }
+  return rules;
+}
+
 }  // namespace
 
 const std::vector<FirstRule>& firstRules() {
-  static const std::vector<FirstRule> rules{
-      {Stage::Matrix,
-       {"the method can use the structure of a matrix", "look for nodes, constraints and waves",
-        usesStructure, [](S& s) { s.top().set(Keys::structure, true); }}},
-      {Stage::Matrix,
-       {"the fields differ in size", "bring the fields to one size", hasUnevenFields,
-        [](S& s) { s.top().set(Keys::scaling, "fields"); }}},
-      {Stage::Matrix,
-       {"the columns differ in size", "bring the rows and columns to one size", hasScaledColumns,
-        [](S& s) { s.top().set(Keys::scaling, "rows and columns"); }}},
-      {Stage::Matrix,
-       {"the rows differ in size or sign", "divide each by its diagonal entry",
-        [](const S& s) {
-          return mayDivideRows(s) &&
-                 (traitsInUse(s).hasHugeRows() || traitsInUse(s).hasScaledRows());
-        },
-        [](S& s) { s.top().set(Keys::scaling, "rows"); }}},
+  static const std::vector<FirstRule> rules = withFieldRules(
+      {{Stage::Structure,
+        {"the method can use the structure of a matrix", "look for nodes, constraints and waves",
+         usesStructure, [](S& s) { s.top().set(Keys::structure, true); }}},
+       {Stage::Scaling,
+        {"the fields differ in size", "bring the fields to one size", hasUnevenFields,
+         [](S& s) { s.top().set(Keys::scaling, "fields"); }}},
+       {Stage::Scaling,
+        {"the columns differ in size", "bring the rows and columns to one size", hasScaledColumns,
+         [](S& s) { s.top().set(Keys::scaling, "rows and columns"); }}},
+       {Stage::Scaling,
+        {"the rows differ in size or sign", "divide each by its diagonal entry",
+         [](const S& s) {
+           return mayDivideRows(s) &&
+                  (traitsInUse(s).hasHugeRows() || traitsInUse(s).hasScaledRows());
+         },
+         [](S& s) { s.top().set(Keys::scaling, "rows"); }}},
 
-      {Stage::Solver,
-       {"the matrix is not in double precision", "the plain iteration",
-        [](const S& s) { return s.top().isOpen() && !s.facts.system.isDouble; },
-        [](S& s) {
-          Method splitting = s.finest();
-          splitting.type = splitting.splitting().kind;
-          s.top().type = Type::Richardson;
-          s.top().cycle() = splitting;
-        }}},
-      {Stage::Solver,
-       {"the matrix is large", "single precision", singlePays,
-        [](S& s) { s.top().set(Keys::precision, "single"); }}},
-      {Stage::Solver,
-       {"the matrix is out of the range of single precision", "double precision",
-        [](const S& s) {
-          return s.top().get(Keys::precision) == "single" &&
-                 !(s.facts.system.isDouble && s.traits().fitsSingle());
-        },
-        [](S& s) { s.top().set(Keys::precision, "double"); }}},
-      {Stage::Solver,
-       {"messages are slow, and the matrix is steady and plain",
-        "the asynchronous multilevel iteration", multilevelPays,
-        [](S& s) { s.top().set(Keys::structure, false).type = Type::Multilevel; }}},
-      {Stage::Solver,
-       {"the matrix is hard, and its factors cost less than iterating", "a direct solve",
-        directPays, takeDirect}},
-      {Stage::Solver,
-       {"zeros are scattered over the diagonal, and complete factors are too large",
-        "threshold factors", [](const S& s) { return needsFloor(s) && mayTakeThresholdFactors(s); },
-        takeThresholdFactors}},
+       {Stage::Solver,
+        {"the matrix is not in double precision", "the plain iteration",
+         [](const S& s) { return s.top().isOpen() && !s.facts.system.isDouble; },
+         [](S& s) {
+           Method splitting = s.finest();
+           splitting.type = splitting.splitting().kind;
+           s.top().type = Type::Richardson;
+           s.top().cycle() = splitting;
+         }}},
+       {Stage::Solver,
+        {"the matrix is large", "single precision", singlePays,
+         [](S& s) { s.top().set(Keys::precision, "single"); }}},
+       {Stage::Solver,
+        {"the matrix is out of the range of single precision", "double precision",
+         [](const S& s) {
+           return s.top().get(Keys::precision) == "single" &&
+                  !(s.facts.system.isDouble && s.traits().fitsSingle());
+         },
+         [](S& s) { s.top().set(Keys::precision, "double"); }}},
+       {Stage::Solver,
+        {"messages are slow, and the matrix is steady and plain",
+         "the asynchronous multilevel iteration", multilevelPays,
+         [](S& s) { s.top().set(Keys::structure, false).type = Type::Multilevel; }}},
+       {Stage::Solver,
+        {"the matrix is hard, and its factors cost less than iterating", "a direct solve",
+         directPays, takeDirect}},
+       {Stage::Solver,
+        {"zeros are scattered over the diagonal, and complete factors are too large",
+         "threshold factors",
+         [](const S& s) { return needsFloor(s) && mayTakeThresholdFactors(s); },
+         takeThresholdFactors}},
 
-      {Stage::Arrangement,
-       {"a few rows lack a diagonal entry, or only fix an unknown", "exchange them with others",
-        matchingPays, [](S& s) { s.top().set(Keys::matching, true); }}},
-      {Stage::Arrangement,
-       {"constraints lie apart from their unknowns, or a new cut has far fewer entries between "
-        "ranks",
-        "move the rows", redistributionPays,
-        [](S& s) { s.top().set(Keys::redistribution, true); }}},
+       {Stage::Arrangement,
+        {"the rows come field by field", "put them node by node", nodeOrderPays,
+         [](S& s) { s.top().set(Keys::byNodes, true); }}},
+       {Stage::Arrangement,
+        {"a few rows lack a diagonal entry, or only fix an unknown", "exchange them with others",
+         matchingPays, [](S& s) { s.top().set(Keys::matching, true); }}},
+       {Stage::Arrangement,
+        {"constraints lie apart from their unknowns, or a new cut has far fewer entries between "
+         "ranks",
+         "move the rows", redistributionPays,
+         [](S& s) { s.top().set(Keys::redistribution, true); }}},
 
-      {Stage::Adaptive, {"to begin with", "GMRES", always, startKrylov}},
-      {Stage::Adaptive,
-       {"the splitting is the scaled diagonal, or half-steps are cheap beside factors or messages",
-        "four Chebyshev half-steps",
-        [](const S& s) { return allowsChebyshev(s) && !leavesChebyshev(s); }, takeChebyshev}},
-      {Stage::Adaptive,
-       {"a message takes longer than a half-step", "block Jacobi, whose half-steps send nothing",
-        blockJacobiPays, takeBlockJacobi}},
-      {Stage::Adaptive,
-       {"the matrix is no constant stencil, and reductions are quick", "BiCGStab",
-        [](const S& s) { return leavesChebyshev(s) && s.costs.latency <= s.costs.sweep; },
-        [](S& s) { takeShortRecurrence(s, Type::Bicgstab); }}},
-      {Stage::Adaptive,
-       {"the matrix is no constant stencil, and its diagonal is strong", "one diagonal half-step",
-        [](const S& s) { return leavesChebyshev(s) && s.traits().isEasy(); }, takeJacobi}},
-      {Stage::Adaptive,
-       {"the matrix is no constant stencil, and its diagonal is weak", factorsInWords,
-        [](const S& s) { return leavesChebyshev(s) && !s.traits().isEasy(); }, takeFactors}},
-      {Stage::Adaptive, constraintFill},
-      {Stage::Adaptive, waveFactors},
-      {Stage::Adaptive,
-       {"many entries join two ranks", "overlap for ILU(0)", overlapPays,
-        [](S& s) { s.finest().set(Keys::overlap, 1); }}},
-      {Stage::Adaptive,
-       {"short waves gain little at first", "long cycles",
-        [](const S& s) { return choosesFill(s) && hasShortWaves(s); },
-        [](S& s) {
-          setCycleLength(
-              s, s.top().is(Type::Bicgstab) ? Tuning::restartOfWaves : s.costs.longestRestart);
-        }}},
-      {Stage::Adaptive,
-       {"BiCGStab wanders where the diagonal has zeros", "GMRES(120)", hasZeros,
-        [](S& s) { takeGmres(s, Tuning::restartOfCoupled); }}},
-      {Stage::Adaptive,
-       {"multigrid was asked for", "few steps of its smoother, and longer cycles",
-        [](const S& s) { return s.top().hasMultigrid(); }, takeMultigrid}},
-      {Stage::Adaptive,
-       {"the matrix is steady, and not small", "multigrid", startsWithMultigrid, takeMultigrid}},
-      {Stage::Adaptive,
-       {"the matrix is Hermitian, and may be definite", "conjugate gradients",
-        [](const S& s) { return s.top().is(Type::Bicgstab) && suitsCg(s); }, takeCg}},
+       {Stage::Adaptive, {"to begin with", "GMRES", always, startKrylov}},
+       {Stage::Adaptive,
+        {"the splitting is the scaled diagonal, or half-steps are cheap beside factors or messages",
+         "four Chebyshev half-steps",
+         [](const S& s) { return allowsChebyshev(s) && !leavesChebyshev(s); }, takeChebyshev}},
+       {Stage::Adaptive,
+        {"a message takes longer than a half-step", "block Jacobi, whose half-steps send nothing",
+         blockJacobiPays, takeBlockJacobi}},
+       {Stage::Adaptive,
+        {"the matrix is no constant stencil, and reductions are quick", "BiCGStab",
+         [](const S& s) { return leavesChebyshev(s) && s.costs.latency <= s.costs.sweep; },
+         [](S& s) { takeShortRecurrence(s, Type::Bicgstab); }}},
+       {Stage::Adaptive,
+        {"the matrix is no constant stencil, and its diagonal is strong", "one diagonal half-step",
+         [](const S& s) { return leavesChebyshev(s) && s.traits().isEasy(); }, takeJacobi}},
+       {Stage::Adaptive,
+        {"the matrix is no constant stencil, and its diagonal is weak", factorsInWords,
+         [](const S& s) { return leavesChebyshev(s) && !s.traits().isEasy(); }, takeFactors}},
+       {Stage::Adaptive, constraintFill},
+       {Stage::Adaptive, waveFactors},
+       {Stage::Adaptive,
+        {"many entries join two ranks", "overlap for ILU(0)", overlapPays,
+         [](S& s) { s.finest().set(Keys::overlap, 1); }}},
+       {Stage::Adaptive,
+        {"short waves gain little at first", "long cycles",
+         [](const S& s) { return choosesFill(s) && hasShortWaves(s); },
+         [](S& s) {
+           setCycleLength(
+               s, s.top().is(Type::Bicgstab) ? Tuning::restartOfWaves : s.costs.longestRestart);
+         }}},
+       {Stage::Adaptive,
+        {"BiCGStab wanders where the diagonal has zeros", "GMRES(120)", hasZeros,
+         [](S& s) { takeGmres(s, Tuning::restartOfCoupled); }}},
+       {Stage::Adaptive,
+        {"multigrid was asked for", "few steps of its smoother, and longer cycles",
+         [](const S& s) { return s.top().hasMultigrid(); }, takeMultigrid}},
+       {Stage::Adaptive,
+        {"the matrix is steady, and not small", "multigrid", startsWithMultigrid, takeMultigrid}},
+       {Stage::Adaptive,
+        {"the matrix is Hermitian, and may be definite", "conjugate gradients",
+         [](const S& s) { return s.top().is(Type::Bicgstab) && suitsCg(s); }, takeCg}},
 
-      {Stage::Fixed,
-       {"an inner solver varies", "flexible GMRES(20) outside",
-        [](const S& s) { return !s.top().is(Type::PreconditionerOnly); },
-        [](S& s) { takeGmres(s, Tuning::longRestart); }}},
-      {Stage::Fixed,
-       {"a plain matrix is on a device", "multicolor sweeps",
-        [](const S& s) { return s.choosesSplitting() && !s.isOnFloor() && prefersMulticolor(s); },
-        [](S& s) { s.finest().type = Kind::Multicolor; }}},
-      {Stage::Fixed, constraintFill},
-      {Stage::Fixed, waveFactors},
-      {Stage::Fixed,
-       {"the diagonal is strong, so that the Krylov method outside costs most", "three sweeps",
-        [](const S& s) {
-          return s.hasUsualFactors() && s.given.cycle().isOpen() && s.traits().isEasy();
-        },
-        [](S& s) { s.finest().set(Keys::sweeps, Tuning::easySweeps); }}},
-      {Stage::Fixed,
-       {"the matrix is steady", "multigrid",
-        [](const S& s) { return s.top().hasMultigrid() || needsMultigrid(s); }, addMultigrid}},
-      {Stage::Fixed,
-       // On a saddle point the smoother may amplify, and twice is then worse than once.
-       {"the diagonal has no zeros", "smoothing before the coarse correction too",
-        [](const S& s) { return s.top().hasMultigrid() && s.traits().zeros == Zeros::None; },
-        [](S& s) { s.top().cycle().set(Keys::preSmoothing, true); }}},
+       {Stage::Fixed,
+        {"an inner solver varies", "flexible GMRES(20) outside",
+         [](const S& s) { return !s.top().is(Type::PreconditionerOnly); },
+         [](S& s) { takeGmres(s, Tuning::longRestart); }}},
+       {Stage::Fixed,
+        {"a plain matrix is on a device", "multicolor sweeps",
+         [](const S& s) {
+           return s.choosesSplitting() && !s.isOnFloor() && !s.hasChosenBlocks() &&
+                  prefersMulticolor(s);
+         },
+         [](S& s) { s.finest().type = Kind::Multicolor; }}},
+       {Stage::Fixed, constraintFill},
+       {Stage::Fixed, waveFactors},
+       {Stage::Fixed,
+        {"the diagonal is strong, so that the Krylov method outside costs most", "three sweeps",
+         [](const S& s) {
+           return s.hasUsualFactors() && s.given.cycle().isOpen() && s.traits().isEasy();
+         },
+         [](S& s) { s.finest().set(Keys::sweeps, Tuning::easySweeps); }}},
+       {Stage::Fixed,
+        {"the matrix is steady", "multigrid",
+         [](const S& s) { return s.top().hasMultigrid() || needsMultigrid(s); }, addMultigrid}},
+       {Stage::Fixed,
+        // On a saddle point the smoother may amplify, and twice is then worse than once.
+        {"the diagonal has no zeros", "smoothing before the coarse correction too",
+         [](const S& s) { return s.top().hasMultigrid() && s.traits().zeros == Zeros::None; },
+         [](S& s) { s.top().cycle().set(Keys::preSmoothing, true); }}},
 
-      {Stage::Level,
-       {"a coarse level is solved directly, or is cheap to factor", "no further level",
-        [](const S& s) {
-          const Method& cycle = s.top().cycle();
-          return !cycle.has(Keys::levels) &&
-                 (cycle.part(Part::CoarseSmoother).is(Kind::Direct) ||
-                  (!s.traits().isPlain() && isCheapToFactor(s, Tuning::stepsOfCheapCoarsest)));
-        },
-        [](S& s) { s.top().cycle().set(Keys::levels, s.level.index + 1); }}},
+       {Stage::Level,
+        {"a coarse level is solved directly, or is cheap to factor", "no further level",
+         [](const S& s) {
+           const Method& cycle = s.top().cycle();
+           return !cycle.has(Keys::levels) &&
+                  (cycle.part(Part::CoarseSmoother).is(Kind::Direct) ||
+                   (!s.traits().isPlain() && isCheapToFactor(s, Tuning::stepsOfCheapCoarsest)));
+         },
+         [](S& s) { s.top().cycle().set(Keys::levels, s.level.index + 1); }}},
 
-      {Stage::Coarsest,
-       {"the coarse levels take multicolor sweeps, and the coarsest is small", "its dense inverse",
-        suitsDenseInverse, [](S& s) { coarsestOf(s) = Method(Kind::Dense); }}},
-      {Stage::Coarsest,
-       {"the matrix is not plain or has high contrast, and its coarsest level is cheap to factor",
-        "a direct solve there",
-        [](const S& s) {
-          return s.top().cycle().part(Part::Coarsest).isOpen() &&
-                 isCheapToFactor(s, s.traits().hasWaves() ? Tuning::stepsOfWaveCoarsest
-                                                          : Tuning::stepsOfCoarsest);
-        },
-        [](S& s) { coarsestOf(s) = Method(Kind::Direct); }}},
-      {Stage::Coarsest,
-       {"the matrix has high contrast, and sweeps would miss its floating regions",
-        "threshold factors there, which drop only what they have no room for",
-        [](const S& s) { return s.top().cycle().part(Part::Coarsest).isOpen() && isFloating(s); },
-        takeNearlyCompleteFactors}},
-      {Stage::Coarsest,
-       {"the coarsest level is not factored", "four times the coarse smoother", always,
-        smoothCoarsest}},
-      {Stage::Coarsest,
-       {"sweeps on their own would amplify the waves there", "one sweep of shifted ILU(2)",
-        [](const S& s) {
-          return s.top().cycle().part(Part::Coarsest).is(Kind::Ilu) && s.traits().hasWaves();
-        },
-        [](S& s) {
-          takeShiftedFactors(s, coarsestOf(s).set(Keys::sweeps, 1), s.level.waveShift);
-        }}}};
+       {Stage::Coarsest,
+        {"the coarse levels take multicolor sweeps, and the coarsest is small", "its dense inverse",
+         suitsDenseInverse, [](S& s) { coarsestOf(s) = Method(Kind::Dense); }}},
+       {Stage::Coarsest,
+        {"the matrix is not plain or has high contrast, and its coarsest level is cheap to factor",
+         "a direct solve there",
+         [](const S& s) {
+           return s.top().cycle().part(Part::Coarsest).isOpen() &&
+                  isCheapToFactor(s, s.traits().hasWaves() ? Tuning::stepsOfWaveCoarsest
+                                                           : Tuning::stepsOfCoarsest);
+         },
+         [](S& s) { coarsestOf(s) = Method(Kind::Direct); }}},
+       {Stage::Coarsest,
+        {"the matrix has high contrast, and sweeps would miss its floating regions",
+         "threshold factors there, which drop only what they have no room for",
+         [](const S& s) { return s.top().cycle().part(Part::Coarsest).isOpen() && isFloating(s); },
+         takeNearlyCompleteFactors}},
+       {Stage::Coarsest,
+        {"the coarsest level is not factored", "four times the coarse smoother", always,
+         smoothCoarsest}},
+       {Stage::Coarsest,
+        {"sweeps on their own would amplify the waves there", "one sweep of shifted ILU(2)",
+         [](const S& s) {
+           return s.top().cycle().part(Part::Coarsest).is(Kind::Ilu) && s.traits().hasWaves();
+         },
+         [](S& s) {
+           takeShiftedFactors(s, coarsestOf(s).set(Keys::sweeps, 1), s.level.waveShift);
+         }}}});
   return rules;
 }
 

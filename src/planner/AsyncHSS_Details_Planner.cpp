@@ -88,7 +88,9 @@ void Planner::run(Stage stage) {
 }
 
 void Planner::planMatrix() {
-  run(Stage::Matrix);
+  run(Stage::Structure);
+  run(Stage::Fields);
+  run(Stage::Scaling);
   ofMatrix_ = method();
 }
 
@@ -103,7 +105,8 @@ void Planner::planArrangement() {
 void Planner::forget(Facts facts) {
   for (Method* each : {&asked_, &s_.given}) {
     each->set(Keys::matching, method().get(Keys::matching))
-        .set(Keys::redistribution, method().get(Keys::redistribution));
+        .set(Keys::redistribution, method().get(Keys::redistribution))
+        .set(Keys::byNodes, method().get(Keys::byNodes));
   }
   s_ = {std::move(facts), s_.given};
   s_.top() = asked_;
@@ -236,7 +239,8 @@ void Planner::noteSetUp(const Method& before) {
     secondsOfSetUps_ += s_.facts.secondsOfSteps(Tuning::stepsOfFactorization *
                                                 std::pow(3, finest.get(Keys::fillLevel)));
   }
-  if (method().hasMultigrid() && !before.hasMultigrid()) {
+  if ((method().hasMultigrid() && !before.hasMultigrid()) ||
+      (finest.hasBlocks() && !before.finest().hasBlocks())) {
     secondsOfSetUps_ += s_.facts.secondsOfSteps(Tuning::stepsOfCoarsening);
   }
 }
@@ -255,7 +259,8 @@ double Planner::secondsOfStep(int numBasisVectors) const {
 /// multigrid on coupled fields, whose first cycle may take as long as the floor would.
 void Planner::forecast(double digitsPerSecond) {
   const bool startsSlowly =
-      method().hasMultigrid() && !s_.plannedFor.isPlain() && s_.pace.numSteps < cycleLength();
+      (method().finest().hasBlocks() || (method().hasMultigrid() && !s_.plannedFor.isPlain())) &&
+      s_.pace.numSteps < cycleLength();
   const double farthest = (startsSlowly ? 1 : Tuning::farthestForecast) *
                           (secondsOfSolve_ + std::min(secondsOfSetUps_, secondsOfSolve_));
   s_.secondsAhead =

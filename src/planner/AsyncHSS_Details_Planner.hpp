@@ -82,7 +82,7 @@ class Planner {
   bool forecastsDirect();
 
   Situation s_;
-  /// The tree before any rule, and after those of Stage::Matrix.
+  /// The tree before any rule, and after those of planMatrix().
   Method asked_;
   Method ofMatrix_;
   Method replaced_;

@@ -77,6 +77,10 @@ void turnToDirect(S& s) {
   takeDirect(s);
 }
 
+void dropBlocks(S& s) {
+  startAnew(s).cycle() = s.given.cycle();
+}
+
 void turnToThresholdFactors(S& s) {
   if (s.finest().is(Kind::Ilut)) {
     takeGmres(s, Tuning::restartOfFloor);
@@ -149,6 +153,9 @@ const std::vector<Remedy>& remedies() {
               s, std::max(s.facts.secondsOfSteps(Tuning::stepsOfRemedy), s.secondsAhead));
         },
         turnToDirect}},
+      {failures,
+       {"a block method gains little", "a method for the whole matrix",
+        [](const S& s) { return s.hasChosenBlocks(); }, dropBlocks}},
       {{Y::InexactFactors},
        {"complete factors in single precision fail or gain little", "double precision", always,
         [](S& s) {

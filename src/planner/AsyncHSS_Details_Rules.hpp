@@ -21,8 +21,10 @@ struct Rule {
 
 /// The parts of a first tree, in the order in which they are chosen.
 enum class Stage {
-  /// How the matrix is read and scaled.
-  Matrix,
+  /// How the matrix is read, whether a block method works on it, and how it is scaled.
+  Structure,
+  Fields,
+  Scaling,
   Solver,
   /// Where its rows go. If they move, the two stages above are run again.
   Arrangement,

@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_SITUATION_HPP
 #define ASYNCHSS_DETAILS_SITUATION_HPP
 
+#include "AsyncHSS_Details_FieldTraits.hpp"
 #include "AsyncHSS_Details_LevelFacts.hpp"
 #include "AsyncHSS_Details_MachineProfile.hpp"
 #include "AsyncHSS_Details_MatrixTraits.hpp"
@@ -32,6 +33,9 @@ struct Costs {
   /// For one application of a splitting under a Krylov method, with the waits of that step.
   double of(const Method& splitting) const {
     const int steps = splitting.steps();
+    if (splitting.hasBlocks()) {
+      return 3 * (sweep + factors) + Tuning::waitsOfBlocks * latency;
+    }
     if (splitting.get(Keys::blockJacobi)) {
       return 2 * steps * sweep + 3 * latency;
     }
@@ -63,8 +67,15 @@ struct Facts {
   std::function<MatrixTraits()> givenTraits = {};
   std::function<MatrixTraits()> traits = {};
   std::function<bool()> hasUnevenFields = {};
-  /// Whether the user's coordinates or null space go with the rows as they are.
+  /// What the user has given: coordinates or a null space, labels, a discrete gradient, and a
+  /// Schur complement. The last two go with the rows as they are.
   bool hasGeometry = false;
+  bool hasLabels = false;
+  bool hasEdges = false;
+  bool hasComplement = false;
+  std::function<FieldTraits()> fields = [] { return FieldTraits(); };
+  /// Whether the rows can be put node by node.
+  std::function<bool()> hasNodeOrder = [] { return false; };
   /// As DirectSolver::seconds(), for factors in single precision or in double.
   std::function<double(bool isSingle, double bound)> directSeconds = [](auto...) {
     return HUGE_VAL;
@@ -170,13 +181,17 @@ struct Situation {
     return finest().is(SplittingKind::Ilu) || finest().is(SplittingKind::Multicolor);
   }
   bool isOnFloor() const { return choosesSplitting() && SplittingKind::isFloor(finest().type); }
-  bool mayTakeFactors() const { return choosesSplitting() && !plan.hasHadFactors && !isOnFloor(); }
+  bool hasChosenBlocks() const { return choosesSplitting() && finest().hasBlocks(); }
+  bool mayTakeFactors() const {
+    return choosesSplitting() && !plan.hasHadFactors && !isOnFloor() && !hasChosenBlocks();
+  }
   /// Whether the plan is the one that needs no set-up: BiCGStab around one diagonal half-step.
   bool isJacobi() const {
     return mayTakeFactors() && finest().is(SplittingKind::ScaledDiagonal) && finest().steps() == 1;
   }
   bool mayRaiseAlpha() const {
-    return !given.finest().has(Keys::alpha) && (!choosesSplitting() || !top().isKrylov()) &&
+    return !given.finest().has(Keys::alpha) && !finest().hasBlocks() &&
+           (!choosesSplitting() || !top().isKrylov()) &&
            numAlphaChanges < static_cast<int>(Tuning::alphaIncreases.size());
   }
 };

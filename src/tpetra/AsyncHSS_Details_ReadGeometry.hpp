@@ -5,16 +5,17 @@
 #include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Compat.hpp"
 #include "AsyncHSS_Details_Description.hpp"
+#include "AsyncHSS_Details_EdgeMesh.hpp"
+#include "AsyncHSS_Details_GivenMatrix.hpp"
 #include "AsyncHSS_Details_NearNullSpace.hpp"
-#include "AsyncHSS_Details_Options.hpp"
 #include "AsyncHSS_Details_RowEntries.hpp"
 
 #include <Tpetra_RowMatrix.hpp>
 
 namespace AsyncHSS::Details {
 
-/// The nodes and the vectors that the user has given for a matrix, checked and put in its rows'
-/// layout.
+/// The nodes, the vectors and the edges that the user has given for a matrix, checked and put in
+/// its rows' layout.
 template <class Scalar, class LO, class GO, class Node>
 class GivenGeometry {
  public:
@@ -24,9 +25,11 @@ class GivenGeometry {
   /// \param blockSize That of a BlockCrsMatrix, or else 0.
   GivenGeometry(const Matrix& A, const Layout& layout, const Options& options, int blockSize)
       : rows_(A.getRowMap()), layout_(layout) {
-    const auto& [coordinates, nullSpace] = options.userData;
+    const auto& [points, nullSpace, labels, gradient, complement] = options.userData;
+    // With a gradient, they are those of its nodes.
+    const UserObject coordinates = gradient.is_null() ? points : Teuchos::null;
     int size = options.nodeSize > 0 || blockSize > Nodes::largest ? options.nodeSize : blockSize;
-    withVectors(coordinates, [&](const auto& vectors) {
+    withVectors<Real, Scalar>(coordinates, [&](const auto& vectors) {
       const auto length = vectors.getGlobalLength();
       if (size == 0 && length > 0 && length < numRows() && numRows() % length == 0) {
         size = static_cast<int>(
@@ -36,24 +39,32 @@ class GivenGeometry {
     if (size > 0) {
       layout_.nodes = *(nodes = nodesOfSize(size));
     }
-    withVectors(coordinates, [&](const auto& vectors) { readCoordinates(vectors); });
-    withVectors(nullSpace, [&](const auto& vectors) { readNullSpace(vectors); });
+    withVectors<Real, Scalar>(coordinates, [&](const auto& vectors) { readCoordinates(vectors); });
+    withVectors<Real, Scalar>(nullSpace, [&](const auto& vectors) { readNullSpace(vectors); });
+    withVectors<Scalar, Real, int, GO>(labels, [&](const auto& vectors) { readLabels(vectors); });
+    if (!gradient.is_null()) {
+      readEdges(gradient, points);
+    }
   }
 
   /// None if they are to be found.
   std::optional<Nodes> nodes;
   Geometry geometry;
+  std::shared_ptr<EdgeMesh> edges;
 
  private:
   using MV = Tpetra::MultiVector<Scalar, LO, GO, Node>;
-  using Real = Tpetra::MultiVector<typename MV::mag_type, LO, GO, Node>;
+  using Real = typename MV::mag_type;
+  using RealVectors = Tpetra::MultiVector<Real, LO, GO, Node>;
 
-  template <class Use>
-  static void withVectors(const Teuchos::RCP<const Teuchos::Describable>& given, Use use) {
-    if (const auto* real = dynamic_cast<const Real*>(given.get())) {
-      use(*real);
-    } else if (const auto* vectors = dynamic_cast<const MV*>(given.get())) {
+  /// Calls use(vectors) if the object has one of these scalars.
+  template <class First, class... Others, class Use>
+  static void withVectors(const UserObject& given, Use use) {
+    if (const auto* vectors =
+            dynamic_cast<const Tpetra::MultiVector<First, LO, GO, Node>*>(given.get())) {
       use(*vectors);
+    } else if constexpr (sizeof...(Others) > 0) {
+      withVectors<Others...>(given, use);
     }
   }
 
@@ -136,6 +147,74 @@ class GivenGeometry {
     requireColumns(vectors, name, Nodes::largest / partsOf<typename Vectors::impl_scalar_type>);
     require(vectors.getMap()->isSameAs(*rows_), name + " must be over the matrix's row map.");
     geometry.nullSpace = read(vectors, name, [](int row) { return row; });
+  }
+
+  /// The labels go as real numbers, and 1 more, so that a row without one stands out.
+  template <class Vectors>
+  void readLabels(const Vectors& vectors) {
+    constexpr double mostLabel = 999;
+    const std::string name = R"("Fields")";
+    requireColumns(vectors, name, 1);
+    RealVectors given(vectors.getMap(), 1);
+    bool areWhole = true;
+    {
+      const auto from = vectors.getLocalViewHost(Tpetra::Access::ReadOnly);
+      const auto to = given.getLocalViewHost(Tpetra::Access::OverwriteAll);
+      for (std::size_t row = 0; row < to.extent(0); ++row) {
+        const Kokkos::complex<double> label(from(row, 0));
+        areWhole &= label == std::clamp(std::floor(label.real()), 0.0, mostLabel);
+        to(row, 0) = static_cast<Real>(label.real() + 1);
+      }
+    }
+    require(areWhole, join(name, " must hold whole numbers from 0 to ", mostLabel, '.'));
+    RealVectors own(rows_, 1);
+    own.doImport(given, Tpetra::Import<LO, GO, Node>(vectors.getMap(), rows_), Tpetra::INSERT);
+    geometry.labels = read(own, name, [](int row) { return row; });
+    double* const labels = rowData(geometry.labels);
+    require(std::count(labels, labels + localSize(*rows_), 0) == 0,
+            name + " must have a label for each of the matrix's rows, by their global indices.");
+    std::for_each(labels, labels + localSize(*rows_), [](double& label) { --label; });
+  }
+
+  void readEdges(const UserObject& gradient, const UserObject& points) {
+    const GivenMatrix<Scalar, LO, GO, Node> D0(gradient, "D0");
+    edges = std::make_shared<EdgeMesh>();
+    const auto rows = D0.rows(*rows_, *D0.domain());
+    edges->gradient = {rows.starts, rows.columns, {}};
+    edges->numNodes = localSize(*D0.domain());
+    bool isIncidence = true;
+    for (int row = 0; row < rows.numRows(); ++row) {
+      int numEnds = 0;
+      rows.forEachIn(row, [&](const RowName& /*node*/, const auto& value) {
+        edges->gradient.values.push_back(realPart(value));
+        numEnds += realPart(value) != 0 ? 1 : 0;
+        isIncidence &= imaginaryPart(value) == 0 && std::isfinite(realPart(value));
+      });
+      isIncidence &= numEnds <= 2;
+    }
+    require(isIncidence,
+            R"("D0" must be real, with at most two entries in a row: the ends of an edge.)");
+    require(!points.is_null(), R"("D0" needs the "Coordinates" of its nodes.)");
+    withVectors<Scalar, Real>(points,
+                              [&](const auto& vectors) { readPoints(vectors, *D0.domain()); });
+  }
+
+  template <class Vectors>
+  void readPoints(const Vectors& vectors, const Tpetra::Map<LO, GO, Node>& nodesOfMesh) {
+    const std::string name = R"("Coordinates")";
+    requireColumns(vectors, name, 3);
+    require(vectors.getMap()->isSameAs(nodesOfMesh),
+            join("with \"D0\", ", name, " must be over its domain map, which has ",
+                 nodesOfMesh.getGlobalNumElements(), " nodes."));
+    bool areReal = true;
+    for (std::size_t axis = 0; axis < vectors.getNumVectors(); ++axis) {
+      std::vector<double>& coordinates = edges->points.emplace_back();
+      for (const auto& value : vectors.getData(axis)) {
+        coordinates.push_back(std::real(value));
+        areReal &= std::imag(value) == 0 && std::isfinite(std::real(value));
+      }
+    }
+    require(areReal, name + " must be real and finite.");
   }
 
   Teuchos::RCP<const Tpetra::Map<LO, GO, Node>> rows_;

@@ -87,6 +87,13 @@ struct Setup<Scalar, LO, GO, Node>::State {
                                              [this] { return subdomain->isKnownToBeFinite(); }),
         [this] { return subdomain->weights(); }};
     problem.geometry = unknowns.geometry;
+    problem.edges = unknowns.edges;
+    if (const UserObject S = wanted.userData[static_cast<int>(UserDatum::Complement)];
+        !S.is_null()) {
+      problem.complement = [S, map = matrix->getRowMap()] {
+        return GivenMatrix<Scalar, LO, GO, Node>(S, userDataNames.back()).rows(*map, *map);
+      };
+    }
     const Method& finest = wanted.method.finest();
     problem.outsideSplitting = [this, splitting = wanted.splittingOf(finest),
                                 waits = finest.lagInSteps().has_value()](const auto& A) {

@@ -4,7 +4,8 @@
 
 #include "AsyncHSS_Details_Options.hpp"
 
-#include <Tpetra_MultiVector.hpp>
+#include <Tpetra_CrsMatrix.hpp>
+#include <Tpetra_Vector.hpp>
 
 #include <array>
 #include <optional>
@@ -12,25 +13,57 @@
 
 namespace AsyncHSS::Details {
 
-template <class Vectors, class... Others>
-std::optional<Teuchos::RCP<const Teuchos::Describable>> vectorsIn(
-    const Teuchos::ParameterEntry& entry) {
-  if (entry.isType<Teuchos::RCP<Vectors>>()) {
-    return Teuchos::getValue<Teuchos::RCP<Vectors>>(entry);
+using UserObject = UserObjects::value_type;
+
+/// The entry's value, if that is an RCP of one of these types, const or not.
+template <class Object, class... Others>
+std::optional<UserObject> objectIn(const Teuchos::ParameterEntry& entry) {
+  if (entry.isType<Teuchos::RCP<Object>>()) {
+    return Teuchos::getValue<Teuchos::RCP<Object>>(entry);
+  }
+  if (entry.isType<Teuchos::RCP<const Object>>()) {
+    return Teuchos::getValue<Teuchos::RCP<const Object>>(entry);
   }
   if constexpr (sizeof...(Others) > 0) {
-    return vectorsIn<Others...>(entry);
+    return objectIn<Others...>(entry);
   } else {
     return std::nullopt;
   }
 }
 
-/// Moves the vectors of a user's list into `data`, and leaves the words "given" or "none" in their
+/// The types that the objects of userDataNames may have, beside a matrix with such vectors.
+template <class MV>
+struct UserTypes {
+  using Scalar = typename MV::scalar_type;
+  using Real = typename MV::mag_type;
+  using LO = typename MV::local_ordinal_type;
+  using GO = typename MV::global_ordinal_type;
+  using Node = typename MV::node_type;
+  template <class S>
+  using Vectors = Tpetra::MultiVector<S, LO, GO, Node>;
+  template <class S>
+  using Vector = Tpetra::Vector<S, LO, GO, Node>;
+  template <class S>
+  using Matrix = Tpetra::RowMatrix<S, LO, GO, Node>;
+  template <class S>
+  using CrsMatrix = Tpetra::CrsMatrix<S, LO, GO, Node>;
+
+  static std::optional<UserObject> objectFor(UserDatum which,
+                                             const Teuchos::ParameterEntry& entry) {
+    if (which >= UserDatum::Gradient) {
+      return objectIn<CrsMatrix<Scalar>, CrsMatrix<Real>, Matrix<Scalar>, Matrix<Real>>(entry);
+    }
+    auto vectors = objectIn<MV, Vectors<Real>, Vector<Scalar>, Vector<Real>>(entry);
+    return vectors || which != UserDatum::Labels
+               ? vectors
+               : objectIn<Vectors<int>, Vector<int>, Vectors<GO>, Vector<GO>>(entry);
+  }
+};
+
+/// Moves the objects of a user's list into `data`, and leaves the words "given" or "none" in their
 /// place. So the list can be compared and written. Throws std::invalid_argument for other types.
 template <class MV>
 Teuchos::ParameterList withoutUserData(const Teuchos::ParameterList& given, UserObjects& data) {
-  using Real = Tpetra::MultiVector<typename MV::mag_type, typename MV::local_ordinal_type,
-                                   typename MV::global_ordinal_type, typename MV::node_type>;
   for (auto item = given.begin(); item != given.end(); ++item) {
     given.entry(item).getAny();  // Marks the user's entry as used.
   }
@@ -44,17 +77,19 @@ Teuchos::ParameterList withoutUserData(const Teuchos::ParameterList& given, User
     if (entry == nullptr) {
       continue;
     }
+    const auto which = static_cast<UserDatum>(k);
     const std::string word =
         entry->isType<std::string>() ? Teuchos::getValue<std::string>(*entry) : "";
-    if (const auto vectors = vectorsIn<MV, const MV, Real, const Real>(*entry);
-        vectors || word == "none") {
-      data[k] = vectors.value_or(Teuchos::null);
+    if (const auto object = UserTypes<MV>::objectFor(which, *entry); object || word == "none") {
+      data[k] = object.value_or(Teuchos::null);
     } else if (word != "given" || data[k].is_null()) {
-      throw std::invalid_argument(
-          std::string("AsyncHSS: \"") + userDataNames[k] +
-          "\" must be a Teuchos::RCP of a Tpetra::MultiVector, with the matrix's ordinals and "
-          "its scalar or the real one, but is a " +
-          entry->getAny(false).typeName() + ".");
+      throw std::invalid_argument(std::string("AsyncHSS: \"") + userDataNames[k] +
+                                  "\" must be a Teuchos::RCP of a Tpetra::" +
+                                  (which >= UserDatum::Gradient ? "CrsMatrix" : "MultiVector") +
+                                  ", with the matrix's ordinals and its scalar" +
+                                  (which == UserDatum::Labels ? ", int" : "") +
+                                  " or the real one, but is a " + entry->getAny(false).typeName() +
+                                  ".");
     }
     plain.setEntry(userDataNames[k],
                    Teuchos::ParameterEntry(std::string(data[k].is_null() ? "none" : "given")));

@@ -94,6 +94,8 @@ void printMethod() {
 
 void printRules() {
   constexpr std::array stages{"Reading the matrix",
+                              "Its fields",
+                              "Its units",
                               "The solver",
                               "The places of the rows",
                               "Under the solver",

@@ -2,8 +2,8 @@
 // No option is ignored in silence: each changes the result, draws a warning, or is refused.
 #include "AsyncHSS_Details_Description.hpp"
 #include "AsyncHSS_Details_MethodSchema.hpp"
-#include "Coupled.hpp"
 #include "Ledger.hpp"
+#include "Multiphysics.hpp"
 #include "Trees.hpp"
 
 #include <iostream>
@@ -80,7 +80,10 @@ ParameterList otherValues(bool isSolver) {
       "'hss: sweeps': 3, number of equations: 2, 'hss: compare ranks': false}");
   list.set("hss: zero starting solution", isSolver)
       .set("Coordinates", vectors)
-      .set("Nullspace", vectors);
+      .set("Nullspace", vectors)
+      .set("Fields", Physics<double>(24L * 12, 2).fields())
+      .set("D0", neumann(24).matrix())
+      .set("hss: schur complement", neumann(24).matrix());
   list.sublist("user data").set("number of equations", 3);
   return list;
 }
@@ -162,8 +165,30 @@ TEUCHOS_UNIT_TEST(EveryOption, IsInOneOfThoseLists) {
   }
 }
 
+/// Each key with a node for it, and two values.
+const std::vector<std::array<std::string, 4>> casesWithFields{
+    {"order by nodes", "type: ilu", "true", "false"},
+    {"first fields", "type: block-gauss-seidel", "0", "1"},
+    {"factorization", "type: schur", "lower", "full"},
+    {"complement", "type: schur", "product", "diagonal"},
+    {"decoupling", "type: alternating", "quasi-impes", "none"}};
+
+TEUCHOS_UNIT_TEST(EveryOption, OfABlockMethodChangesTheResult) {
+  const auto physics = flooding(12).byField();
+  const auto system = physics.A.system();
+  for (const auto& [key, node, one, other] : casesWithFields) {
+    const std::string start = Details::join('{', node, ", ", key, ": ");
+    const auto with = [&](const std::string& value) {
+      return applied(
+          *computed(system.A, treeOf(start + value + '}').set("Fields", physics.fields())),
+          *system.B);
+    };
+    out << key << '\n';
+    TEST_THAT(distance(with(one), with(other)), >, 1e-3);
+  }
+}
+
 TEUCHOS_UNIT_TEST(EveryOption, OfATreeChangesTheResult) {
-  // Each key with a node for it, and two values.
   const std::vector<std::array<std::string, 4>> cases{
       {"precision", "type: ilu", "single", "double"},
       {"scaling", "type: ilu", "rows", "none"},
@@ -206,7 +231,7 @@ TEUCHOS_UNIT_TEST(EveryOption, OfATreeChangesTheResult) {
        "{Maximum Iterations: 9}"},
       {"F solver parameters", "type: two-stage", "{Maximum Iterations: 1}",
        "{Maximum Iterations: 9}"}};
-  TEST_EQUAL(cases.size(), Details::methodKeys().size());
+  TEST_EQUAL(cases.size() + casesWithFields.size(), Details::methodKeys().size());
   for (const auto& [key, node, one, other] : cases) {
     int numChanges = 0;
     const std::string start = Details::join('{', node, ", ", key, ": ");

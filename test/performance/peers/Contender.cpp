@@ -140,15 +140,39 @@ void setAlarm(double seconds) {
   setitimer(ITIMER_REAL, &timer, nullptr);
 }
 
-/// The size of the nodes, if all have the same fields, and each row's coordinates.
+/// The discrete gradient, and the coordinates of its nodes.
+Teuchos::ParameterList edgeKnowledge(const std::string& folder,
+                                     const Teuchos::RCP<const Gallery::Map>& map) {
+  const std::size_t numNodes = std::filesystem::file_size(folder + "/points") / sizeof(double) / 3;
+  const auto nodes = Teuchos::rcp(new Gallery::Map(numNodes, 0, map->getComm()));
+  const auto ends = readPart<GO>(folder + "/edges", 2 * map->getMinGlobalIndex(),
+                                 2 * map->getMaxGlobalIndex() + 2);
+  const auto D0 = Teuchos::rcp(new Gallery::Matrix<double>(map, 2));
+  for (std::size_t row = 0; 2 * row < ends.size(); ++row) {
+    D0->insertGlobalValues(map->getGlobalElement(static_cast<int>(row)), 2,
+                           std::array{-1.0, 1.0}.data(), &ends[2 * row]);
+  }
+  D0->fillComplete(nodes, map);
+  return Teuchos::ParameterList().set("D0", D0).set("Coordinates",
+                                                    loadVectors<double>(folder + "/points", nodes));
+}
+
+/// The size of the nodes, if all have the same fields, and each row's field and coordinates.
 Teuchos::ParameterList expertKnowledge(const std::string& folder,
                                        const Teuchos::RCP<const Gallery::Map>& map) {
+  if (std::filesystem::exists(folder + "/edges")) {
+    return edgeKnowledge(folder, map);
+  }
   const auto fields = readPart<GO>(folder + "/fields", 0, map->getGlobalNumElements());
   const GO size = *std::max_element(fields.begin(), fields.end()) + 1;
   const bool areAlike =
       std::all_of(fields.begin(), fields.end(),
                   [&, row = GO{0}](GO field) mutable { return field == row++ % size; });
+  const auto labels = Teuchos::rcp(new Gallery::MultiVector<double>(map, 1));
+  std::copy_n(fields.begin() + map->getMinGlobalIndex(), labels->getLocalLength(),
+              labels->getDataNonConst(0).begin());
   return Teuchos::ParameterList()
+      .set("Fields", labels)
       .set("number of equations", areAlike ? size : 0)
       .set("Coordinates", loadVectors<double>(folder + "/coordinates", map));
 }

@@ -179,6 +179,7 @@ def suites(variants: Sequence[int] = (0,), scale: float = 1) -> dict[str, list[C
         "coupled": coupled,
         "applications": transport + coupled,
         "expert": assembled("expert", problems.COUPLED, ours=OUR_EXPERT),
+        "fields": assembled("fields", problems.MULTIPHYSICS, ours=OUR_EXPERT),
         "small": assembled("small", list(small_cases.CASES)),
         "preconditioner": assembled("preconditioner", problems.TRANSPORT, ours=OUR_PRECONDITIONER),
         "reuse": assembled("reuse", repeated, steps=10) + assembled("reuse", repeated, "eight"),

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """Meshes by Gmsh and weak forms by GetFEM, for applications.py and multiphysics.py."""
 
-from typing import Any, Callable, NamedTuple
+from typing import Any, Callable, NamedTuple, Optional
 
 import getfem as gf
 import gmsh
@@ -16,12 +16,17 @@ gf.util_warning_level(0)
 
 
 class System(NamedTuple):
-    """Ax = b, and for each row where its unknown lies and which field that is: a pressure last."""
+    """Ax = b, and for each row where its unknown lies and which field that is: a pressure last.
+
+    Edge elements also have the mesh's points, and for each row the two that its edge joins.
+    """
 
     matrix: sparse.csr_matrix
     rhs: Array
     coordinates: Array
     fields: Array
+    edges: Optional[Array] = None
+    points: Optional[Array] = None
 
 
 def mesh(shape: Callable[[], object], nodes: float) -> tuple[Array, Array, float]:
@@ -65,7 +70,9 @@ def renumber(system: System, order: Array) -> System:
     A = system.matrix.tocsr()[order][:, order]
     A.eliminate_zeros()
     A.sort_indices()
-    return System(A, *(column[order] for column in system[1:]))
+    return system._replace(matrix=A, rhs=system.rhs[order], coordinates=system.coordinates[order],
+                           fields=system.fields[order],
+                           edges=None if system.edges is None else system.edges[order])
 
 
 class Fem:

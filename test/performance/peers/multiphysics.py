@@ -110,7 +110,9 @@ def eddy(scale: float, vary: Variant) -> System:
     coil = (np.hypot(*centre[:, :2].T) < 0.35) & (abs(centre[:, 2]) < 0.1)
     np.add.at(b, of_cell, (volume * coil)[:, None] * curls[:, :, 2])
     middle = points[edges].mean(axis=1)
-    system = System((A + A.T) / 2, b, middle, np.zeros(len(b)))
+    order = by_place(points)
+    system = System((A + A.T) / 2, b, middle, np.zeros(len(b)), np.argsort(order)[edges],
+                    points[order])
     return renumber(system, bisect(middle, inside_box(middle, size)))
 
 

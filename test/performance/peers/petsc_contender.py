@@ -40,6 +40,12 @@ SCHUR = (
     " -pc_fieldsplit_schur_fact_type upper -fieldsplit_u_ksp_type preonly"
     " -fieldsplit_p_ksp_type preonly -fieldsplit_u_pc_type hypre"
 )
+
+
+def lean_hypre(prefix: str) -> str:
+    return PRECONDITIONERS["hypre-lean"].replace("-pc_", f"-{prefix}pc_")
+
+
 # These are told of the fields.
 EXPERT = {
     "block-jacobi": "-pc_type pbjacobi",
@@ -51,7 +57,16 @@ EXPERT = {
     "lsc": f"{SCHUR} -pc_fieldsplit_schur_precondition self -fieldsplit_p_pc_type lsc"
     " -fieldsplit_p_pc_lsc_scale_diag -fieldsplit_p_lsc_pc_type hypre"
     " -fieldsplit_p_lsc_ksp_type preonly",
+    "mixed-schur": f"{SCHUR} -pc_fieldsplit_schur_fact_type lower -fieldsplit_u_pc_type jacobi"
+    f" -pc_fieldsplit_schur_precondition selfp {lean_hypre('fieldsplit_p_')}",
+    "rigid-split": f"{SCHUR} -pc_fieldsplit_schur_precondition selfp -fieldsplit_p_pc_type hypre"
+    " -fieldsplit_u_pc_type gamg -fieldsplit_u_pc_gamg_coarse_eq_limit 500",
+    # On rows that were multiplied by the inverse of their diagonal block, which is not timed.
+    "cpr": "-ksp_gmres_restart 100 -pc_type composite -pc_composite_type multiplicative"
+    " -pc_composite_pcs fieldsplit,bjacobi -sub_0_pc_fieldsplit_type additive"
+    f" -sub_0_fieldsplit_1_pc_type none {lean_hypre('sub_0_fieldsplit_0_')}",
 }
+SPLITS = ("schur", "lsc", "mixed-schur", "rigid-split")
 
 
 def missing_diagonal(offsets: Any, columns: Any) -> tuple[Any, Any]:
@@ -62,6 +77,14 @@ def missing_diagonal(offsets: Any, columns: Any) -> tuple[Any, Any]:
     return missing, (offsets[:-1] + np.bincount(rows[columns < rows], minlength=count))[missing]
 
 
+def rigid_body_modes(folder: str, fields: Any, rows: Any) -> Any:
+    """Of this rank's rows, which are the components of a displacement on whole nodes."""
+    axes = np.fromfile(f"{folder}/coordinates").reshape(-1, len(fields))
+    points = PETSc.Vec().createMPI((len(rows), None), bsize=len(axes))
+    points.array = axes[fields[rows], rows]
+    return PETSc.NullSpace().createRigidBody(points)
+
+
 class System:
     """This rank's rows of a stored system."""
 
@@ -69,9 +92,11 @@ class System:
         starts = np.fromfile(f"{folder}/starts", np.int64)
         size = len(starts) - 1
         fields = np.fromfile(f"{folder}/fields", np.int64) if setting in EXPERT else np.zeros(1)
-        splits = setting in ("schur", "lsc")
+        splits = setting in SPLITS
         block = 1 if splits else int(fields.max()) + 1
         border = int(share * size) // block * block
+        while setting == "rigid-split" and fields[border] != 0:
+            border += 1
         first, end = (0, border) if PETSc.COMM_WORLD.rank == 0 else (border, size)
 
         def entries(name: str, kind: Any) -> Any:
@@ -92,20 +117,34 @@ class System:
         if setting in ("block-jacobi", "block-ilu"):
             self.matrix.convert("baij")
         if setting == "rigid-gamg":
-            points = self.matrix.createVecLeft()
-            axes = np.fromfile(f"{folder}/coordinates").reshape(-1, size)
-            points.array = axes[fields, np.arange(size)][first:end]
-            self.matrix.setNearNullSpace(PETSc.NullSpace().createRigidBody(points))
+            self.matrix.setNearNullSpace(rigid_body_modes(folder, fields, np.arange(first, end)))
         self.splits = []
         if splits:
             rows = np.arange(first, end, dtype=PETSc.IntType)
             last = fields[first:end] == fields.max()
             self.splits = [("u", PETSc.IS().createGeneral(rows[~last])),
                            ("p", PETSc.IS().createGeneral(rows[last]))]
+            if setting == "rigid-split":
+                self.splits[0][1].setBlockSize(3)
+                self.splits[0][1].compose("nearnullspace",
+                                          rigid_body_modes(folder, fields, rows[~last]))
         self.sides = []
         for column in np.fromfile(f"{folder}/{rhs}", PETSc.ScalarType).reshape(-1, size):
             self.sides.append(self.matrix.createVecLeft())
             self.sides[-1].array = column[first:end]
+        if setting == "cpr":
+            self.decouple(block)
+
+    def decouple(self, block: int) -> None:
+        """Multiplies the system by the inverses of its diagonal blocks."""
+        inverses = self.matrix.invertBlockDiagonal()
+        first, end = self.matrix.getOwnershipRange()
+        columns = np.arange(first, end, dtype=PETSc.IntType).reshape(-1, block).repeat(block, 0)
+        starts = block * np.arange(end - first + 1, dtype=PETSc.IntType)
+        weights = PETSc.Mat().createAIJ(self.matrix.getSizes(), bsize=block,
+                                        csr=(starts, columns.ravel(), inverses.ravel()))
+        self.matrix = weights * self.matrix
+        self.sides = [weights * side for side in self.sides]
 
     def set_step(self, step: int) -> None:
         if self.drift is not None:

@@ -136,13 +136,19 @@ def store_assembled(name: str, cache: Path, variant: int, scale: float) -> Path:
 
 
 def store_application(name: str, folder: Path, variant: int, scale: float) -> None:
-    """Each row also gets its `coordinates`, axis after axis, and its number in `fields`."""
+    """Each row also gets its `coordinates`, axis after axis, and its number in `fields`.
+
+    Edge elements get the two ends of each row in `edges`, and their coordinates in `points`.
+    """
     if not (folder / "fields").exists():
         # Only here, since only these need GetFEM and Gmsh.
         module = importlib.import_module("multiphysics" if name in MULTIPHYSICS else "applications")
         system = module.PROBLEMS[name](scale, variant)
         write(folder, system.matrix, {"assembled": system.rhs})
         system.coordinates.T.tofile(folder / "coordinates")
+        if system.edges is not None:
+            system.edges.astype(np.int64).tofile(folder / "edges")
+            system.points.T.tofile(folder / "points")
         write_whole(folder / "fields", system.fields.astype(np.int64))
 
 

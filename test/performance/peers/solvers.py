@@ -48,6 +48,13 @@ EXPERTS = {
     "stabilised_ns": ["PETSc bcgs+block-ilu", "PETSc bcgs+block-gamg", "PETSc fgmres+schur"],
     "elastic_damped": ["PETSc gmres+rigid-gamg", "PETSc bcgs+rigid-gamg"],
     "taylor_hood": ["PETSc fgmres+schur", "PETSc fgmres+lsc"],
+    "darcy": ["PETSc fgmres+mixed-schur"],
+    "biot": ["PETSc fgmres+rigid-split", "PETSc fgmres+schur"],
+    "rubber": ["PETSc cg+rigid-gamg"],
+    "flow3d": ["PETSc fgmres+lsc", "PETSc fgmres+schur"],
+    "two_phase": ["PETSc fgmres+cpr", "PETSc bcgs+block-ilu"],
+    **dict.fromkeys(["euler", "control", "phase_field"],
+                    ["PETSc bcgs+block-ilu", "PETSc bcgs+block-gamg"]),
 }
 MUMPS = ["PETSc preonly+mumps-ldlt", "PETSc preonly+mumps"]
 # These go before all others on their problem.

@@ -294,6 +294,30 @@ int testAll(int count, MPI_Request* requests, int* done) {
   return MPI_SUCCESS;
 }
 
+/// Bruck's algorithm. In each round a rank passes on the numbers whose way has that bit.
+void exchangeWithAll(int* numbers) {
+  constexpr int tag = 32767;
+  Scheduler& ranks = *Scheduler::running;
+  const int rank = ranks.rank();
+  const int size = ranks.size();
+  const int bytes = size * static_cast<int>(sizeof(int));
+  std::rotate(numbers, numbers + rank, numbers + size);
+  std::vector<int> arrived(size);
+  for (int step = 1; step < size; step *= 2) {
+    std::array<MPI_Request, 2> requests{};
+    hold(ranks.receive(arrived.data(), bytes, (rank - step + size) % size, tag), requests.data());
+    hold(ranks.send(numbers, bytes, (rank + step) % size, tag, false), &requests[1]);
+    for (int done = 0; testAll(2, requests.data(), &done), done == 0;) {
+      sched_yield();
+    }
+    for (int way = 0; way < size; ++way) {
+      numbers[way] = (way & step) != 0 ? arrived[way] : numbers[way];
+    }
+  }
+  std::reverse(numbers, numbers + size);
+  std::rotate(numbers, numbers + size - 1 - rank, numbers + size);
+}
+
 int answer(int value, int* result) {
   *result = value;
   return MPI_SUCCESS;
@@ -339,6 +363,16 @@ int MPI_Test(MPI_Request* request, int* done, MPI_Status* status) {
 int MPI_Testall(int count, MPI_Request* requests, int* done, MPI_Status* statuses) {
   return Scheduler::running != nullptr ? testAll(count, requests, done)
                                        : PMPI_Testall(count, requests, done, statuses);
+}
+
+// Only in place and for one int each, as Communicator::deliver() calls it.
+int MPI_Alltoall(const void* sent, int sentCount, MPI_Datatype sentType, void* data, int count,
+                 MPI_Datatype type, MPI_Comm comm) {
+  if (Scheduler::running == nullptr) {
+    return PMPI_Alltoall(sent, sentCount, sentType, data, count, type, comm);
+  }
+  exchangeWithAll(static_cast<int*>(data));
+  return MPI_SUCCESS;
 }
 
 int MPI_Get_count(const MPI_Status* status, MPI_Datatype type, int* count) {

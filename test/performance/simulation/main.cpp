@@ -2,16 +2,14 @@
 // Simulates a solve on many ranks: the library's own set-up and solvers, on a virtual machine.
 // Prints the seconds, the fewest and the most iterations, the Krylov steps, the residual and the
 // plan.
+#include "StoredSystem.hpp"
 #include "VirtualMachine.hpp"
 
-#include "AsyncHSS_Details_CsrMatrix.hpp"
 #include "AsyncHSS_Details_Engine.hpp"
 
 #include <Teuchos_CommandLineProcessor.hpp>
 #include <Tpetra_Core.hpp>
 
-#include <filesystem>
-#include <fstream>
 #include <iostream>
 
 namespace AsyncHSS::Benchmark {
@@ -22,61 +20,35 @@ using namespace Details;
 double tolerance = 1e-6;
 int maxIterations = 1000000;
 
-template <class Value>
-std::vector<Value> readAll(const std::string& path) {
-  std::vector<Value> values(std::filesystem::file_size(path) / sizeof(Value));
-  std::ifstream(path, std::ios::binary)
-      .read(reinterpret_cast<char*>(values.data()),
-            static_cast<std::streamsize>(values.size() * sizeof(Value)));
-  return values;
-}
-
-/// One rank's part of a system.
-struct Share : LocalizedRows<double> {
-  std::vector<double> b;
-  Links destinations;
-};
-
-/// A real system as peers/problems.py stores it, in equal shares of consecutive rows.
-std::vector<Share> distribute(const std::string& folder, const std::string& rhs, int numRanks) {
-  const auto starts = readAll<std::int64_t>(folder + "/starts");
-  const auto columns = readAll<std::int64_t>(folder + "/columns");
-  const auto values = readAll<double>(folder + "/values");
-  const auto b = readAll<double>(folder + "/" + rhs);
-  std::vector<long long> firstRows(numRanks + 1);
-  for (int rank = 0; rank <= numRanks; ++rank) {
-    firstRows[rank] = shareOf(static_cast<int>(b.size()), rank, numRanks);
-  }
-  std::vector<Share> shares(numRanks);
-  for (int rank = 0; rank < numRanks; ++rank) {
-    const auto first = firstRows[rank];
-    const auto end = firstRows[rank + 1];
-    const CsrArrays<double, std::int64_t> csr{static_cast<int>(end - first), &starts[first],
-                                              columns.data(), values.data()};
-    static_cast<LocalizedRows<double>&>(shares[rank]) = localize(csr, firstRows, rank);
-    for (const auto& [owner, positions] : shares[rank].wanted) {
-      shares[owner].destinations[rank] = positions;
-    }
-    shares[rank].b.assign(b.begin() + first, b.begin() + end);
-  }
-  return shares;
-}
-
-SolveReport solve(const Share& share, const Partition<HostDevice>& partition,
-                  const Options& options, double entriesPerRank) {
-  CsrMatrix<double, HostDevice> A(partition, share.rows, entriesPerRank);
-  Engine<double, HostDevice> engine(A.problem(), options);
-  const Vectors<const double, HostDevice> b(share.b.data(), share.b.size(), 1);
-  const Vectors<double, HostDevice> x("x", share.b.size(), 1);
+template <class T>
+SolveReport solve(const Share<T>& share, const Communicator& messages, const Options& options) {
+  const auto A = share.matrix(messages);
+  Engine<T, HostDevice> engine(share.problemOf(*A), options);
+  const Vectors<const T, HostDevice> b(share.b.data(), share.b.size(), 1);
+  const Vectors<T, HostDevice> x("x", share.b.size(), 1);
   SolveReport report = engine.solve(b, x, {{tolerance, 0, maxIterations}}, Guess::Zero);
   report.solveSeconds = MPI_Wtime();
   return report;
+}
+
+/// The report of the rank that ends last.
+template <class T>
+SolveReport simulateSolve(const std::vector<Share<T>>& shares, const Machine& machine,
+                          const Network& network, const Options& options) {
+  options.check(partsOf<T> == 2, true);
+  SolveReport last;
+  simulate(machine, [&](int rank) {
+    const SolveReport report = solve(shares[rank], Communicator(MPI_COMM_SELF, network), options);
+    last = report.solveSeconds > last.solveSeconds ? report : last;
+  });
+  return last;
 }
 
 int run(int argc, char** argv) {
   Machine machine;
   bool calibrates = false;
   bool knowsLatency = true;
+  bool takesHints = false;
   std::string folder;
   std::string rhs = "source";
   std::map<std::string, std::string> settings{
@@ -87,6 +59,8 @@ int run(int argc, char** argv) {
                  "Measure the machine of two real ranks instead, and print its flags");
   line.setOption("system", &folder, "The folder of a stored system");
   line.setOption("rhs", &rhs, "The file of its right-hand side");
+  line.setOption("hints", "no-hints", &takesHints,
+                 "Whether the solver gets its fields, coordinates and edges");
   line.setOption("ranks", &machine.numRanks, "How many there are");
   line.setOption("latency", &machine.latency, "Seconds, as are the other times");
   line.setOption("per-byte", &machine.secondsPerByte, "On a link");
@@ -128,28 +102,15 @@ int run(int argc, char** argv) {
     given.set("hss: alpha", alpha);
   }
   const Options options = readOptions(merged(list, given), Role::Solver);
-  options.check(false, true);
   machine.yieldMeansIdle = options.method.finest().lagInSteps().has_value();
-  const std::vector<Share> shares = distribute(folder, rhs, machine.numRanks);
-  long long numRows = 0;
-  double numEntries = 0;
-  for (const Share& share : shares) {
-    numRows += share.rows.layout.numRows;
-    numEntries += static_cast<double>(share.rows.values.size());
-  }
   const Network network{knowsLatency ? machine.latency * std::ceil(std::log2(machine.numRanks)) : 0,
                         true};
-  SolveReport last;
-  simulate(machine, [&](int rank) {
-    const Share& share = shares[rank];
-    const Communicator messages(MPI_COMM_SELF, network);
-    const Neighbors<HostDevice> neighbors{neighborsFrom(share.destinations),
-                                          neighborsFrom(share.sources)};
-    const SolveReport report =
-        solve(share, {messages, share.rows.layout, neighbors, neighbors, false, numRows}, options,
-              numEntries / machine.numRanks);
-    last = report.solveSeconds > last.solveSeconds ? report : last;
-  });
+  const StoredSystem system{folder, rhs, takesHints};
+  const SolveReport last =
+      system.isComplex()
+          ? simulateSolve(system.distribute<Kokkos::complex<double>>(machine.numRanks), machine,
+                          network, options)
+          : simulateSolve(system.distribute<double>(machine.numRanks), machine, network, options);
   std::cout << last.solveSeconds << ' ' << last.iterationsMin << ' ' << last.iterationsMax << ' '
             << last.krylovIterations << ' ' << last.residuals[0] << ' ' << last.plan << '\n';
   return last.reason == StopReason::Converged ? 0 : 2;
