@@ -470,10 +470,8 @@ inline constexpr double shiftOfAuxiliary = 1e-6;
 inline constexpr double roundingOfAuxiliary = 1e-11;
 /// A smaller share of an edge's length along an axis is rounding, and the edge is across it.
 inline constexpr double roundingOfEdge = 1e-9;
-/// A block method's restart, and what it costs with its set-up, in steps.
+/// A block method's restart, and the messages in a row in one of its steps.
 inline constexpr int restartOfBlocks = 50;
-inline constexpr double stepsOfBlocks = 80;
-/// The messages in a row in one of its steps.
 inline constexpr double waitsOfBlocks = 20;
 
 }  // namespace AsyncHSS::Details::Tuning

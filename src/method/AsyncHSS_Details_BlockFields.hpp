@@ -67,11 +67,10 @@ class BlockFields {
     if (const auto bySigns = whole.opposedFields > 0 && !hasPlainZeros
                                  ? FindFields<T>::bySigns(partition(), rows())
                                  : std::nullopt) {
-      // Nodes tell more, if the second field has one row on each.
+      // Nodes tell more, unless many of them lack the second field, as with Taylor-Hood elements.
       const double numSecond = std::accumulate(bySigns->labels.begin(), bySigns->labels.end(), 0.0);
-      const double onEachNode =
-          problem_.partition.sum({numSecond})[0] * whole.nodes.size / whole.numRows;
-      if (std::abs(onEachNode - 1) > Tuning::oddPairs) {
+      const double numNodes = whole.numRows / whole.nodes.size;
+      if (whole.nodes.size == 1 || 2 * problem_.partition.sum({numSecond})[0] < numNodes) {
         return *bySigns;
       }
     }

@@ -34,9 +34,14 @@ bool hasMassBlock(const FieldTraits& traits) {
                       [](const FieldTrait& field) { return field.kind == FieldKind::Mass; });
 }
 
-/// Under convection neither kind of complement is close to the true one.
+/// Under convection neither kind of complement is close to the true one. Nor is it for reactions,
+/// which couple fields on their own node and not by a gradient.
 bool suitsSchur(const FieldTraits& traits) {
-  return traits.isSaddlePoint() && areAllPrimal(traits, [](const FieldTrait& field) {
+  const auto reacts = [](const FieldTrait& field) {
+    return field.isMultiplier && field.isCoupledOnNode;
+  };
+  return traits.isSaddlePoint() && (!traits.shareNodes || traits.count(reacts) == 0) &&
+         areAllPrimal(traits, [](const FieldTrait& field) {
            return field.kind == FieldKind::Mass ||
                   (field.kind == FieldKind::Elliptic && field.isSymmetric);
          });
@@ -49,7 +54,7 @@ bool suitsCpr(const FieldTraits& traits) {
     return field.kind == FieldKind::Elliptic && field.isCoupledOnNode;
   };
   return traits.shareNodes && traits.count(isPressure) == 1 &&
-         traits.count(FieldKind::Transport) == traits.size() - 1;
+         traits.count(FieldKind::Transport) + traits.count(FieldKind::Mass) == traits.size() - 1;
 }
 
 bool suitsPresb(const FieldTraits& traits) {
@@ -134,7 +139,7 @@ const std::vector<Rule>& fieldRules() {
          return mayTakeBlocks(s) && !s.facts.hasComplement && suitsPresb(s.facts.fields());
        },
        [](S& s) { s.top().cycle() = Method(MethodType::Presb); }},
-      {"one field on the nodes is elliptic, and the others are transported", "CPR",
+      {"one field on the nodes is elliptic, and the others are not", "CPR",
        [](const S& s) {
          return mayTakeBlocks(s) && !s.facts.hasComplement && suitsCpr(s.facts.fields());
        },

@@ -117,9 +117,9 @@ bool nodeOrderPays(const S& s) {
       s.facts.system.nodeSize == 1) {
     return false;
   }
-  const MatrixTraits traits = s.traits();
-  return traits.nodes.size == 1 &&
-         (traits.fieldsInTurn > 0 || traits.cut > Tuning::poorCut || s.facts.hasLabels) &&
+  const MatrixTraits traits = traitsInUse(s);
+  const bool isTorn = traits.cut > Tuning::poorCut && traits.numRows > Tuning::rowsWithoutMultigrid;
+  return traits.nodes.size == 1 && (traits.fieldsInTurn > 0 || isTorn || s.facts.hasLabels) &&
          s.facts.hasNodeOrder();
 }
 
@@ -129,10 +129,6 @@ bool needsFloor(const S& s) {
 }
 
 bool directPays(const S& s) {
-  if (s.hasChosenBlocks()) {
-    return directTakesLessThan(
-        s, s.facts.secondsOfSteps(Tuning::stepsOfBlocks, s.facts.machine.secondsOfEmptyCycle));
-  }
   return needsFloor(s) ? directIsTheFloor(s)
                        : choosesAll(s) && !matchingPays(s) && isHard(s.traits()) &&
                              directTakesLessThan(
