@@ -470,6 +470,9 @@ inline constexpr double shiftOfAuxiliary = 1e-6;
 inline constexpr double roundingOfAuxiliary = 1e-11;
 /// A smaller share of an edge's length along an axis is rounding, and the edge is across it.
 inline constexpr double roundingOfEdge = 1e-9;
+/// The wave shift at 9 points a wavelength in space. Beyond it, multigrid on a shifted Laplacian
+/// does no better than shifted factors.
+inline constexpr double shortestWavesOfMultigrid = 0.09;
 /// A block method's restart, and the messages in a row in one of its steps.
 inline constexpr int restartOfBlocks = 50;
 inline constexpr double waitsOfBlocks = 20;

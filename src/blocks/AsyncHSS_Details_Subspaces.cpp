@@ -316,6 +316,27 @@ Subspace<T> Subspaces<T>::realPlusImaginary() const {
   return result;
 }
 
+template <class T>
+Subspace<T> Subspaces<T>::damped(double damping) const {
+  // A row's sum is its share of the mass term, and of any absorption.
+  std::vector<T> sums(numRows());
+  double absorption = 0;
+  for (int row = 0; row < numRows(); ++row) {
+    const T diagonal = entryAt(A_.rows, row, row, [&](const T& value) { sums[row] += value; });
+    absorption += imaginaryPart(sums[row] / phaseOf(realPart(diagonal)));
+  }
+  const double sense = A_.domain.sum({absorption})[0] < 0 ? -1 : 1;
+  const std::vector<int> all = consecutive(0, numRows());
+  const NamedRows<T> P = selection(all);
+  const auto withDamping = [&](int row, T diagonal) {
+    const double sign = phaseOf(realPart(diagonal));
+    asReals(&diagonal)[partsOf<T> - 1] +=
+        sign * sense * damping * std::max(-sign * realPart(sums[row]), 0.0);
+    return diagonal;
+  };
+  return {P, P, Algebra::tripleProduct(P, A_, P, numRows(), withDamping), all};
+}
+
 /// P^T A P, a little shifted. That is singular for a constant, and is only rounding errors where
 /// the matrix has no mass term.
 template <class T>

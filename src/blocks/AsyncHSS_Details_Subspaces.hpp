@@ -57,6 +57,9 @@ class Subspaces {
   /// W + T for the matrix W + iT, which is what PMHSS inverts with alpha = 1 and V = W.
   Subspace<T> realPlusImaginary() const;
 
+  /// For -Laplace - k^2, the same with k^2 (1 + i damping), in the sense in which it absorbs.
+  Subspace<T> damped(double damping) const;
+
   /// The two auxiliary spaces of Hiptmair and Xu for edge elements: the gradients of functions on
   /// the nodes, and vector fields on the nodes. The components of those are not coupled.
   Subspace<T> gradients(const EdgeMesh& mesh) const;

@@ -80,7 +80,8 @@ class BlockPreconditioner final : public Preconditioner<T, Device> {
   };
 
   bool usesFields() const {
-    return !node_.is(MethodType::AuxiliarySpace) && !node_.is(MethodType::InexactPmhss);
+    return !node_.is(MethodType::AuxiliarySpace) && !node_.is(MethodType::InexactPmhss) &&
+           !node_.is(MethodType::ShiftedLaplacian);
   }
 
   /// For the first values, and for new ones.

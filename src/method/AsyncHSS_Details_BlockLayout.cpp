@@ -85,6 +85,7 @@ std::string blockMethodInWords(const Method& node) {
   }
   return node.is(MethodType::BlockJacobi)        ? "block Jacobi by fields"
          : node.is(MethodType::BlockGaussSeidel) ? "block Gauss-Seidel by fields"
+         : node.is(MethodType::ShiftedLaplacian) ? "a shifted Laplacian"
          : node.is(MethodType::Presb)            ? "PRESB"
          : node.is(MethodType::InexactPmhss)     ? "inexact PMHSS"
                                                  : "auxiliary spaces";
@@ -108,6 +109,9 @@ BlockLayout<T>::BlockLayout(const Method& node, const Subspaces<T>& subspaces, c
   } else if (node.is(MethodType::InexactPmhss)) {
     blocks.push_back(
         {Part::First, "the real plus the imaginary part", subspaces.realPlusImaginary()});
+    order = {0};
+  } else if (node.is(MethodType::ShiftedLaplacian)) {
+    blocks.push_back({Part::First, "the damped matrix", subspaces.damped(node.get(Keys::damping))});
     order = {0};
   } else if (node.is(MethodType::AuxiliarySpace)) {
     requireOf(node, edges != nullptr,

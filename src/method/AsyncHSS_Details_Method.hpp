@@ -26,9 +26,11 @@ inline constexpr const char* Schur = "schur";
 inline constexpr const char* Alternating = "alternating";
 inline constexpr const char* Presb = "presb";
 inline constexpr const char* InexactPmhss = "inexact-pmhss";
+inline constexpr const char* ShiftedLaplacian = "shifted-laplacian";
 inline constexpr const char* AuxiliarySpace = "auxiliary-space";
-inline constexpr std::array withBlocks{BlockJacobi, BlockGaussSeidel, Schur,         Alternating,
-                                       Presb,       InexactPmhss,     AuxiliarySpace};
+inline constexpr std::array withBlocks{
+    BlockJacobi,  BlockGaussSeidel, Schur,         Alternating, Presb,
+    InexactPmhss, ShiftedLaplacian, AuxiliarySpace};
 /// The top of Ifpack2::HSS's tree or of a block's, which applies its part once. Users never see it.
 inline constexpr const char* PreconditionerOnly = "preconditioner only";
 }  // namespace MethodType
@@ -55,6 +57,7 @@ inline constexpr Word firstFields{"first fields", ""};
 inline constexpr Word factorization{"factorization", "upper"};
 inline constexpr Word complement{"complement", "product"};
 inline constexpr Word decoupling{"decoupling", "quasi-impes"};
+inline constexpr Key<double> damping{"damping", 1.2};
 inline constexpr Key<int> restart{"restart", 10};
 inline constexpr Key<bool> pipelined{"pipelined", false};
 inline constexpr Key<int> innerKrylovSteps{"steps", 4};

@@ -178,8 +178,9 @@ class NodeCheck {
     }
     refuseIf(!system_.isDouble, "needs a matrix in double precision");
     refuseIf(top_.is(Type::Multilevel), R"(cannot run under "multilevel")");
-    refuseIf(node_.is(Type::InexactPmhss) && !system_.isComplex,
-             "is for complex symmetric matrices, and this one is real");
+    refuseIf(
+        (node_.is(Type::InexactPmhss) || node_.is(Type::ShiftedLaplacian)) && !system_.isComplex,
+        "is for complex symmetric matrices, and this one is real");
     refuseIf(node_.has(Keys::firstFields) && labelsIn(node_.get(Keys::firstFields)).empty(),
              R"(needs whole numbers from 0 in "first fields", such as "0 1 2")");
     for (const Method& block : blocksBelow(top_)) {

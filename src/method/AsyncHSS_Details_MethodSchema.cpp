@@ -71,6 +71,9 @@ std::vector<KeyInfo> listKeys() {
           "Whether each node's rows are combined so that only the one field of 'first fields' is "
           "left on its diagonal.",
           false),
+      key(Keys::damping, {Type::ShiftedLaplacian}, positiveNumber(),
+          "The imaginary part that the square of the wave number gets, over its real part; by "
+          "default 1.2."),
       key(Keys::restart, {Type::Gmres}, wholeNumber(1, 10000),
           "The steps in a cycle of the outermost GMRES."),
       key(Keys::pipelined, {Type::Gmres}, flag,
@@ -363,6 +366,10 @@ const std::vector<TypeInfo>& methodTypes() {
       {Type::InexactPmhss,
        {Part::First},
        "PMHSS for a complex symmetric matrix. The part works on its real plus its imaginary part."},
+      {Type::ShiftedLaplacian,
+       {Part::First},
+       "For complex waves. The part works on the matrix with a damping that lets multigrid "
+       "converge."},
       {Type::AuxiliarySpace,
        {Part::First, Part::Second, Part::Smoother},
        "For edge elements, with 'D0' and 'Coordinates'. The parts work on the gradients, on vector "

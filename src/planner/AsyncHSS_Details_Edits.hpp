@@ -148,6 +148,24 @@ inline void takeMultigrid(Situation& s) {
              finest.get(Keys::chebyshev) ? Tuning::fineHalfSteps : std::min(finest.steps(), 2));
 }
 
+inline bool suitsShiftedLaplacian(const Situation& s) {
+  const MatrixTraits traits = s.facts.givenTraits();
+  return s.facts.system.isComplex && s.given.cycle().isBlank() && !s.facts.system.isBlock &&
+         !s.facts.isComposite && !s.attempts.hasDroppedBlocks && traits.nodes.size == 1 &&
+         traits.hasWaves() && traits.waveShift < Tuning::shortestWavesOfMultigrid &&
+         traits.numRows > Tuning::rowsWithoutMultigrid;
+}
+
+/// With its damping, the matrix coarsens as a plain one does.
+inline void takeShiftedLaplacian(Situation& s) {
+  Method& node = s.top().cycle();
+  node = node.is(MethodType::ShiftedLaplacian) ? node : Method(MethodType::ShiftedLaplacian);
+  if (Method& part = node.part(Part::First); part.isBlank()) {
+    part = Method(MethodType::PreconditionerOnly).set(Keys::structure, false);
+    part.cycle() = Method(MethodType::Multigrid).set(Keys::preSmoothing, false);
+  }
+}
+
 inline void dropMultigrid(Situation& s) {
   s.plan.shelved = s.top().cycle();
   s.top().cycle() = s.plan.shelved.part(Part::Smoother);

@@ -2,6 +2,7 @@
 #include "AsyncHSS_Details_FieldRules.hpp"
 
 #include "AsyncHSS_Details_Description.hpp"
+#include "AsyncHSS_Details_Edits.hpp"
 
 namespace AsyncHSS::Details {
 
@@ -150,6 +151,14 @@ const std::vector<Rule>& fieldRules() {
          return mayTakeBlocks(s) && (s.facts.hasComplement || suitsSchur(s.facts.fields()));
        },
        [](S& s) { s.top().cycle() = Method(MethodType::Schur); }},
+      {"complex waves are short, but not too short, or the method is asked for",
+       "multigrid on a shifted Laplacian",
+       [](const S& s) {
+         return s.finest().is(MethodType::ShiftedLaplacian) ||
+                (s.top().cycle().isBlank() && s.top().get(Keys::structure) &&
+                 suitsShiftedLaplacian(s) && s.facts.givenTraits().hasShortWaves());
+       },
+       takeShiftedLaplacian},
 
       {"the sets of fields are open", "the multipliers second, or for CPR the elliptic field first",
        lacksFirstFields, chooseFirstFields},

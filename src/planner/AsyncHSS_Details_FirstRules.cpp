@@ -382,6 +382,15 @@ const std::vector<FirstRule>& firstRules() {
        {Stage::Adaptive,
         {"the matrix is no constant stencil, and its diagonal is weak", factorsInWords,
          [](const S& s) { return leavesChebyshev(s) && !s.traits().isEasy(); }, takeFactors}},
+       {Stage::Adaptive,
+        {"a shifted Laplacian takes many steps, and reductions are quick", "BiCGStab",
+         [](const S& s) {
+           return s.finest().is(Type::ShiftedLaplacian) && s.costs.latency <= s.costs.sweep;
+         },
+         [](S& s) {
+           takeShortRecurrence(s, Type::Bicgstab);
+           setCycleLength(s, Tuning::restartOfCoupled);
+         }}},
        {Stage::Adaptive, constraintFill},
        {Stage::Adaptive, waveFactors},
        {Stage::Adaptive,

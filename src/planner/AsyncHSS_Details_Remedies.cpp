@@ -79,6 +79,7 @@ void turnToDirect(S& s) {
 
 void dropBlocks(S& s) {
   startAnew(s).cycle() = s.given.cycle();
+  s.attempts.hasDroppedBlocks = true;
 }
 
 void turnToThresholdFactors(S& s) {
@@ -316,6 +317,14 @@ const std::vector<Remedy>& remedies() {
                                     alpha * Tuning::alphaIncreases[s.numAlphaChanges++]);
         }}},
 
+      {{Y::NoCoarseLevel},
+       {"a coarse level would not carry the complex waves", "multigrid on a shifted Laplacian",
+        suitsShiftedLaplacian,
+        [](S& s) {
+          takeShiftedLaplacian(s);
+          setCycleLength(
+              s, s.top().is(Type::Bicgstab) ? Tuning::restartOfCoupled : Tuning::restartOfBlocks);
+        }}},
       {{Y::NoCoarseLevel},
        {"the rows do not coarsen", "no multigrid", always,
         [](S& s) {

@@ -128,6 +128,7 @@ struct Plan {
 /// What the rules remember across new starts.
 struct Attempts {
   bool hasFailedInSingle = false;
+  bool hasDroppedBlocks = false;
   int numThresholdRungs = 0;
   /// Whether the tree is the last that will be tried.
   bool isSettled = false;

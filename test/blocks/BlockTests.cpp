@@ -133,6 +133,24 @@ TEUCHOS_UNIT_TEST(Blocks, PmhssInvertsTheRealPlusTheImaginaryPart) {
   TEST_THAT(departureFromInverse(*M, sum, Complex(0.5, -0.5)), <, 1e-12);
 }
 
+TEUCHOS_UNIT_TEST(Blocks, AShiftedLaplacianIsDampedAsTheMatrixAbsorbs) {
+  const double mass = 1.5 * std::pow(2 * M_PI / 12, 2);
+  for (const double sense : {1, -1}) {
+    Entries<Complex> damped = waves(7, 12, sense);
+    for (GO row = 0; row < 49; ++row) {
+      damped.rows[row][row] += Complex(0, sense * 0.7 * mass);
+    }
+    const auto M = computed(waves(7, 12, sense).matrix(),
+                            treeOf("{type: shifted-laplacian, damping: 0.7, first: direct}"));
+    TEST_THAT(departureFromInverse(*M, damped), <, 1e-12);
+
+    const FieldSolve chosen(waves(80, 16, sense), {}, out, success);
+    TEST_ASSERT(contains(chosen.plan, "BiCGStab around a shifted Laplacian", out));
+    TEST_THAT(chosen.steps, <,
+              FieldSolve(waves(80, 16, sense), treeOf("{type: ilu}"), out, success).steps);
+  }
+}
+
 TEUCHOS_UNIT_TEST(Blocks, CprSolvesForAPressureInOneStep) {
   // The first stage is exact for an error in the pressure alone, whatever the weights.
   const auto physics = flooding(7);

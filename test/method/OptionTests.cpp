@@ -231,7 +231,8 @@ TEUCHOS_UNIT_TEST(EveryOption, OfATreeChangesTheResult) {
        "{Maximum Iterations: 9}"},
       {"F solver parameters", "type: two-stage", "{Maximum Iterations: 1}",
        "{Maximum Iterations: 9}"}};
-  TEST_EQUAL(cases.size() + casesWithFields.size(), Details::methodKeys().size());
+  // Blocks.AShiftedLaplacianIsDampedAsTheMatrixAbsorbs has "damping".
+  TEST_EQUAL(cases.size() + casesWithFields.size() + 1, Details::methodKeys().size());
   for (const auto& [key, node, one, other] : cases) {
     int numChanges = 0;
     const std::string start = Details::join('{', node, ", ", key, ": ");
