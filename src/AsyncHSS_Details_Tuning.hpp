@@ -450,9 +450,11 @@ inline constexpr double shortestLocalStep = 0.2;
 
 /// The share of pairs that may disagree with the fields that the signs give.
 inline constexpr double oddPairs = 0.02;
-/// By so much the share of negative pairs differs between the rows of two such fields.
-inline constexpr double opposition = 0.2;
-/// A field is coupled on its node if that has this share of the entries in other fields.
+/// By so much the share of negative pairs differs between the rows of two such fields; by the
+/// second figure if their pair is of one size, which convection's are not.
+inline constexpr std::array<double, 2> opposition{0.2, 0.05};
+/// A field is coupled on its node if that has this share of its entries in other fields, and by a
+/// gradient if their sum has less.
 inline constexpr double couplingOnNode = 0.3;
 /// A guess at more fields must have this many times the entries between two nodes.
 inline constexpr double betterNodes = 1.15;

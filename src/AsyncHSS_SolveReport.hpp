@@ -96,7 +96,7 @@ struct SolveReport {
   /// How often a chosen alpha began to diverge, and was replaced by a safer one.
   int alphaChanges = 0;
   /// The values of "hss: mode", "hss: splitting", "hss: acceleration" and "hss: precision" that
-  /// were in effect at the end.
+  /// were in effect at the end. A block method gives its type as the splitting.
   std::string mode;
   std::string splitting;
   std::string acceleration;

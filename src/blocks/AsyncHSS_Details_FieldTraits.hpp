@@ -28,6 +28,8 @@ struct FieldTrait {
   bool isMultiplier = false;
   /// Whether much of what its rows read of other fields is on their own node.
   bool isCoupledOnNode = false;
+  /// Whether those entries cancel, as a gradient's or a divergence's do.
+  bool isCoupledByGradient = false;
 };
 
 /// What the fields of a matrix are like. It is the same on all ranks.

@@ -14,7 +14,9 @@ enum FieldSum {
   /// The rows with nothing on the diagonal, and those whose entries in the field nearly cancel.
   Empty,
   Steady,
+  /// Those that read other fields much on their own node, and by entries that nearly cancel.
   OnNode,
+  Gradient,
   /// The rows with pairs in the field, and by how much the two entries of those differ.
   Paired,
   Skew,
@@ -65,12 +67,14 @@ class FieldSampler {
     T sum = 0;
     double skew = 0;
     double pairs = 0;
+    T inOthers = 0;
     double coupling = 0;
     double onNode = 0;
     forEachInRow(rows_, row, [&](int column, const T& value) {
       if (labelOf(column) == labelOf(row)) {
         sum += value;
       } else {
+        inOthers += value;
         coupling += modulus(value);
         onNode += rows_.layout.nodes.of(column) == rows_.layout.nodes.of(row) ? modulus(value) : 0;
       }
@@ -89,6 +93,7 @@ class FieldSampler {
     sums[Empty] += diagonal == T(0) ? 1 : 0;
     sums[Steady] += modulus(sum) < Tuning::leastShift * modulus(diagonal) ? 1 : 0;
     sums[OnNode] += onNode > Tuning::couplingOnNode * coupling ? 1 : 0;
+    sums[Gradient] += modulus(inOthers) < Tuning::couplingOnNode * coupling ? 1 : 0;
     sums[Skew] += pairs > 0 ? skew / pairs : 0;
     sums[Paired] += pairs > 0 ? 1 : 0;
   }
@@ -151,7 +156,12 @@ FieldTrait traitFrom(const double* sums, int name) {
                          : skewness > Tuning::skewOfTransport ? FieldKind::Transport
                          : isSlow                             ? FieldKind::Elliptic
                                                               : FieldKind::Mass;
-  return {name, kind, skewness < Tuning::skewOfSymmetricField, isUsual(Empty), isUsual(OnNode)};
+  return {name,
+          kind,
+          skewness < Tuning::skewOfSymmetricField,
+          isUsual(Empty),
+          isUsual(OnNode),
+          isUsual(Gradient)};
 }
 
 /// The sum over a sample of nodes with two rows of min(max(-bc/(ad), -2), 2), and their number.
@@ -222,11 +232,10 @@ FieldTraits measureFields(const Partition<HostDevice>& partition, const HostRows
     FieldSampler<T>(rows, labels).addTo(sumsOf(field), members[field]);
   }
   sums = partition.sum(sums);
-  FieldTraits traits{{},
-                     sums[2] == 0 && partition.numGlobalRows % fields.count == 0,
-                     sums[0] / std::max(sums[1], 1.0)};
+  FieldTraits traits{{}, sums[2] == 0, sums[0] / std::max(sums[1], 1.0)};
   for (int field = 0; field < fields.count; ++field) {
     traits.fields.push_back(traitFrom(sumsOf(field), fields.nameOf(field)));
+    traits.shareNodes &= sumsOf(field)[Members] == sumsOf(0)[Members];
   }
   markMultipliers(traits, sumsOf(0));
   return traits;

@@ -53,11 +53,15 @@ std::string preparationInWords(const Method& top, const std::string& scaling) {
               top.get(Keys::matching) ? ", after an exchange of rows" : "");
 }
 
+bool hasCoarseLevels(const Method& top) {
+  const std::vector<Method> blocks = blocksBelow(top);
+  return top.hasMultigrid() || std::any_of(blocks.begin(), blocks.end(), hasCoarseLevels);
+}
+
 /// \param splitting That of the finest level.
 std::string directSolveIn(const Method& top, const std::string& splitting, bool hasLevels) {
   const Method& cycle = top.cycle();
-  for (const Part part : cycle.hasBlocks() ? partsOfType(cycle.type) : std::vector<Part>()) {
-    const Method block = cycle.block(part);
+  for (const Method& block : blocksBelow(top)) {
     if (!directSolveIn(block, block.finest().type, block.hasMultigrid()).empty()) {
       return "part of a block method";
     }
@@ -84,8 +88,8 @@ void describeMethod(const Planner& planner, int numLevels, const std::string& sc
     report.mode = finest.get(Keys::mode);
     report.splitting = finest.type;
     report.alpha = finest.get(Keys::alpha);
-    report.acceleration = numLevels > 1                 ? "coarse"
-                          : top.isKrylov()              ? "krylov"
+    report.acceleration = numLevels > 1 || (finest.hasBlocks() && hasCoarseLevels(top)) ? "coarse"
+                          : top.isKrylov()                                              ? "krylov"
                           : finest.get(Keys::chebyshev) ? "chebyshev"
                                                         : "none";
   }

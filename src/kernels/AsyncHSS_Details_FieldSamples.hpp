@@ -60,10 +60,16 @@ bool showsOpposedFields(const HostRows<T>& rows) {
   for (int k = 0; k < rows.layout.numRows && numFor < enough && numAgainst < mostAgainst; ++k) {
     int partner = -1;
     int unused = -1;
-    const double mine = oppositionOf(rows, sampled(k, rows.layout.numRows), partner);
-    const bool differs =
-        partner >= 0 && std::abs(mine - oppositionOf(rows, partner, unused)) > Tuning::opposition;
-    ++(differs ? numFor : numAgainst);
+    const int row = sampled(k, rows.layout.numRows);
+    const double mine = oppositionOf(rows, row, partner);
+    if (partner < 0) {
+      ++numAgainst;
+      continue;
+    }
+    const double ratio = modulus(entryAt(rows, row, partner) / entryAt(rows, partner, row));
+    const double least = std::abs(ratio - 1) < Tuning::roundingInSymmetry ? Tuning::opposition[1]
+                                                                          : Tuning::opposition[0];
+    ++(std::abs(mine - oppositionOf(rows, partner, unused)) > least ? numFor : numAgainst);
   }
   return numFor == enough;
 }

@@ -36,16 +36,6 @@ void forEachNode(Node& node, const Visit& visit, const Place& place = {}) {
   }
 }
 
-/// The parts of the block method below a node, if there is one.
-std::vector<Method> blocksBelow(const Method& node) {
-  const Method& cycle = node.cycle();
-  std::vector<Method> tops;
-  for (const Part part : cycle.hasBlocks() ? partsOfType(cycle.type) : std::vector<Part>()) {
-    tops.push_back(cycle.block(part));
-  }
-  return tops;
-}
-
 bool hasSingleSplitting(const Method& top) {
   const Method& finest = top.finest();
   const bool hasSingleFactors =
@@ -254,6 +244,15 @@ class NodeCheck {
 };
 
 }  // namespace
+
+std::vector<Method> blocksBelow(const Method& node) {
+  const Method& cycle = node.cycle();
+  std::vector<Method> tops;
+  for (const Part part : cycle.hasBlocks() ? partsOfType(cycle.type) : std::vector<Part>()) {
+    tops.push_back(cycle.block(part));
+  }
+  return tops;
+}
 
 std::string obstacleTo(const Method& top, const SystemKind& system) {
   std::string fault;

@@ -25,6 +25,9 @@ struct SystemKind {
   }
 };
 
+/// The parts of the block method below a node, as tops. None if it has no such method.
+std::vector<Method> blocksBelow(const Method& node);
+
 /// The error for settings that are valid alone and cannot work together. Empty if there is none.
 std::string obstacleTo(const Method& top, const SystemKind& system);
 

@@ -36,10 +36,10 @@ bool hasMassBlock(const FieldTraits& traits) {
 }
 
 /// Under convection neither kind of complement is close to the true one. Nor is it for reactions,
-/// which couple fields on their own node and not by a gradient.
+/// which do not couple fields by a gradient.
 bool suitsSchur(const FieldTraits& traits) {
   const auto reacts = [](const FieldTrait& field) {
-    return field.isMultiplier && field.isCoupledOnNode;
+    return field.isMultiplier && !field.isCoupledByGradient;
   };
   return traits.isSaddlePoint() && (!traits.shareNodes || traits.count(reacts) == 0) &&
          areAllPrimal(traits, [](const FieldTrait& field) {
@@ -59,7 +59,7 @@ bool suitsCpr(const FieldTraits& traits) {
 }
 
 bool suitsPresb(const FieldTraits& traits) {
-  return traits.rotation > 1 && traits.count(FieldKind::Mass) == 2;
+  return traits.shareNodes && traits.rotation > 1 && traits.count(FieldKind::Mass) == 2;
 }
 
 template <class Test>

@@ -32,7 +32,7 @@ struct FieldSolve {
   template <class Scalar>
   FieldSolve(const Entries<Scalar>& A, const ParameterList& hints, Teuchos::FancyOStream& out,
              bool& success) {
-    const System<Scalar> system = A.system();
+    const System<Scalar> system = loaded(A.matrix());
     Solver<Scalar> solver(problemOf(system),
                           Teuchos::parameterList(iteratively().setParameters(hints)));
     TEST_ASSERT(solver.solve() == Belos::Converged);
