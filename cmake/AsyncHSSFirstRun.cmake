@@ -13,9 +13,14 @@ macro(asynchss_take list ending)
   list(FILTER sources EXCLUDE REGEX "(${ending})\\.cpp$")
 endmacro()
 asynchss_take(only_real "EngineReal")
-asynchss_take(only_complex "EngineComplex|AsyncHSS_Complex[A-Za-z0-9]+")
+asynchss_take(only_complex "EngineComplex")
+asynchss_take(supplied "AsyncHSS_Complex[A-Za-z0-9]+")
 asynchss_take(for_each
   "_Setup|HSSSolMgr|_HSS|_FileReader|_MatrixMarketWriter|_ModelProblems|_Input|_Solve|/main")
+
+# A program uses a small part of what is instantiated for it. At link time only that is optimized.
+include(CheckIPOSupported)
+check_ipo_supported(RESULT CMAKE_INTERPROCEDURAL_OPTIMIZATION LANGUAGES CXX)
 
 add_library(asynchss-shared STATIC EXCLUDE_FROM_ALL ${sources})
 get_target_property(libraries asynchss LINK_LIBRARIES)
@@ -38,6 +43,12 @@ if(AsyncHSS_HAVE_TPETRA_INST_COMPLEX_DOUBLE)
 else()
   target_compile_definitions(hss-solve-real PRIVATE ASYNCHSS_ONLY_REAL)
   target_compile_definitions(hss-solve-complex PRIVATE ASYNCHSS_ONLY_COMPLEX)
+  # Trilinos's complex templates would take two fifths of the build, and take little of a solve.
+  add_library(asynchss-supplied STATIC EXCLUDE_FROM_ALL ${supplied})
+  set_target_properties(asynchss-supplied PROPERTIES INTERPROCEDURAL_OPTIMIZATION OFF)
+  target_compile_options(asynchss-supplied PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang>:-O1>)
+  target_link_libraries(asynchss-supplied PRIVATE asynchss-shared)
+  target_link_libraries(hss-solve-complex PRIVATE asynchss-supplied)
 endif()
 add_executable(hss-scalar EXCLUDE_FROM_ALL packages/driver/scalar.cpp)
 foreach(program hss-solve-real hss-solve-complex hss-scalar)
