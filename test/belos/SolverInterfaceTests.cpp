@@ -62,7 +62,8 @@ TEUCHOS_UNIT_TEST(SolverInterface, CloneIsFreshAndResetRecomputesTheProblem) {
 TEUCHOS_UNIT_TEST(SolverInterface, EveryParameterIsDocumentedAndItsDefaultValid) {
   Solver<double> solver;
   const std::set<std::string> freeText{"Output Stream", "Timer Label", "hss: M solver",
-                                       "hss: F solver", "Coordinates", "Nullspace"};
+                                       "hss: F solver", "Coordinates", "Nullspace",
+                                       "Fields",        "D0",          "hss: schur complement"};
   const auto valid = solver.getValidParameters();
   for (auto item = valid->begin(); item != valid->end(); ++item) {
     const auto& entry = valid->entry(item);

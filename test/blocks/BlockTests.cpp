@@ -27,12 +27,12 @@ double departureFromInverse(const Preconditioner<Scalar>& M, const Entries<Scala
   return distance(image, *X);
 }
 
-/// A solve, which must converge.
+/// A solve, which must converge. Its solution is the same in any order of the rows.
 struct FieldSolve {
   template <class Scalar>
   FieldSolve(const Entries<Scalar>& A, const ParameterList& hints, Teuchos::FancyOStream& out,
              bool& success) {
-    const System<Scalar> system = loaded(A.matrix());
+    const System<Scalar> system = withConstantSolution(A.matrix(), Scalar(1));
     Solver<Scalar> solver(problemOf(system),
                           Teuchos::parameterList(iteratively().setParameters(hints)));
     TEST_ASSERT(solver.solve() == Belos::Converged);
