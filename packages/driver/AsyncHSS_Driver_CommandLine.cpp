@@ -236,16 +236,17 @@ void CommandLine::checkCombination() const {
 
 std::vector<std::string> CommandLine::idleFlags() const {
   const bool usesHss = !usesKrylov() || preconditioner == "hss";
+  const bool takesNoHints = !usesHss || analyze;
   const std::pair<const char*, bool> candidates[] = {
       {"--alpha", alpha && !usesHss},
       {"--splitting", !splitting.empty() && !usesHss},
       {"--fill-level", fillLevel && !usesHss},
       {"--equations", equations && !usesHss},
-      {"--coordinates", !coordinates.empty() && (!usesHss || analyze)},
-      {"--nullspace", !nullSpace.empty() && (!usesHss || analyze)},
-      {"--fields", !fields.empty() && (!usesHss || analyze)},
-      {"--gradient", !gradient.empty() && (!usesHss || analyze)},
-      {"--schur", !complement.empty() && (!usesHss || analyze)},
+      {"--coordinates", !coordinates.empty() && takesNoHints},
+      {"--nullspace", !nullSpace.empty() && takesNoHints},
+      {"--fields", !fields.empty() && takesNoHints},
+      {"--gradient", !gradient.empty() && takesNoHints},
+      {"--schur", !complement.empty() && takesNoHints},
       {"--direct-memory", directMemory && !usesHss},
       {"--equilibrated-test", !equilibratedTest.empty() && usesKrylov()},
       {"--overlap", overlap && !usesHss},

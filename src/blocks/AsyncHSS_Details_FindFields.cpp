@@ -174,7 +174,7 @@ Vectors<double, HostDevice> numbersByNode(const Partition<HostDevice>& partition
   }
   isWhole = partition.largest({isWhole ? 0.0 : 1.0})[0] == 0;
   const long long numNodes = partition.numGlobalRows / fields.count;
-  const auto numbers = partition.vectors<double>(Redistribution::numColumns);
+  auto numbers = partition.vectors<double>(Redistribution::numColumns);
   for (int row = 0; row < numRows; ++row) {
     const int at = Layout::firstRow + row;
     const long long owner = isWhole ? rank : nodes.at(at) * partition.messages.size() / numNodes;

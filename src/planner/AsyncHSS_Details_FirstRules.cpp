@@ -161,6 +161,10 @@ void startKrylov(S& s) {
   s.plan.mostSteps = isDear ? 2 : Tuning::mostHalfSteps;
 }
 
+bool takesManyBlockSteps(const S& s) {
+  return s.finest().is(Type::ShiftedLaplacian) && s.costs.latency <= s.costs.sweep;
+}
+
 bool allowsChebyshev(const S& s) {
   const Method& finest = s.finest();
   return finest.allowsChebyshev() && (!finest.has(Keys::chebyshev) || finest.get(Keys::chebyshev));
@@ -384,9 +388,7 @@ const std::vector<FirstRule>& firstRules() {
          [](const S& s) { return leavesChebyshev(s) && !s.traits().isEasy(); }, takeFactors}},
        {Stage::Adaptive,
         {"a shifted Laplacian takes many steps, and reductions are quick", "BiCGStab",
-         [](const S& s) {
-           return s.finest().is(Type::ShiftedLaplacian) && s.costs.latency <= s.costs.sweep;
-         },
+         takesManyBlockSteps,
          [](S& s) {
            takeShortRecurrence(s, Type::Bicgstab);
            setCycleLength(s, Tuning::restartOfCoupled);

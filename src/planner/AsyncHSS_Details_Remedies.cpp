@@ -82,6 +82,12 @@ void dropBlocks(S& s) {
   s.attempts.hasDroppedBlocks = true;
 }
 
+void turnToShiftedLaplacian(S& s) {
+  takeShiftedLaplacian(s);
+  setCycleLength(s,
+                 s.top().is(Type::Bicgstab) ? Tuning::restartOfCoupled : Tuning::restartOfBlocks);
+}
+
 void turnToThresholdFactors(S& s) {
   if (s.finest().is(Kind::Ilut)) {
     takeGmres(s, Tuning::restartOfFloor);
@@ -319,12 +325,7 @@ const std::vector<Remedy>& remedies() {
 
       {{Y::NoCoarseLevel},
        {"a coarse level would not carry the complex waves", "multigrid on a shifted Laplacian",
-        suitsShiftedLaplacian,
-        [](S& s) {
-          takeShiftedLaplacian(s);
-          setCycleLength(
-              s, s.top().is(Type::Bicgstab) ? Tuning::restartOfCoupled : Tuning::restartOfBlocks);
-        }}},
+        suitsShiftedLaplacian, turnToShiftedLaplacian}},
       {{Y::NoCoarseLevel},
        {"the rows do not coarsen", "no multigrid", always,
         [](S& s) {

@@ -27,12 +27,16 @@ double departureFromInverse(const Preconditioner<Scalar>& M, const Entries<Scala
   return distance(image, *X);
 }
 
-/// A solve, which must converge. Its solution is the same in any order of the rows.
+/// A solve, which must converge.
 struct FieldSolve {
   template <class Scalar>
   FieldSolve(const Entries<Scalar>& A, const ParameterList& hints, Teuchos::FancyOStream& out,
+             bool& success)
+      : FieldSolve(A.system(), hints, out, success) {}
+
+  template <class Scalar>
+  FieldSolve(const System<Scalar>& system, const ParameterList& hints, Teuchos::FancyOStream& out,
              bool& success) {
-    const System<Scalar> system = withConstantSolution(A.matrix(), Scalar(1));
     Solver<Scalar> solver(problemOf(system),
                           Teuchos::parameterList(iteratively().setParameters(hints)));
     TEST_ASSERT(solver.solve() == Belos::Converged);
@@ -234,12 +238,13 @@ TEUCHOS_UNIT_TEST(Blocks, AreChosenForStokesBiotAndTwoPhases) {
 TEUCHOS_UNIT_TEST(Blocks, TheOrderOfTheRowsDoesNotDecide) {
   constexpr GO side = 54;
   for (const auto& physics : {flooding(side), heatControl<double>(side)}) {
-    const FieldSolve byNode(physics.A, {}, out, success);
+    // This right-hand side is the same in any order.
+    const FieldSolve byNode(loaded(physics.A.matrix()), {}, out, success);
     const auto onEachRank = physics.sorted(
         [&](GO row) { return std::pair(row * world()->getSize() / (2 * side * side), row % 2); });
     for (const auto& other : {physics.byField(), onEachRank}) {
       for (const auto& hints : {ParameterList(), ParameterList().set("Fields", other.fields())}) {
-        const FieldSolve byField(other.A, hints, out, success);
+        const FieldSolve byField(loaded(other.A.matrix()), hints, out, success);
         TEST_EQUAL(byField.plan, byNode.plan + ", in the order of the nodes");
         TEST_THAT(byField.steps, <=, byNode.steps + 2);
       }
