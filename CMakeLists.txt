@@ -36,6 +36,7 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   endif()
 endif()
 
+include(cmake/AsyncHSSCompiler.cmake)
 include(cmake/AsyncHSSDependencies.cmake)
 if(AsyncHSS_MISSING_DEPENDENCY)
   message(FATAL_ERROR "${AsyncHSS_MISSING_DEPENDENCY}")

@@ -18,6 +18,7 @@ file(GLOB AsyncHSS_HEADERS CONFIGURE_DEPENDS ${_asynchss_patterns})
 # The linter reads these as one source, where a template must be instantiated whole before a member
 # of it is, and declared extern before either.
 asynchss_list(AsyncHSS_CORE_SOURCES ""
+  src/AsyncHSS_Details_FloatingPoint.cpp
   src/AsyncHSS_Version.cpp
   src/kernels/AsyncHSS_Details_BlockRows.cpp
   src/kernels/AsyncHSS_Details_BlockedMatrix.cpp
@@ -125,6 +126,7 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   method/MethodTests.cpp
   method/OptionTests.cpp
   planner/PlannerTests.cpp
+  belos/HostTests.cpp
   belos/SolverInterfaceTests.cpp
   belos/SolverTests.cpp
   belos/StatusTestTests.cpp
@@ -171,6 +173,7 @@ macro(asynchss_add_groups)
   asynchss_add_group(Solver 1 2 3 4)
   asynchss_add_group(SolverInterface 1 2 4)
   asynchss_add_group(StatusTest 1 3)
+  asynchss_add_group(Hosts 1 3)
   asynchss_add_group(Preconditioner 1 2 3 4)
   asynchss_add_group(Transpose 1 3)
   asynchss_add_group(Factory 1 3)
@@ -195,6 +198,7 @@ endmacro()
 
 set(AsyncHSS_TEST_DATA "" CACHE PATH "A folder with matrices/ and matrix-market/, for more tests")
 include(${CMAKE_CURRENT_LIST_DIR}/AsyncHSSDirectSolvers.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/AsyncHSSVersion.cmake)
 
 option(AsyncHSS_SUPPLY_COMPLEX "Compile complex Tpetra and Belos if Trilinos has none" ON)
 
@@ -210,8 +214,10 @@ function(asynchss_complete_library target teuchos_has_complex tpetra_has_complex
     set_property(SOURCE ${AsyncHSS_HOST_SOURCES} APPEND PROPERTY COMPILE_OPTIONS --host-only)
   endif()
   if(tpetra_has_complex OR NOT AsyncHSS_SUPPLY_COMPLEX)
+    asynchss_describe_build(${target} ${AsyncHSS_DIRECT_LIBRARIES})
     return()
   endif()
+  asynchss_describe_build(${target} ${AsyncHSS_DIRECT_LIBRARIES} "supplies complex")
   set(prefix ${AsyncHSS_ROOT}/src/compat/AsyncHSS_Complex)
   target_compile_definitions(${target} PUBLIC ASYNCHSS_SUPPLIES_COMPLEX)
   target_sources(${target} PRIVATE

@@ -6,7 +6,7 @@ if(NOT TARGET AsyncHSS::AsyncHSS)
   find_package(AsyncHSS REQUIRED)
 endif()
 
-foreach(example solver preconditioner complex time_stepping method fields async_import)
+foreach(example solver preconditioner complex time_stepping newton method fields async_import)
   add_executable(example-${example} ${example}.cpp)
   target_link_libraries(example-${example} PRIVATE AsyncHSS::AsyncHSS)
 endforeach()

@@ -25,7 +25,7 @@ int main(int argc, char** argv) try {
 
   if (A->getComm()->getRank() == 0) {
     std::cout << AsyncHSS::toString(solver.getStopReason()) << " after " << solver.getNumIters()
-              << " iterations, with the true residual " << solver.achievedTol() << '\n';
+              << " steps, with the true residual " << solver.achievedTol() << '\n';
   }
   return result == Belos::Converged ? 0 : 1;
 } catch (const std::exception& error) {

@@ -29,7 +29,7 @@ int main(int argc, char** argv) try {
       return 1;
     }
     if (A->getComm()->getRank() == 0) {
-      std::cout << "Step " << step << ": " << solver.getNumIters() << " iterations, "
+      std::cout << "Step " << step << ": " << solver.getNumIters() << " steps, "
                 << solver.getReport().setupSeconds << " s of set-up\n";
     }
   }

@@ -479,6 +479,19 @@ inline constexpr double shortestWavesOfMultigrid = 0.09;
 inline constexpr int restartOfBlocks = 50;
 inline constexpr double waitsOfBlocks = 20;
 
+// GMRES on an operator that is not the matrix of the set-up.
+
+inline constexpr int restartOfOperator = 100;
+/// The relative residuals that a solve with an approximate matrix is asked for: first, and later.
+inline constexpr double firstInverse = 1e-2;
+inline constexpr double loosestInverse = 0.3;
+inline constexpr double tightestInverse = 1e-6;
+/// Such a solve should leave that much less than the step outside does.
+inline constexpr double slackOfInverse = 3;
+inline constexpr int stepsOfInverse = 300;
+/// A transposed solve gets the steps that cost about a set-up, before it has one of its own.
+inline constexpr int stepsOnLentSetUp = 60;
+
 }  // namespace AsyncHSS::Details::Tuning
 
 #endif

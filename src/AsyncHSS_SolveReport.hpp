@@ -17,7 +17,7 @@ enum class StopReason {
   /// The true residual of X meets the tolerance in every column, and by default does so with each
   /// row divided by its largest entry too.
   Converged,
-  /// The slowest rank reached "Maximum Iterations". X is the last iterate.
+  /// The solve has taken "Maximum Iterations" steps. X is the last iterate.
   IterationLimit,
   /// The residual grew beyond recovery. X is no worse than the starting guess.
   Diverged,
@@ -71,6 +71,8 @@ struct Progress {
   double residual = 0;
   /// The age of this rank's ghosts. Zero under a Krylov method.
   Staleness staleness = {};
+  /// The steps of the Krylov method, or without one this rank's iterations.
+  long long steps = 0;
 };
 
 using ProgressObserver = std::function<void(const Progress&)>;
@@ -130,6 +132,10 @@ struct SolveReport {
   /// For each column, an estimate of |X - A^-1 B| / |X| in the 2-norm. It can be too low. Empty
   /// unless the solve has converged with a direct solve, or with multigrid on high contrast.
   std::vector<double> forwardErrors;
+
+  /// What "Maximum Iterations" limits and getNumIters() returns: the steps of the Krylov method, or
+  /// without one the iterations of the slowest rank.
+  long long steps = 0;
 };
 
 }  // namespace AsyncHSS

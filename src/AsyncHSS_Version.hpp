@@ -15,7 +15,9 @@
 
 namespace AsyncHSS {
 
-/// The version of the linked library, such as "1.2.3". The macros give that of the headers.
+/// The release of the linked library, and then its commit and the options of its build, such as
+/// "1.2.3 (commit 0a1b2c3, Release, GNU 12.2.0, shared, AMD)". The macros give the headers'
+/// release.
 std::string version();
 
 }  // namespace AsyncHSS

@@ -128,6 +128,13 @@ if(Stratimikos_FOUND AND NOX_FOUND)
   asynchss_add_host(NOX hosts/NoxTests.cpp)
 endif()
 
+add_executable(asynchss-serial-host hosts/SerialHost.cpp)
+target_compile_options(asynchss-serial-host PRIVATE -O1 -ffast-math)
+target_link_options(asynchss-serial-host PRIVATE -ffast-math)
+target_link_libraries(asynchss-serial-host PRIVATE asynchss)
+asynchss_add_test(SerialHost 1 $<TARGET_FILE:asynchss-serial-host>)
+asynchss_add_test(Configuring 1 ${CMAKE_CURRENT_SOURCE_DIR}/install/test-configuring ${CMAKE_CXX_COMPILER})
+
 foreach(ranks 1 3)
   asynchss_add_test(Driver.np${ranks} ${ranks}
     ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-driver ${mpiexec} ${ranks} $<TARGET_FILE:hss-solve>)
@@ -142,7 +149,7 @@ asynchss_add_test(DriverFields.np3 3
   ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-fields ${mpiexec} 3 $<TARGET_FILE:hss-solve>)
 asynchss_add_test(DriverScalar 1 ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-scalar $<TARGET_FILE:hss-scalar>)
 asynchss_add_test(UnstableFolder 1 ${CMAKE_CURRENT_SOURCE_DIR}/driver/test-unstable-folder)
-foreach(example solver preconditioner complex time_stepping method fields async_import)
+foreach(example solver preconditioner complex time_stepping newton method fields async_import)
   asynchss_add_test(Example.${example} 2 ${mpiexec} 2 $<TARGET_FILE:example-${example}>)
 endforeach()
 if(Stratimikos_FOUND)

@@ -1,5 +1,6 @@
 # AsyncHSS as a package in a source build of Trilinos.
 tribits_package(AsyncHSS)
+include(../AsyncHSSCompiler.cmake)
 include(../AsyncHSSSources.cmake)
 
 include_directories(${AsyncHSS_FOLDERS})

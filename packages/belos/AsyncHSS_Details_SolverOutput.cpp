@@ -7,9 +7,9 @@
 #include <BelosTypes.hpp>
 #include <Teuchos_TimeMonitor.hpp>
 
-#include <array>
-#include <cstdio>
+#include <iomanip>
 #include <sstream>
+#include <utility>
 
 namespace AsyncHSS::Details {
 
@@ -34,22 +34,47 @@ void SolverOutput::tell(const std::string& text) const {
   }
 }
 
-void SolverOutput::progress(const Progress& progress) {
-  const int every = settings_.frequency;
-  if (every <= 0 || progress.iterations < nextIteration_ ||
-      !prints(Belos::IterationDetails | Belos::StatusTestDetails)) {
-    return;
-  }
-  nextIteration_ = (progress.iterations / every + 1) * every;
-  // Formatted aside, to leave the flags of the user's stream alone.
-  std::array<char, 96> line{};
-  std::snprintf(line.data(), line.size(),
-                settings_.brief ? "Iter %7lld, %.6e" : "HSS iteration %lld: residual estimate %.6e",
-                progress.iterations, progress.residual);
-  write(line.data() + std::string("\n"));
+bool SolverOutput::printsProgress() const {
+  return settings_.frequency > 0 && prints(Belos::IterationDetails | Belos::StatusTestDetails);
 }
 
-void SolverOutput::summary(const SolveReport& report) const {
+/// People's scripts read these lines, so they have the form and the widths of Belos's.
+void SolverOutput::start(const StoppingCriteria& criteria, std::size_t numColumns) {
+  nextStep_ = settings_.frequency;
+  if (!settings_.brief || !printsProgress()) {
+    return;
+  }
+  const std::string stars(55, '*');
+  header_ = join('\n', stars, "\n***** Belos Iterative Solver:  HSS \n***** Maximum Iterations: ",
+                 criteria.maxIterations, "\n***** Block Size: ", numColumns,
+                 "\n***** Residual Test: \n*****   Test 1 : the largest scaled residual, tol = ",
+                 criteria.tolerance, '\n', stars, '\n');
+  widthOfSteps_ = static_cast<int>(std::to_string(criteria.maxIterations).size());
+  widthOfColumn_ = static_cast<int>(numColumns) + 1;
+}
+
+void SolverOutput::writeBriefLine(long long steps, double residual) {
+  write(join(std::exchange(header_, {}), "Iter ", std::setw(widthOfSteps_), steps, ", [",
+             std::setw(widthOfColumn_), 1, "] : ", std::scientific, std::setw(15), residual, '\n'));
+}
+
+void SolverOutput::progress(const Progress& progress) {
+  if ((progress.steps > 0 && progress.steps < nextStep_) || !printsProgress()) {
+    return;
+  }
+  nextStep_ = (progress.steps / settings_.frequency + 1) * settings_.frequency;
+  if (settings_.brief) {
+    writeBriefLine(progress.steps, progress.residual);
+  } else {
+    write(join("HSS iteration ", progress.steps, ": residual estimate ", std::scientific,
+               progress.residual, '\n'));
+  }
+}
+
+void SolverOutput::summary(const SolveReport& report, double residual) {
+  if (settings_.brief && printsProgress()) {
+    writeBriefLine(report.steps, residual);
+  }
   // The other reasons are limits, at which a smoother ends by design.
   if (const StopReason reason = report.reason;
       !report.advice.empty() &&
@@ -84,8 +109,9 @@ void print(std::ostream& out, const SolveReport& report) {
       out << ' ' << value;
     }
   }
-  out << "\n  iterations: " << report.iterationsMin << " to " << report.iterationsMax
-      << "\n  method: " << report.mode << ", " << report.splitting << ", alpha " << report.alpha
+  out << "\n  steps: " << report.steps << "\n  iterations: " << report.iterationsMin << " to "
+      << report.iterationsMax << "\n  method: " << report.mode << ", " << report.splitting
+      << ", alpha " << report.alpha
       << "\n  acceleration: " << (report.plan.empty() ? report.acceleration : report.plan)
       << "\n  kernel: " << report.kernel << ", " << report.precision << " precision"
       << "\n  seconds: " << report.setupSeconds << " set-up, " << report.solveSeconds << " solve"

@@ -21,18 +21,27 @@ class SolverOutput {
   void warn(const std::string& text) const;
   /// What the planner does, and what was set up.
   void tell(const std::string& text) const;
+  /// Comes before the first progress().
+  void start(const StoppingCriteria& criteria, std::size_t numColumns);
   void progress(const Progress& progress);
-  void summary(const SolveReport& report) const;
+  /// \param residual The one that achievedTol() gives.
+  void summary(const SolveReport& report, double residual);
   /// Collective.
   void timers() const;
 
  private:
   bool prints(int types) const;
   void write(const std::string& text) const;
+  bool printsProgress() const;
+  void writeBriefLine(long long steps, double residual);
 
   const OutputSettings& settings_;
   const Teuchos::Comm<int>& comm_;
-  long long nextIteration_ = 0;
+  long long nextStep_ = 0;
+  /// For Belos's brief form: what comes before the first line, and the widths of its two numbers.
+  std::string header_;
+  int widthOfSteps_ = 1;
+  int widthOfColumn_ = 1;
 };
 
 /// The report in a few lines.

@@ -16,29 +16,6 @@ namespace {
 using Teuchos::ParameterList;
 using OutputStream = Teuchos::RCP<std::ostream>;
 
-constexpr std::array krylovNames{"Adaptive Block Size",
-                                 "Assert Positive Definiteness",
-                                 "Block Size",
-                                 "Deflation Quorum",
-                                 "Estimate Condition Number",
-                                 "Explicit Residual Test",
-                                 "Flexible Gmres",
-                                 "Fold Convergence Detection Into Allreduce",
-                                 "Implicit Tolerance Scale Factor",
-                                 "Keep Hessenberg",
-                                 "Max Size For Condest",
-                                 "Maximum Restarts",
-                                 "Num Blocks",
-                                 "Num Deflated Blocks",
-                                 "Num Recycled Blocks",
-                                 "Num Saved Blocks",
-                                 "Orthogonalization",
-                                 "Orthogonalization Constant",
-                                 "Orthogonalization Parameters",
-                                 "Residual Norm",
-                                 "Show Maximum Residual Norm Only",
-                                 "Use Single Reduction"};
-
 /// Belos's solvers have three names for it. The first that the user has set counts.
 constexpr std::array scalingNames{"Explicit Residual Scaling", "Residual Scaling",
                                   "Implicit Residual Scaling"};
@@ -47,10 +24,11 @@ ParameterList defaults() {
   ParameterList list("Belos::HSSSolMgr");
   declare(list, "Convergence Tolerance", Belos::DefaultSolverParameters::convTol,
           "The scaled true residual that every column must reach.", nonNegativeNumber());
-  declare(list, "Maximum Iterations", 1000000,
-          "The most iterations that the slowest rank takes. An iteration is both half-steps, or "
-          "under a Krylov method a lone one.",
-          wholeNumber(0));
+  declare(
+      list, "Maximum Iterations", 1000000,
+      "The most steps of the Krylov method, each of which applies its preconditioner once. Without "
+      "one, the most iterations of the slowest rank, each of both half-steps.",
+      wholeNumber(0));
   declare(
       list, "Time Limit", 0.0,
       "Seconds of wall-clock time for solve(), after which it returns the best iterate. The "
@@ -85,7 +63,7 @@ ParameterList defaults() {
       "its own.",
       oneOf({"SEQ", "AND", "OR"}));
   declare(list, "Status Test Frequency", 0,
-          "Iterations between calls of a status test. The ranks meet for each, "
+          "Steps between calls of a status test. The ranks meet for each, "
           "and GMRES starts over. 0 begins with 32 and lets them grow.",
           wholeNumber(0));
   declare<int>(
@@ -93,7 +71,7 @@ ParameterList defaults() {
       "A sum of Belos::MsgType values; by default Belos::Warnings. Belos::Errors prints nothing.",
       wholeNumber(0));
   declare(list, "Output Frequency", -1,
-          "Iterations between progress lines, under Belos::IterationDetails or "
+          "Steps between progress lines, under Belos::IterationDetails or "
           "Belos::StatusTestDetails. -1 prints none.",
           wholeNumber(-1));
   declare<int>(list, "Output Style", Belos::General,
@@ -219,15 +197,10 @@ SolverSettings SolverSettings::with(const ParameterList& given) const {
   if (isWrittenStream(plain, "Output Stream")) {
     plain.remove("Output Stream");
   }
-  std::vector<std::string> ignored;
-  for (const char* name : krylovNames) {
-    if (plain.remove(name, false)) {
-      ignored.emplace_back(name);
-    }
-  }
+  std::set<std::string> ignored = ignoredNames;
+  removeForeignNames(list, plain, ignored);
   SolverSettings result(merged(list, plain));
-  result.ignoredNames = ignoredNames;
-  result.ignoredNames.insert(result.ignoredNames.end(), ignored.begin(), ignored.end());
+  result.ignoredNames = std::move(ignored);
   return result;
 }
 

@@ -9,8 +9,8 @@
 #include <Teuchos_ParameterList.hpp>
 
 #include <ostream>
+#include <set>
 #include <string>
-#include <vector>
 
 namespace AsyncHSS::Details {
 
@@ -42,8 +42,8 @@ struct SolverSettings {
   int statusTestFrequency = 0;
   /// All but what decides only the output of one rank.
   ConsistencyCheck consistency;
-  /// Names of Belos's Krylov solvers that were given, and not yet warned of.
-  std::vector<std::string> ignoredNames;
+  /// The names that were given for other solvers or for the host, and not yet warned of.
+  std::set<std::string> ignoredNames;
 
  private:
   explicit SolverSettings(const Teuchos::ParameterList& validated);

@@ -25,7 +25,8 @@ namespace Belos {
 /// }
 /// \endcode
 ///
-/// The problem's operator must be a Tpetra::RowMatrix, and it must have no preconditioner.
+/// The problem's operator is a Tpetra::RowMatrix. Any other needs "hss: approximate matrix", or a
+/// preconditioner. With a matrix, that is set aside unless "hss: host preconditioner" is "use".
 /// The set-up is kept from one solve to the next, and redone if the matrix has changed.
 ///
 /// solve() and the destructor are collective. solve() checks that all ranks have the same
@@ -61,7 +62,8 @@ class HSSSolMgr : public AsyncHSS::Details::BelosClass<SolverManager, ScalarType
   void setProblem(const Teuchos::RCP<problem_type>& problem) override;
   const problem_type& getProblem() const override;
 
-  /// Names that `parameters` leaves out keep their values. If it throws, nothing has changed.
+  /// Names that `parameters` leaves out keep their values. Those of other solvers draw one warning.
+  /// If it throws, nothing has changed.
   void setParameters(const Teuchos::RCP<Teuchos::ParameterList>& parameters) override;
   Teuchos::RCP<const Teuchos::ParameterList> getValidParameters() const override;
   Teuchos::RCP<const Teuchos::ParameterList> getCurrentParameters() const override;
@@ -94,11 +96,16 @@ class HSSSolMgr : public AsyncHSS::Details::BelosClass<SolverManager, ScalarType
   void reset(ResetType type) override;
 
   /// \return Belos::Converged only if the true residual of X meets the tolerance in every column.
+  ///   Otherwise Belos::Unconverged, or the cause in a Belos that has values for it.
   ReturnType solve() override;
+
+  /// The same with A^T for Teuchos::TRANS, and with A^H for Teuchos::CONJ_TRANS. X is then over the
+  /// range map and B over the domain map. It takes the factors and levels of A where they serve.
+  ReturnType solve(Teuchos::ETransp mode);
 
   /// The largest scaled true residual of any column of X, after the last solve.
   magnitude_type achievedTol() const override;
-  /// The iterations of the slowest rank in the last solve.
+  /// The steps of the last solve's Krylov method, or without one the slowest rank's iterations.
   int getNumIters() const override;
   AsyncHSS::StopReason getStopReason() const;
   const AsyncHSS::SolveReport& getReport() const;

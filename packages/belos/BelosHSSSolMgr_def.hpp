@@ -3,12 +3,16 @@
 #define BELOSHSSSOLMGR_DEF_HPP
 
 #include "AsyncHSS_Details_Definitions.hpp"
+#include "AsyncHSS_Details_FloatingPoint.hpp"
+#include "AsyncHSS_Details_HostProblem.hpp"
+#include "AsyncHSS_Details_ReturnType.hpp"
 #include "AsyncHSS_Details_SolverOutput.hpp"
 #include "AsyncHSS_Details_StatusTests.hpp"
 #include "AsyncHSS_Details_Stopwatch.hpp"
+#include "AsyncHSS_Details_Validators.hpp"
 #include "BelosHSSSolMgr.hpp"
 
-#include <stdexcept>
+#include <set>
 #include <utility>
 
 namespace Belos {
@@ -20,6 +24,8 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
   using Node = typename MV::node_type;
   using Setup = AsyncHSS::Details::Setup<ScalarType, LO, GO, Node>;
   using Matrix = typename Setup::Matrix;
+  using Host = AsyncHSS::Details::HostProblem<ScalarType, MV, OP, DM...>;
+  using Request = AsyncHSS::Details::SolveRequest<MV>;
 
   /// If it throws, nothing has changed.
   void setParameters(const Teuchos::ParameterList& parameters) {
@@ -37,113 +43,112 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
     userData = data;
   }
 
-  [[noreturn]] static void refuse(const std::string& cause) {
-    throw std::invalid_argument("Belos::HSSSolMgr: " + cause);
-  }
+  Host host() const { return {problem, settings.options, userData}; }
 
-  /// Null while the problem has no matrix.
-  Teuchos::RCP<const Matrix> matrix() const {
-    return problem.is_null() ? Teuchos::null
-                             : Teuchos::rcp_dynamic_cast<const Matrix>(problem->getOperator());
-  }
-
-  /// Without one, no error can be shared.
-  Teuchos::RCP<const Teuchos::Comm<int>> comm() const {
-    if (problem.is_null()) {
-      refuse("there is no problem. Call setProblem() first.");
-    }
-    if (!matrix().is_null()) {
-      return matrix()->getComm();
-    }
-    const Teuchos::RCP<const MV> vectors =
-        problem->getRHS().is_null() ? problem->getLHS().getConst() : problem->getRHS();
-    if (vectors.is_null()) {
-      checkMatrix();
-    }
-    return vectors->getMap()->getComm();
-  }
-
-  void checkMatrix() const {
-    if (problem->getOperator().is_null()) {
-      refuse("the LinearProblem lacks its operator.");
-    }
-    if (matrix().is_null()) {
-      refuse("HSS needs the entries of A, but the operator is a " +
-             Teuchos::typeName(*problem->getOperator()) + ", which is no Tpetra::RowMatrix.");
-    }
-  }
-
-  AsyncHSS::Details::ConsistencyCheck consistency() {
-    const auto columnsOf = [](const auto& vectors) {
-      return vectors.is_null() ? "missing" : std::to_string(vectors->getNumVectors());
-    };
-    return refusal.with(settings.consistency)
-        .add("a Tpetra::RowMatrix as the operator", matrix().is_null() ? "not set" : "set")
-        .add("the number of columns of X", columnsOf(problem->getLHS()))
-        .add("the number of columns of B", columnsOf(problem->getRHS()))
-        .add("a preconditioner",
-             problem->isLeftPrec() || problem->isRightPrec() ? "set" : "not set")
+  AsyncHSS::Details::ConsistencyCheck consistency(const Host& given, Teuchos::ETransp mode) {
+    auto agreement = refusal.with(settings.consistency);
+    given.addTo(agreement);
+    return agreement.add("the mode of solve()", Teuchos::toString(mode))
         .add("the use of status tests", tests.kinds())
         .add("a progress observer", observer ? "set" : "not set");
   }
 
-  /// Follows the consistency check, so that all ranks come to the same end.
-  void checkProblem() const {
-    if (problem->getLHS().is_null() || problem->getRHS().is_null()) {
-      refuse("the LinearProblem lacks its X or its B.");
+  void setUp(const Host& given, Teuchos::ETransp mode,
+             const AsyncHSS::Details::Deadline& deadline) {
+    if (given.matrix.is_null()) {
+      Setup::updateWithoutMatrix(consistency(given, mode), *given.requireComm());
+      given.check(mode);
+      return;
     }
-    if (problem->isLeftPrec() || problem->isRightPrec()) {
-      const auto& given =
-          problem->isLeftPrec() ? *problem->getLeftPrec() : *problem->getRightPrec();
-      refuse(std::string("the LinearProblem has a ") + (problem->isLeftPrec() ? "left" : "right") +
-             " preconditioner, a " + Teuchos::typeName(given) +
-             ", and HSS uses none but its own splitting. Remove it, or use Ifpack2::HSS under a "
-             "Krylov solver.");
-    }
-  }
-
-  /// Follows the matrix's own checks, without which it may have no maps.
-  void checkVectors() const {
-    const MV& X = *problem->getLHS();
-    const MV& B = *problem->getRHS();
-    if (X.getNumVectors() != B.getNumVectors()) {
-      refuse("X has " + std::to_string(X.getNumVectors()) + " columns and B has " +
-             std::to_string(B.getNumVectors()) + ".");
-    }
-    if (!X.getMap()->isSameAs(*matrix()->getDomainMap())) {
-      refuse("the maps do not match: X is not over the matrix's domain map.");
-    }
-    if (!B.getMap()->isSameAs(*matrix()->getRangeMap())) {
-      refuse("the maps do not match: B is not over the matrix's range map.");
-    }
-  }
-
-  void setUp(const AsyncHSS::Details::Deadline& deadline) {
-    if (matrix().is_null()) {
-      Setup::updateWithoutMatrix(consistency(), *comm());
-      checkMatrix();
-    }
-    if (!setup || matrixOfSetup != matrix().get()) {
+    if (!setup || matrixOfSetup != given.matrix.get()) {
       setup.reset();
-      setup = std::make_unique<Setup>(matrix());
-      matrixOfSetup = matrix().get();
+      setup = std::make_unique<Setup>(given.matrix);
+      matrixOfSetup = given.matrix.get();
     }
     auto options = settings.options.with(inverses, userData);
     options.deadline = deadline;
-    setup->update(consistency(), Setup::Read::MapsAndValues, &options, problem->getLHS().get());
-    checkProblem();
-    checkVectors();
-    setup->configure(options);
+    setup->update(consistency(given, mode), Setup::Read::MapsAndValues, &options,
+                  problem->getLHS().get());
+    given.check(mode);
+    if (!given.usesPreconditioner()) {
+      setup->configure(options);
+    }
   }
 
-  /// Waits for a matrix, since only that tells which rank prints.
-  void warnOfIgnoredNames() {
-    if (matrix().is_null()) {
-      return;
+  AsyncHSS::SolveReport solve(const Host& given, Teuchos::ETransp mode, const Request& request) {
+    const MV& B = *problem->getRHS();
+    MV& X = *problem->getLHS();
+    usedSetUp = !given.usesPreconditioner();
+    outerInWords.clear();
+    if (usedSetUp && given.isMatrix()) {
+      return setup->solve(B, X, request, mode);
     }
-    const AsyncHSS::Details::SolverOutput output(settings.output, *comm());
-    for (const auto& name : std::exchange(settings.ignoredNames, {})) {
-      output.warn("\"" + name + "\" is for Belos's Krylov solvers, and is ignored.");
+    AsyncHSS::SolveReport inner;
+    inner.mode = "synchronous";
+    inner.precision = "double";
+    const auto invert = [&](const MV& R, MV& Z, double tolerance) {
+      if (!usedSetUp) {
+        given.precondition(R, Z, mode);
+        return 1LL;
+      }
+      Request loose{{tolerance, 0, AsyncHSS::Details::Tuning::stepsOfInverse}};
+      loose.criteria.deadline = request.criteria.deadline;
+      loose.scaling.testsEquilibrated = false;
+      loose.warn = request.warn;
+      inner = setup->solve(R, Z, loose, mode);
+      return inner.iterationsMin;
+    };
+    const Matrix* const sizes = given.matrix.is_null() ? nullptr : &setup->matrix();
+    AsyncHSS::SolveReport outer =
+        AsyncHSS::Details::OperatorSolver<ScalarType, LO, GO, Node>{*given.A, mode, sizes, invert}
+            .solve(B, X, request);
+    outerInWords = "flexible GMRES on the operator, with " +
+                   (usedSetUp ? "loose solves on the approximate matrix"
+                              : "the host's " + given.preconditionerInWords());
+    using Report = AsyncHSS::SolveReport;
+    for (const auto word : {&Report::mode, &Report::splitting, &Report::precision, &Report::kernel,
+                            &Report::directSolve}) {
+      outer.*word = inner.*word;
+    }
+    outer.alpha = inner.alpha;
+    outer.hostFallbacks = inner.hostFallbacks;
+    outer.acceleration = "krylov";
+    outer.plan = outerInWords + (inner.plan.empty() ? "" : ": " + inner.plan);
+    return outer;
+  }
+
+  /// Each once. Waits for an operator, since only that tells which rank prints.
+  void warn(const std::string& text) {
+    if (const auto comm = host().comm(); !comm.is_null() && warned.insert(text).second) {
+      AsyncHSS::Details::SolverOutput(settings.output, *comm).warn(text);
+    }
+  }
+
+  void warnOfIgnoredNames() {
+    if (!settings.ignoredNames.empty() && !host().comm().is_null()) {
+      warn(AsyncHSS::Details::warningOfForeign(std::exchange(settings.ignoredNames, {})));
+    }
+  }
+
+  void warnOfPreconditioner(const Host& given) {
+    const auto wish =
+        settings.list.template get<std::string>(AsyncHSS::Details::hostPreconditionerName);
+    if (!given.hasPreconditioner()) {
+      if (wish == "use") {
+        warn(R"("hss: host preconditioner" has no effect, since the LinearProblem has none.)");
+      }
+    } else if (!given.usesPreconditioner()) {
+      if (wish != "ignore") {
+        warn(
+            "the LinearProblem's preconditioner is set aside, since HSS has its own. You need not "
+            R"(compute it. Set "hss: host preconditioner" to "use" or to "ignore".)");
+      }
+    } else if (wish != "use") {
+      warn(
+          "the operator has no entries, so the solve is flexible GMRES with the LinearProblem's "
+          R"(preconditioner. For HSS's own methods, give "hss: approximate matrix".)");
+    } else if (!settings.options.fixedBy.empty() || !settings.options.method.isBlank()) {
+      warn("the settings of the method have no effect under the host's preconditioner.");
     }
   }
 
@@ -160,9 +165,12 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
   std::unique_ptr<Setup> setup;
   const Matrix* matrixOfSetup = nullptr;
   AsyncHSS::SolveReport report;
+  /// What the last solve ran: the set-up's method, and any method around that or in its place.
+  bool usedSetUp = true;
+  std::string outerInWords;
+  std::set<std::string> warned;
   /// Last, since its destructor reads the matrix.
-  AsyncHSS::Details::Refusal refusal{
-      [this] { return matrix().is_null() ? Teuchos::null : matrix()->getComm(); }};
+  AsyncHSS::Details::Refusal refusal{[this] { return host().comm(); }};
 };
 
 template <class ScalarType, class MV, class OP, class... DM>
@@ -193,7 +201,7 @@ void HSSSolMgr<ScalarType, MV, OP, DM...>::setProblem(const Teuchos::RCP<problem
 template <class ScalarType, class MV, class OP, class... DM>
 auto HSSSolMgr<ScalarType, MV, OP, DM...>::getProblem() const -> const problem_type& {
   if (state_->problem.is_null()) {
-    State::refuse("there is no problem. Call setProblem() first.");
+    AsyncHSS::Details::refuseProblem("there is no problem. Call setProblem() first.");
   }
   return *state_->problem;
 }
@@ -202,6 +210,7 @@ template <class ScalarType, class MV, class OP, class... DM>
 void HSSSolMgr<ScalarType, MV, OP, DM...>::setParameters(
     const Teuchos::RCP<Teuchos::ParameterList>& parameters) {
   if (!parameters.is_null()) {
+    const AsyncHSS::Details::DefaultFloatingPoint arithmetic;
     state_->refusal.watch([&] { state_->setParameters(*parameters); });
     state_->warnOfIgnoredNames();
   }
@@ -222,7 +231,7 @@ HSSSolMgr<ScalarType, MV, OP, DM...>::getCurrentParameters() const {
 template <class ScalarType, class MV, class OP, class... DM>
 Teuchos::RCP<const Teuchos::ParameterList> HSSSolMgr<ScalarType, MV, OP, DM...>::getCurrentMethod()
     const {
-  return state_->setup ? state_->setup->method() : Teuchos::null;
+  return state_->setup && state_->usedSetUp ? state_->setup->method() : Teuchos::null;
 }
 
 template <class ScalarType, class MV, class OP, class... DM>
@@ -259,12 +268,19 @@ void HSSSolMgr<ScalarType, MV, OP, DM...>::reset(ResetType type) {
 
 template <class ScalarType, class MV, class OP, class... DM>
 ReturnType HSSSolMgr<ScalarType, MV, OP, DM...>::solve() {
+  return solve(Teuchos::NO_TRANS);
+}
+
+template <class ScalarType, class MV, class OP, class... DM>
+ReturnType HSSSolMgr<ScalarType, MV, OP, DM...>::solve(Teuchos::ETransp mode) {
   namespace HSS = AsyncHSS::Details;
+  const HSS::DefaultFloatingPoint arithmetic;
   State& state = *state_;
   state.report = {};
   HSS::StoppingCriteria criteria = state.settings.criteria;
   criteria.deadline = {criteria.deadline.seconds};
-  const auto comm = state.comm();
+  const auto host = state.host();
+  const auto comm = host.requireComm();
   state.warnOfIgnoredNames();
   HSS::SolverOutput output(state.settings.output, *comm);
   // An exception cannot leave the loop on one rank, so it waits here for the end.
@@ -285,13 +301,16 @@ ReturnType HSSSolMgr<ScalarType, MV, OP, DM...>::solve() {
     const HSS::Stopwatch total(*timers[0], totalSeconds);
     {
       const HSS::Stopwatch setUp(*timers[1], setupSeconds);
-      state.setUp(criteria.deadline);
+      state.setUp(host, mode, criteria.deadline);
     }
-    const auto test = state.tests.start(*state.problem, state.settings.statusTestFrequency);
-    report = state.setup->solve(*state.problem->getRHS(), *state.problem->getLHS(),
-                                {criteria, state.settings.scaling, test, observer,
-                                 [&](const std::string& text) { output.warn(text); },
-                                 [&](const std::string& text) { output.tell(text); }});
+    state.warnOfPreconditioner(host);
+    output.start(criteria, state.problem->getRHS()->getNumVectors());
+    const auto tested = host.forStatusTests(mode);
+    const auto test = state.tests.start(*tested, state.settings.statusTestFrequency);
+    report = state.solve(host, mode,
+                         {criteria, state.settings.scaling, test, observer,
+                          [&](const std::string& text) { output.warn(text); },
+                          [&](const std::string& text) { output.tell(text); }});
   }
   report.setupSeconds = setupSeconds;
   report.solveSeconds = totalSeconds - setupSeconds;
@@ -300,13 +319,14 @@ ReturnType HSSSolMgr<ScalarType, MV, OP, DM...>::solve() {
   if (state.observer) {
     HSS::throwOnAllRanks(*comm, fault);
   }
-  output.summary(report);
+  output.summary(report, achievedTol());
   output.timers();
-  return report.reason == AsyncHSS::StopReason::Converged ? Converged : Unconverged;
+  return HSS::returnValueOf<ReturnType>(report.reason);
 }
 
 template <class ScalarType, class MV, class OP, class... DM>
 auto HSSSolMgr<ScalarType, MV, OP, DM...>::achievedTol() const -> magnitude_type {
+  const AsyncHSS::Details::DefaultFloatingPoint arithmetic;
   const bool isPreconditioned =
       state_->settings.scaling.kind ==
       AsyncHSS::Details::ResidualScaling::Kind::PreconditionedInitialResidual;
@@ -317,7 +337,7 @@ auto HSSSolMgr<ScalarType, MV, OP, DM...>::achievedTol() const -> magnitude_type
 
 template <class ScalarType, class MV, class OP, class... DM>
 int HSSSolMgr<ScalarType, MV, OP, DM...>::getNumIters() const {
-  return static_cast<int>(state_->report.iterationsMin);
+  return static_cast<int>(state_->report.steps);
 }
 
 template <class ScalarType, class MV, class OP, class... DM>
@@ -338,7 +358,9 @@ Teuchos::Array<Teuchos::RCP<Teuchos::Time>> HSSSolMgr<ScalarType, MV, OP, DM...>
 
 template <class ScalarType, class MV, class OP, class... DM>
 std::string HSSSolMgr<ScalarType, MV, OP, DM...>::getView() const {
-  return state_->setup ? state_->setup->view() : "";
+  const AsyncHSS::Details::DefaultFloatingPoint arithmetic;
+  return state_->outerInWords + (state_->outerInWords.empty() ? "" : "\n") +
+         (state_->setup && state_->usedSetUp ? state_->setup->view() : "");
 }
 
 template <class ScalarType, class MV, class OP, class... DM>
@@ -350,10 +372,11 @@ std::string HSSSolMgr<ScalarType, MV, OP, DM...>::description() const {
 template <class ScalarType, class MV, class OP, class... DM>
 void HSSSolMgr<ScalarType, MV, OP, DM...>::describe(Teuchos::FancyOStream& out,
                                                     Teuchos::EVerbosityLevel verbosity) const {
-  const auto matrix = state_->matrix();
-  if (verbosity == Teuchos::VERB_NONE || (!matrix.is_null() && matrix->getComm()->getRank() != 0)) {
+  const auto comm = state_->host().comm();
+  if (verbosity == Teuchos::VERB_NONE || (!comm.is_null() && comm->getRank() != 0)) {
     return;
   }
+  const AsyncHSS::Details::DefaultFloatingPoint arithmetic;
   const Teuchos::OSTab indent(out);
   out << description() << '\n';
   const Teuchos::OSTab details(out);

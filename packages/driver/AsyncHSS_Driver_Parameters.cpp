@@ -15,6 +15,7 @@
 #include <Teuchos_XMLParameterListCoreHelpers.hpp>
 #include <Teuchos_YamlParameterListCoreHelpers.hpp>
 
+#include <array>
 #include <cmath>
 #include <limits>
 #include <map>
@@ -26,6 +27,30 @@ namespace {
 
 using Teuchos::ParameterEntry;
 using Teuchos::ParameterList;
+
+/// The names of Belos's Krylov solvers. A file has no host, so any other stranger is a mistake.
+constexpr std::array krylovNames{"Adaptive Block Size",
+                                 "Assert Positive Definiteness",
+                                 "Block Size",
+                                 "Deflation Quorum",
+                                 "Estimate Condition Number",
+                                 "Explicit Residual Test",
+                                 "Flexible Gmres",
+                                 "Fold Convergence Detection Into Allreduce",
+                                 "Implicit Tolerance Scale Factor",
+                                 "Keep Hessenberg",
+                                 "Max Size For Condest",
+                                 "Maximum Restarts",
+                                 "Num Blocks",
+                                 "Num Deflated Blocks",
+                                 "Num Recycled Blocks",
+                                 "Num Saved Blocks",
+                                 "Orthogonalization",
+                                 "Orthogonalization Constant",
+                                 "Orthogonalization Parameters",
+                                 "Residual Norm",
+                                 "Show Maximum Residual Norm Only",
+                                 "Use Single Reduction"};
 
 bool differOnlyInCase(const std::string& left, const std::string& right) {
   return Teuchos::StrUtils::allCaps(left) == Teuchos::StrUtils::allCaps(right);
@@ -154,7 +179,12 @@ ParameterList parse(const ParameterText& file, const std::string& path) {
   }
   try {
     list = respelt(list, knownParameters());
-    Details::SolverSettings().with(list);
+    const auto settings = Details::SolverSettings().with(list);
+    for (const std::string& name : settings.ignoredNames) {
+      if (std::count(krylovNames.begin(), krylovNames.end(), name) == 0) {
+        Details::checkName(settings.list, name);
+      }
+    }
   } catch (const std::exception& error) {
     throw std::invalid_argument(path + ": " + error.what());
   }

@@ -226,7 +226,6 @@ Summary solveByHss(const System<Scalar>& system, const ParameterList& parameters
 template <class Scalar>
 Summary solveByKrylov(const System<Scalar>& system, const std::string& method, bool preconditioned,
                       const ParameterList& parameters, History* history) {
-  // Belos passes over unknown names in silence.
   const auto settings =
       Details::SolverSettings().with(Details::withoutUserData<MultiVector<Scalar>>(parameters));
   ParameterList list = krylovParameters(parameters, settings.criteria);

@@ -2,22 +2,41 @@
 #include "AsyncHSS_Gallery_Numbers.hpp"
 
 #include <algorithm>
+#include <cerrno>
 #include <charconv>
 #include <cmath>
+#include <cstdlib>
 #include <string>
 
 namespace AsyncHSS::Gallery {
 namespace {
 
-template <class Number>
-std::optional<Number> parseExactly(std::string_view text) {
+std::optional<long long> parseWhole(std::string_view text) {
   if (text.size() > 1 && text[0] == '+' && text[1] != '-') {
     text.remove_prefix(1);
   }
-  Number number = 0;
+  long long number = 0;
   const char* end = text.data() + text.size();
   const auto result = std::from_chars(text.data(), end, number);
   return result.ec == std::errc() && result.ptr == end ? std::optional(number) : std::nullopt;
+}
+
+/// By strtod, since libc++ has no from_chars for it. Too small for a double is zero, as it is to
+/// every other reader.
+std::optional<double> parseDecimal(std::string_view text) {
+  // strtod would pass over blanks, and take hexadecimal.
+  if (text.empty() || text.front() <= ' ' || text.find('x') != text.npos ||
+      text.find('X') != text.npos) {
+    return std::nullopt;
+  }
+  thread_local std::string terminated;
+  terminated = text;
+  char* end = nullptr;
+  errno = 0;
+  const double number = std::strtod(terminated.c_str(), &end);
+  const bool overflows = errno == ERANGE && std::isinf(number);
+  return end == terminated.c_str() + text.size() && !overflows ? std::optional(number)
+                                                               : std::nullopt;
 }
 
 bool isDigit(char c) {
@@ -46,20 +65,12 @@ std::string inStandardSpelling(std::string_view text) {
 }  // namespace
 
 std::optional<double> parseReal(std::string_view text) {
-  if (const auto number = parseExactly<double>(text)) {
-    return number;
-  }
-  const std::string plain = inStandardSpelling(text);
-  if (const auto number = parseExactly<double>(plain)) {
-    return number;
-  }
-  // Too small for a double is zero, as it is to every other reader.
-  const auto wide = parseExactly<long double>(plain);
-  return wide && std::abs(*wide) < 1 ? std::optional(static_cast<double>(*wide)) : std::nullopt;
+  const auto number = parseDecimal(text);
+  return number ? number : parseDecimal(inStandardSpelling(text));
 }
 
 std::optional<long long> parseInteger(std::string_view text) {
-  if (const auto number = parseExactly<long long>(text)) {
+  if (const auto number = parseWhole(text)) {
     return number;
   }
   constexpr double largestExact = 0x1p53;

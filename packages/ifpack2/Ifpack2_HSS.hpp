@@ -62,7 +62,7 @@ class HSS : virtual public Preconditioner<
   HSS& operator=(const HSS&) = delete;
 
   /// Names that `parameters` leaves out keep their values. They hold from the next apply().
-  /// If it throws, nothing has changed.
+  /// Those of other preconditioners draw one warning. If it throws, nothing has changed.
   void setParameters(const Teuchos::ParameterList& parameters) override;
   Teuchos::RCP<const Teuchos::ParameterList> getValidParameters() const;
   Teuchos::RCP<const Teuchos::ParameterList> getCurrentParameters() const;
@@ -84,7 +84,8 @@ class HSS : virtual public Preconditioner<
   void setMatrix(const Teuchos::RCP<const row_matrix_type>& A) override;
   Teuchos::RCP<const row_matrix_type> getMatrix() const override;
 
-  /// Checks the maps and duplicates the communicator. Reads no values.
+  /// Checks the maps and duplicates the communicator. Reads no values, and takes a matrix that has
+  /// not been filled yet.
   void initialize() override;
   bool isInitialized() const override;
 
@@ -112,6 +113,10 @@ class HSS : virtual public Preconditioner<
 
   /// Whether the parameters make it the fixed linear operator that GMRES and BiCGStab need.
   bool isLinear() const;
+
+  /// Collective, and needs compute(). Whether it is linear, and both it and the matrix prove
+  /// Hermitian and positive in a trial of some twenty applications. See "hss: symmetric".
+  bool suitsCG() const;
 
   /// The alpha in use, given or chosen. Needs compute().
   double getAlpha() const;

@@ -4,7 +4,9 @@
 
 #include "AsyncHSS_Details_ConsistencyCheck.hpp"
 #include "AsyncHSS_Details_Definitions.hpp"
+#include "AsyncHSS_Details_FloatingPoint.hpp"
 #include "AsyncHSS_Details_Stopwatch.hpp"
+#include "AsyncHSS_Details_SuitsCg.hpp"
 #include "AsyncHSS_Details_Transpose.hpp"
 #include "AsyncHSS_Details_Validators.hpp"
 #include "Ifpack2_HSS.hpp"
@@ -21,6 +23,8 @@ template <class MatrixType>
 struct HSS<MatrixType>::State {
   using Setup =
       AsyncHSS::Details::Setup<scalar_type, local_ordinal_type, global_ordinal_type, node_type>;
+
+  using Vector = Tpetra::Vector<scalar_type, local_ordinal_type, global_ordinal_type, node_type>;
 
   /// The calls of one member function, and their time.
   struct Calls {
@@ -91,12 +95,32 @@ struct HSS<MatrixType>::State {
     hasNewOptions = true;
     setup->configure(options);
     hasNewOptions = false;
-    // Ifpack2 has no stream of its own.
     for (const std::string& warning : setup->warnings()) {
-      if (warned.insert(warning).second && matrix->getComm()->getRank() == 0) {
-        std::cerr << "Ifpack2::HSS: warning: " + warning + '\n';
-      }
+      warn(warning);
     }
+    if (!ignoredNames.empty()) {
+      warn(AsyncHSS::Details::warningOfForeign(std::exchange(ignoredNames, {})));
+    }
+    if (options.needsSymmetry && !std::exchange(hasTriedSymmetry, true) && !isHermitian()) {
+      warn(
+          R"("hss: symmetric" is not met: the matrix is not Hermitian, or the method that is set is not.)");
+    }
+  }
+
+  /// Each once. Ifpack2 has no stream of its own.
+  void warn(const std::string& warning) {
+    if (warned.insert(warning).second && matrix->getComm()->getRank() == 0) {
+      std::cerr << "Ifpack2::HSS: warning: " + warning + '\n';
+    }
+  }
+
+  auto inverse() {
+    return [this](const Vector& x, Vector& y) { setup->apply(x, y, true, false); };
+  }
+
+  bool isHermitian() {
+    return matrix->getDomainMap()->isSameAs(*matrix->getRangeMap()) &&
+           AsyncHSS::Details::looksHermitian<Vector>(matrix->getDomainMap(), inverse());
   }
 
   /// Replaces Z, which may be the guess, by the result of the sweeps.
@@ -153,6 +177,9 @@ struct HSS<MatrixType>::State {
   std::set<std::string> warned;
   bool computed = false;
   bool hasNewOptions = false;
+  bool hasTriedSymmetry = false;
+  /// The names that were given for other preconditioners, and not yet warned of.
+  std::set<std::string> ignoredNames;
   Calls initializes{"initialize"};
   Calls computes{"compute"};
   Calls applies{"apply"};
@@ -173,12 +200,16 @@ HSS<MatrixType>::~HSS() = default;
 template <class MatrixType>
 void HSS<MatrixType>::setParameters(const Teuchos::ParameterList& parameters) {
   using namespace AsyncHSS::Details;
+  const DefaultFloatingPoint arithmetic;
   state_->refusal.watch([&] {
     UserObjects data = state_->options.userData;
-    const auto list =
-        merged(state_->parameters, withoutUserData<multivector_type>(parameters, data));
+    auto ignored = state_->ignoredNames;
+    auto own = withoutUserData<multivector_type>(parameters, data);
+    removeForeignNames(state_->parameters, own, ignored);
+    const auto list = merged(state_->parameters, own);
     state_->options = State::optionsOf(list).with(state_->inverses, data);
     state_->parameters = list;
+    state_->ignoredNames = std::move(ignored);
   });
   state_->consistency = state_->consistencyOf();
   state_->hasNewOptions = true;
@@ -223,6 +254,22 @@ bool HSS<MatrixType>::isLinear() const {
 }
 
 template <class MatrixType>
+bool HSS<MatrixType>::suitsCG() const {
+  using namespace AsyncHSS::Details;
+  using Vector = typename State::Vector;
+  const DefaultFloatingPoint arithmetic;
+  state_->requireComputed("suitsCG");
+  const auto map = getDomainMap();
+  const Vector any(map);
+  state_->prepare(any, any, Teuchos::NO_TRANS, true);
+  const auto A = [this](const Vector& x, Vector& y) {
+    runOnAllRanks(*getComm(), [&] { state_->matrix->apply(x, y); });
+  };
+  return isLinear() && state_->isHermitian() && looksHermitian<Vector>(map, A) &&
+         lookPositive<Vector>(map, A, state_->inverse());
+}
+
+template <class MatrixType>
 void HSS<MatrixType>::setZeroStartingSolution(bool zeroStartingSolution) {
   if (std::exchange(state_->options.zeroStartingSolution, zeroStartingSolution) !=
       zeroStartingSolution) {
@@ -247,6 +294,7 @@ auto HSS<MatrixType>::getMatrix() const -> Teuchos::RCP<const row_matrix_type> {
 
 template <class MatrixType>
 void HSS<MatrixType>::initialize() {
+  const AsyncHSS::Details::DefaultFloatingPoint arithmetic;
   state_->requireMatrix("initialize");
   state_->initializes.record([&] {
     state_->computed = false;
@@ -264,6 +312,7 @@ bool HSS<MatrixType>::isInitialized() const {
 
 template <class MatrixType>
 void HSS<MatrixType>::compute() {
+  const AsyncHSS::Details::DefaultFloatingPoint arithmetic;
   state_->requireMatrix("compute");
   if (!isInitialized()) {
     initialize();
@@ -285,6 +334,7 @@ template <class MatrixType>
 void HSS<MatrixType>::apply(const multivector_type& X, multivector_type& Y, Teuchos::ETransp mode,
                             scalar_type alpha, scalar_type beta) const {
   using Traits = Teuchos::ScalarTraits<scalar_type>;
+  const AsyncHSS::Details::DefaultFloatingPoint arithmetic;
   state_->requireComputed("apply");
   state_->prepare(X, Y, mode, alpha != Traits::zero());
   if (mode != Teuchos::NO_TRANS && !obstacleToTranspose(state_->options.method).empty()) {
@@ -341,11 +391,12 @@ Teuchos::RCP<const Teuchos::Comm<int>> HSS<MatrixType>::getComm() const {
 template <class MatrixType>
 double HSS<MatrixType>::getAlpha() const {
   state_->requireComputed("getAlpha");
-  return state_->setup->inEffect().alpha;
+  return getReport().alpha;
 }
 
 template <class MatrixType>
 AsyncHSS::SolveReport HSS<MatrixType>::getReport() const {
+  const AsyncHSS::Details::DefaultFloatingPoint arithmetic;
   state_->requireComputed("getReport");
   return state_->setup->inEffect();
 }
@@ -382,6 +433,7 @@ double HSS<MatrixType>::getApplyTime() const {
 
 template <class MatrixType>
 std::string HSS<MatrixType>::getView() const {
+  const AsyncHSS::Details::DefaultFloatingPoint arithmetic;
   return isComputed() ? state_->setup->view() : "";
 }
 
@@ -417,8 +469,7 @@ void HSS<MatrixType>::describe(Teuchos::FancyOStream& out,
     return;
   }
   if (isComputed()) {
-    out << "Alpha in use: " << getAlpha() << "\nKernel: " << state_->setup->inEffect().kernel
-        << '\n';
+    out << "Alpha in use: " << getAlpha() << "\nKernel: " << getReport().kernel << '\n';
   }
   for (const auto* calls : {&state_->initializes, &state_->computes, &state_->applies}) {
     out << calls->timer->name() << ": " << calls->count << " calls, " << calls->seconds << " s\n";

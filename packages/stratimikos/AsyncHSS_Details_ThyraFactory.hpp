@@ -2,11 +2,13 @@
 #ifndef ASYNCHSS_DETAILS_THYRAFACTORY_HPP
 #define ASYNCHSS_DETAILS_THYRAFACTORY_HPP
 
+#include "AsyncHSS_Details_FlatOperator.hpp"
+#include "AsyncHSS_Details_FloatingPoint.hpp"
+#include "AsyncHSS_Details_ThyraMatrix.hpp"
+
 #include <Teuchos_ParameterListAcceptorDefaultBase.hpp>
 #include <Teuchos_VerboseObjectParameterListHelpers.hpp>
 #include <Thyra_LinearOpSourceBase.hpp>
-#include <Thyra_TpetraLinearOp.hpp>
-#include <Tpetra_RowMatrix.hpp>
 
 #include <stdexcept>
 
@@ -20,12 +22,12 @@ void giveBack(Place* place, const Value& value) {
   }
 }
 
-/// What the two factories of Thyra's share: the parameters, and the way to the matrix.
+/// What the two factories of Thyra's share: the parameters, and which operators they take.
 template <class Base, class Scalar, class LO, class GO, class Node>
 class ThyraFactory : public Base, virtual public Teuchos::ParameterListAcceptorDefaultBase {
  public:
   bool isCompatible(const Thyra::LinearOpSourceBase<Scalar>& source) const override {
-    return !findMatrix(source).is_null();
+    return Blocks(*source.getOp()).haveEntries();
   }
 
   void setParameterList(const Teuchos::RCP<Teuchos::ParameterList>& list) override {
@@ -48,7 +50,7 @@ class ThyraFactory : public Base, virtual public Teuchos::ParameterListAcceptorD
   }
 
  protected:
-  using RowMatrix = Tpetra::RowMatrix<Scalar, LO, GO, Node>;
+  using Blocks = ThyraBlocks<Scalar, LO, GO, Node>;
 
   virtual Teuchos::ParameterList defaults() const = 0;
   /// Throws for a list that the class would refuse.
@@ -57,27 +59,16 @@ class ThyraFactory : public Base, virtual public Teuchos::ParameterListAcceptorD
   /// Every name, so that none is left over in an object that is used again.
   Teuchos::ParameterList parameters() const { return defaults().setParameters(own_); }
 
-  static Teuchos::RCP<const RowMatrix> matrixOf(const Thyra::LinearOpSourceBase<Scalar>& source) {
-    auto matrix = findMatrix(source);
-    if (matrix.is_null()) {
-      throw std::invalid_argument(
-          "AsyncHSS: HSS needs a Thyra::TpetraLinearOp around a Tpetra::RowMatrix, but the "
-          "operator is " +
-          source.getOp()->description() + ".");
-    }
-    return matrix;
+  [[noreturn]] static void refuse(const Thyra::LinearOpSourceBase<Scalar>& source) {
+    throw std::invalid_argument(
+        "AsyncHSS: HSS needs a Thyra::TpetraLinearOp around a Tpetra::RowMatrix, or a blocked, "
+        "scaled or adjoint operator of those around a Tpetra::CrsMatrix. It takes nothing of "
+        "Epetra's. The "
+        "operator is " +
+        source.getOp()->description() + ".");
   }
 
  private:
-  static Teuchos::RCP<const RowMatrix> findMatrix(const Thyra::LinearOpSourceBase<Scalar>& source) {
-    const auto wrapper =
-        Teuchos::rcp_dynamic_cast<const Thyra::TpetraLinearOp<Scalar, LO, GO, Node>>(
-            source.getOp());
-    return wrapper.is_null()
-               ? Teuchos::null
-               : Teuchos::rcp_dynamic_cast<const RowMatrix>(wrapper->getConstTpetraOperator());
-  }
-
   Teuchos::ParameterList own_;
 };
 

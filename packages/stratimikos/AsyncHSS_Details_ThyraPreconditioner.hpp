@@ -26,12 +26,30 @@ class ThyraPreconditionerFactory final
 
   void initializePrec(const Source& source, Thyra::PreconditionerBase<Scalar>* preconditioner,
                       Thyra::ESupportSolveUse /*use*/) const override {
+    using Space = FlatSpace<Scalar, LO, GO, Node>;
+    const DefaultFloatingPoint arithmetic;
     auto& product = Teuchos::dyn_cast<Product>(*preconditioner);
-    product.hss->setMatrix(this->matrixOf(*source));
-    product.hss->setParameters(this->parameters());
+    const Thyra::LinearOpBase<Scalar>& op = *source->getOp();
+    const ThyraBlocks<Scalar, LO, GO, Node> blocks(op);
+    if (!blocks.haveEntries()) {
+      this->refuse(*source);
+    }
+    product.hss->setMatrix(product.matrix.update(blocks, Space(*op.domain()), Space(*op.range())));
+    Teuchos::ParameterList list = this->parameters();
+    product.matrix.addFieldsTo(list);
+    product.hss->setParameters(list);
     product.hss->compute();
     product.source = source;
-    product.initializeUnspecified(Thyra::createLinearOp<Scalar, LO, GO, Node>(product.hss));
+    Teuchos::RCP<Thyra::LinearOpBase<Scalar>> inverse;
+    if (dynamic_cast<const Thyra::ProductVectorSpaceBase<Scalar>*>(op.range().get()) != nullptr) {
+      inverse = Teuchos::rcp(new BlockedInverse<Scalar, LO, GO, Node>(product.hss, op));
+    } else {
+      inverse = Thyra::createLinearOp<Scalar, LO, GO, Node>(product.hss);
+    }
+    product.initializeUnspecified(inverse);
+    if (this->getVerbLevel() >= Teuchos::VERB_HIGH) {
+      product.hss->describe(*this->getOStream());
+    }
   }
 
   void uninitializePrec(Thyra::PreconditionerBase<Scalar>* preconditioner, Source* source,
@@ -50,6 +68,7 @@ class ThyraPreconditionerFactory final
   /// Keeps the one object, and so its communicator, while a matrix's values change.
   struct Product : Thyra::DefaultPreconditioner<Scalar> {
     Teuchos::RCP<Hss> hss = Teuchos::rcp(new Hss);
+    ThyraMatrix<Scalar, LO, GO, Node> matrix;
     Source source;
   };
 

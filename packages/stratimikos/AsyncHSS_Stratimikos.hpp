@@ -3,7 +3,7 @@
 #define ASYNCHSS_STRATIMIKOS_HPP
 
 #include "AsyncHSS_Details_ThyraPreconditioner.hpp"
-#include "AsyncHSS_Details_ThyraSolver.hpp"
+#include "AsyncHSS_Details_ThyraSolverFactory.hpp"
 
 #include <Teuchos_AbstractFactoryStd.hpp>
 
@@ -13,7 +13,10 @@ namespace AsyncHSS {
 /// before the builder gets its parameters. The sublists take the names of Belos::HSSSolMgr and of
 /// Ifpack2::HSS, and "VerboseObject".
 ///
-/// The solver takes no preconditioner, so with it Stratimikos passes over "Preconditioner Type".
+/// The solver passes over "Preconditioner Type", unless "hss: host preconditioner" is "use".
+/// Without a tolerance of its own it takes that of the sublist "Belos".
+/// Both take blocked, scaled and adjoint operators of Tpetra matrices, whose blocks become the
+/// fields.
 ///
 /// All this is in headers, so that the library needs no Stratimikos. Link that yourself.
 template <class Scalar = double, class LO = Tpetra::Map<>::local_ordinal_type,

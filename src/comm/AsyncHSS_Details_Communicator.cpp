@@ -3,7 +3,9 @@
 
 #include "AsyncHSS_Details_Reduction.hpp"
 
+#include <algorithm>
 #include <array>
+#include <deque>
 #include <limits>
 #include <list>
 #include <mutex>
@@ -129,7 +131,44 @@ struct Communicator::Duplicate {
   std::shared_ptr<Endings> endings;
 };
 
+/// What a rank that is alone sends to itself under one tag. Whichever of a send and its receive
+/// comes second does the copy, so both count as complete at once.
+class Communicator::Mailbox {
+ public:
+  MPI_Request send(const void* data, std::size_t bytes) {
+    const char* const first = static_cast<const char*>(data);
+    messages_.emplace_back(first, first + bytes);
+    return match();
+  }
+
+  MPI_Request receive(void* data) {
+    places_.push_back(static_cast<char*>(data));
+    return match();
+  }
+
+ private:
+  MPI_Request match() {
+    if (!messages_.empty() && !places_.empty()) {
+      std::copy(messages_.front().begin(), messages_.front().end(), places_.front());
+      messages_.pop_front();
+      places_.pop_front();
+    }
+    return MPI_REQUEST_NULL;
+  }
+
+  std::deque<std::vector<char>> messages_;
+  std::deque<char*> places_;
+};
+
+Communicator::Mailbox& Communicator::mailbox(Tag tag) const {
+  std::shared_ptr<Mailbox>& box = mailboxes_[valueOf(tag)];
+  return *(box ? box : box = std::make_shared<Mailbox>());
+}
+
 Communicator::Communicator(MPI_Comm original) {
+  if (original == MPI_COMM_NULL) {
+    return;
+  }
   std::shared_ptr<Duplicate>& cached = Duplicate::cachedOn(original);
   if (!cached || cached->nextTag + tagsOfObject > largestTag) {
     if (const auto before = std::exchange(cached, std::make_shared<Duplicate>(original))) {
@@ -163,6 +202,9 @@ int Communicator::valueOf(Tag tag) const {
 }
 
 MPI_Request Communicator::send(const void* data, std::size_t bytes, int rank, Tag tag) const {
+  if (isAlone()) {
+    return mailbox(tag).send(data, bytes);
+  }
   MPI_Request request = MPI_REQUEST_NULL;
   const Bytes all(bytes);
   checkMpi(MPI_Isend(data, all.count, all.type, rank, valueOf(tag), comm_, &request));
@@ -178,6 +220,9 @@ MPI_Request Communicator::sendAcknowledged(const void* data, std::size_t bytes, 
 }
 
 MPI_Request Communicator::receive(void* data, std::size_t bytes, int rank, Tag tag) const {
+  if (isAlone()) {
+    return mailbox(tag).receive(data);
+  }
   MPI_Request request = MPI_REQUEST_NULL;
   const Bytes all(bytes);
   checkMpi(MPI_Irecv(data, all.count, all.type, rank, valueOf(tag), comm_, &request));
@@ -185,6 +230,9 @@ MPI_Request Communicator::receive(void* data, std::size_t bytes, int rank, Tag t
 }
 
 bool Communicator::test(MPI_Request& request) {
+  if (request == MPI_REQUEST_NULL && !mpiIsRunning()) {
+    return true;
+  }
   int done = 0;
   checkMpi(MPI_Test(&request, &done, MPI_STATUS_IGNORE));
   return done != 0;
@@ -204,6 +252,9 @@ bool Communicator::test(MPI_Request& request, bool& isEmpty) {
 }
 
 bool Communicator::test(std::vector<MPI_Request>& requests) {
+  if ((requests.empty() || requests.front() == MPI_REQUEST_NULL) && !mpiIsRunning()) {
+    return true;
+  }
   int done = 0;
   checkMpi(
       MPI_Testall(static_cast<int>(requests.size()), requests.data(), &done, MPI_STATUSES_IGNORE));
@@ -212,6 +263,9 @@ bool Communicator::test(std::vector<MPI_Request>& requests) {
 
 std::map<int, std::vector<int>> Communicator::deliver(
     const std::map<int, std::vector<int>>& lists) const {
+  if (isAlone()) {
+    return lists;
+  }
   std::vector<int> lengths(size_);
   for (const auto& [rank, list] : lists) {
     lengths[rank] = static_cast<int>(list.size());

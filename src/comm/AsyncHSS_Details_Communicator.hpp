@@ -36,11 +36,11 @@ struct Tag {
 /// says so.
 class Communicator {
  public:
-  /// For this rank alone, which has nobody to send to.
+  /// For this rank alone, which then needs no MPI.
   Communicator() = default;
 
   /// Collective. Objects share a duplicate that is cached on `original`, and each has its own tags
-  /// on it. So only the first communicates here.
+  /// on it. So only the first communicates here. MPI_COMM_NULL is this rank alone.
   explicit Communicator(MPI_Comm original);
 
   /// On a communicator that nothing else uses, and that outlives this.
@@ -92,11 +92,14 @@ class Communicator {
 
  private:
   struct Duplicate;
+  class Mailbox;
 
   void use(MPI_Comm comm);
   int valueOf(Tag tag) const;
+  Mailbox& mailbox(Tag tag) const;
 
   std::shared_ptr<Duplicate> duplicate_;
+  mutable std::map<int, std::shared_ptr<Mailbox>> mailboxes_;
   MPI_Comm comm_ = MPI_COMM_NULL;
   int rank_ = 0;
   int size_ = 1;

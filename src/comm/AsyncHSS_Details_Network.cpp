@@ -4,6 +4,7 @@
 #include "AsyncHSS_Details_Reduction.hpp"
 #include "AsyncHSS_Details_Tuning.hpp"
 
+#include <chrono>
 #include <stdexcept>
 #include <string>
 #include <thread>
@@ -51,9 +52,17 @@ void checkMpi(int status) {
 }
 
 bool mpiIsRunning() {
+  int initialized = 0;
   int finalized = 0;
+  MPI_Initialized(&initialized);
   MPI_Finalized(&finalized);
-  return finalized == 0;
+  return initialized != 0 && finalized == 0;
+}
+
+double wallSeconds() {
+  using Clock = std::chrono::steady_clock;
+  return mpiIsRunning() ? MPI_Wtime()
+                        : std::chrono::duration<double>(Clock::now().time_since_epoch()).count();
 }
 
 Network surveyNetwork(const Communicator& messages, MPI_Comm comm) {

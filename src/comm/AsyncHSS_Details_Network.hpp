@@ -17,8 +17,11 @@ struct Network {
 /// Throws std::runtime_error with MPI's own words, unless `status` is MPI_SUCCESS.
 void checkMpi(int status);
 
-/// False once MPI_Finalize has run, after which destructors must leave MPI alone.
+/// False in a program that has not started MPI, and once MPI_Finalize has run.
 bool mpiIsRunning();
+
+/// MPI's clock where there is one, which a simulation can replace.
+double wallSeconds();
 
 class Communicator;
 

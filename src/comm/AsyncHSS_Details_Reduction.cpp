@@ -128,11 +128,11 @@ double measureLatency(const Communicator& messages, const std::function<void()>&
   double seconds = 0;
   double least = HUGE_VAL;
   for (int k = 0; k < numReductions && least > Tuning::negligibleLatency; ++k) {
-    const double start = MPI_Wtime();
+    const double start = wallSeconds();
     before();
     const double mean = sumOverRanks(messages, {seconds})[0] / messages.size();
     least = k == 0 ? least : std::min(least, mean);
-    seconds = MPI_Wtime() - start;
+    seconds = wallSeconds() - start;
   }
   return least > Tuning::negligibleLatency ? least : 0;
 }

@@ -2,7 +2,10 @@
 #ifndef ASYNCHSS_DETAILS_TRANSPOSE_HPP
 #define ASYNCHSS_DETAILS_TRANSPOSE_HPP
 
+#include "AsyncHSS_Details_Network.hpp"
+
 #include <Teuchos_DefaultMpiComm.hpp>
+#include <Teuchos_DefaultSerialComm.hpp>
 #include <Tpetra_CrsMatrix.hpp>
 #include <Tpetra_RowMatrixTransposer.hpp>
 
@@ -11,7 +14,10 @@ namespace AsyncHSS::Details {
 /// A map of this rank alone.
 template <class Map>
 Teuchos::RCP<const Map> serialMap(int size) {
-  return Teuchos::rcp(new Map(size, 0, Teuchos::rcp(new Teuchos::MpiComm<int>(MPI_COMM_SELF))));
+  using Comm = Teuchos::RCP<const Teuchos::Comm<int>>;
+  return Teuchos::rcp(new Map(size, 0,
+                              mpiIsRunning() ? Comm(new Teuchos::MpiComm<int>(MPI_COMM_SELF))
+                                             : Comm(new Teuchos::SerialComm<int>)));
 }
 
 /// In place, for a contiguous view of complex numbers.

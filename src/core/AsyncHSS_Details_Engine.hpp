@@ -46,7 +46,11 @@ class Engine final : private RefinementControl<T, Device> {
   SolveReport solve(const Given& B, const Vector& X, const Request& request,
                     Guess guess = Guess::Given);
 
-  /// For the role Preconditioner.
+  /// For the role Solver: readies apply() with the transpose of its Krylov method's preconditioner.
+  /// Returns false if there is none.
+  bool lendsTranspose();
+
+  /// For the role Preconditioner, or after that.
   void apply(const Given& B, const Vector& X, Guess guess, bool isTransposed);
 
   /// The tree that is in effect.
@@ -63,6 +67,8 @@ class Engine final : private RefinementControl<T, Device> {
 
   /// What the user has set in vain.
   std::vector<std::string> warnings() const;
+  /// Passes on those that it has not passed on before.
+  void warnOnce(const std::function<void(const std::string&)>& warn);
 
   bool hasIdleLevels() const {
     const Method& asked = options_.method.cycle();
@@ -166,6 +172,10 @@ class Engine final : private RefinementControl<T, Device> {
     }
   }
 
+  /// The same for a preconditioner of that multiple of the working matrix.
+  template <class Working>
+  void setPreconditioner(std::shared_ptr<Preconditioner<Working, Device>> made, double factor);
+
   /// Returns false if the new values call for another set-up.
   template <class Working>
   bool updateLevel(Level<Working, Device>& level) {
@@ -207,6 +217,7 @@ class Engine final : private RefinementControl<T, Device> {
   std::shared_ptr<Preconditioner<T, Device>> preconditioner_;
   /// Handles on what was built, whatever its precision. Each is empty where it has no meaning.
   std::function<void()> makeSolver_;
+  std::function<void()> makePreconditioner_;
   std::function<Refresh()> refresh_;
   std::function<void(int)> setSteps_;
   std::function<int()> numLevels_;

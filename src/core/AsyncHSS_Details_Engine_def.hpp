@@ -140,7 +140,9 @@ double Engine<T, Device>::alphaFor(const Problem<T, Device>& problem, const Opti
 template <class T, class Device>
 void Engine<T, Device>::build() {
   solver_.reset();
+  preconditioner_.reset();
   makeSolver_ = {};
+  makePreconditioner_ = {};
   refresh_ = {};
   numLevels_ = {};
   if constexpr (hasAllMethods<T>) {
@@ -196,15 +198,26 @@ void Engine<T, Device>::buildIn() {
     }
     if (method().isKrylov()) {
       makeSolver_ = [=] { setSolver(Maker::krylov(method(), level, planned)); };
+      makePreconditioner_ = [=] {
+        planned->preconditioner(planned->noLimit);
+        setPreconditioner(planned->made(), factor);
+      };
       makeSolver_();
       return;
     }
   }
   setSteps_ = [planned](int steps) { planned->setSteps(steps); };
+  setPreconditioner(planned->made(), factor);
+}
+
+template <class T, class Device>
+template <class Working>
+void Engine<T, Device>::setPreconditioner(std::shared_ptr<Preconditioner<Working, Device>> made,
+                                          [[maybe_unused]] double factor) {
   if constexpr (std::is_same_v<Working, T>) {
-    preconditioner_ = planned->made();
+    preconditioner_ = std::move(made);
   } else {
-    preconditioner_ = std::make_shared<InSinglePrecision<T, Device>>(planned->made(), factor);
+    preconditioner_ = std::make_shared<InSinglePrecision<T, Device>>(std::move(made), factor);
   }
   if constexpr (hasAllMethods<T>) {
     if (matrix_->scaling()) {
@@ -296,6 +309,8 @@ template <class T, class Device>
 SolveReport Engine<T, Device>::solveWorking(const Given& B, const Vector& X, const Request& request,
                                             Guess guess) {
   request_ = &request;
+  // One that was lent would keep the factors of a plan that is replaced.
+  preconditioner_.reset();
   *deadline_ = request.criteria.deadline;
   hasSolved_ = true;
   lacksRemedy_ = false;
@@ -324,11 +339,7 @@ SolveReport Engine<T, Device>::solveWorking(const Given& B, const Vector& X, con
   // Nor is a last resort, or threshold factors that a time limit may have cut short.
   isRetired_ |= situation.attempts.isSettled ||
                 (method().finest().is(SplittingKind::Ilut) && situation.facts.secondsLeft() < 0);
-  for (const std::string& warning : warnings()) {
-    if (std::count(warned_.begin(), warned_.end(), warning) == 0) {
-      request.warn(warned_.emplace_back(warning));
-    }
-  }
+  warnOnce(request.warn);
   describe(report);
   if (reason == StopReason::Converged) {
     report.advice.clear();
@@ -359,6 +370,16 @@ void Engine<T, Device>::nameLimit(SolveReport& report) {
     report.advice = join("A direct solve would take about ", seconds,
                          R"( s, which is more than "Time Limit" has left.)");
   }
+}
+
+template <class T, class Device>
+bool Engine<T, Device>::lendsTranspose() {
+  solver();
+  if (!makePreconditioner_) {
+    return false;
+  }
+  makePreconditioner_();
+  return keepsItsTranspose(method()) && obstacleToTranspose(method()).empty();
 }
 
 template <class T, class Device>
@@ -424,8 +445,10 @@ std::vector<std::string> Engine<T, Device>::warnings() const {
         "the coordinates or the null space were not used. Only multigrid takes them, and "
         "coordinates only for a nearly symmetric matrix with a displacement on each node.");
   }
+  const auto& labels = options_.datum(UserDatum::Labels);
+  const bool areImplied = !labels.is_null() && labels->getObjectLabel() == impliedFields;
   const std::pair<bool, const char*> hints[] = {
-      {given_.geometry.labels.extent(1) > 0 && !log.usesLabels, "Fields"},
+      {given_.geometry.labels.extent(1) > 0 && !log.usesLabels && !areImplied, "Fields"},
       {given_.edges && !log.usesEdges, "D0"},
       {given_.complement && !log.usesComplement, "hss: schur complement"}};
   for (const auto& [isIdle, name] : hints) {
@@ -444,6 +467,15 @@ std::vector<std::string> Engine<T, Device>::warnings() const {
     all.emplace_back("the settings for coarse levels were not used, since there are none.");
   }
   return all;
+}
+
+template <class T, class Device>
+void Engine<T, Device>::warnOnce(const std::function<void(const std::string&)>& warn) {
+  for (const std::string& warning : warnings()) {
+    if (std::count(warned_.begin(), warned_.end(), warning) == 0) {
+      warn(warned_.emplace_back(warning));
+    }
+  }
 }
 
 template <class T, class Device>

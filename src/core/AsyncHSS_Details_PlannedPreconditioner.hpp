@@ -50,6 +50,7 @@ Facts factsOf(const Problem<T, Device>& problem, const Options& options) {
       problem.entriesPerRank,
       problem.partition.numGlobalRows <= usualCoarsestRows(messages),
       isDevice<Device>()};
+  facts.needsSymmetry = options.needsSymmetry;
   facts.traits = problem.traits;
   return facts;
 }
@@ -123,7 +124,7 @@ class PlannedPreconditioner final : public KrylovControl<Working, Device> {
     if (hasNewPlan() && !hasEnded()) {
       build();
     }
-    // Only near the limit on iterations are the steps cut short.
+    // Only near the multilevel iteration's limit are the steps cut short.
     if (const bool isCut = mostIterations < inUse_.finest().steps();
         std::exchange(isCut_, isCut) || isCut) {
       factory_.schedule(inUse_, mostIterations);
@@ -169,7 +170,7 @@ class PlannedPreconditioner final : public KrylovControl<Working, Device> {
     made_ = factory_.preconditioner(inUse_);
     planner_->noteBuilt(inUse_);
     revision_ = planner_->revision();
-    factory_.schedule(inUse_, std::numeric_limits<int>::max());
+    factory_.schedule(inUse_, this->noLimit);
     if constexpr (hasAllMethods<T>) {
       if (numLevels() == 1 || (isFirst && numLevels() > 1 && isUnstable())) {
         planner_->respond(numLevels() == 1 ? Symptom::NoCoarseLevel : Symptom::UnstableMultigrid);

@@ -48,7 +48,8 @@ template <class W>
 std::unique_ptr<LuFactors<Double<W>>> makeMumps(const Communicator& team, int numRanks,
                                                 bool isSymmetric);
 
-/// False in a build without MUMPS, and while this process has too many instances of it.
+/// False without MUMPS or MPI, with another release of MUMPS than its header's, and while this
+/// process has too many instances of it.
 bool mayStartMumps();
 
 /// MUMPS's approximate minimum fill, for a build that has nothing else. Empty without MUMPS.

@@ -13,6 +13,8 @@
 #include <zmumps_c.h>
 
 #include <atomic>
+#include <iostream>
+#include <string_view>
 #include <tuple>
 #endif
 
@@ -77,7 +79,23 @@ struct MumpsInstance {
 
   MPI_Comm comm;
   State state{};
+  /// Another release than the header's may write past its end, before that can be noticed.
+  std::array<char, 1 << 12> spare{};
 };
+
+/// Each release lays out its state anew, and a shared library can be swapped after the build.
+bool isReleaseOfHeader() {
+  MumpsInstance<double> mumps(MPI_COMM_SELF, false);
+  const std::string_view found(mumps.state.version_number, sizeof(mumps.state.version_number));
+  const bool fits =
+      found.substr(0, found.find_first_of(std::string_view(" \0", 2))) == MUMPS_VERSION;
+  mumps.end();
+  if (!fits) {
+    std::cerr << "AsyncHSS: warning: this program runs with another MUMPS than " MUMPS_VERSION
+                 ", for which AsyncHSS was built. Direct solves do without it.\n";
+  }
+  return fits;
+}
 
 template <class W>
 class Mumps final : public LuFactors<Double<W>> {
@@ -208,7 +226,11 @@ class Mumps final : public LuFactors<Double<W>> {
 }  // namespace
 
 bool mayStartMumps() {
-  return numLiveMumps < Tuning::mostLiveMumps;
+  if (!mpiIsRunning()) {
+    return false;
+  }
+  static const bool fits = isReleaseOfHeader();
+  return fits && numLiveMumps < Tuning::mostLiveMumps;
 }
 
 template <class W>
@@ -218,6 +240,9 @@ std::unique_ptr<LuFactors<Double<W>>> makeMumps(const Communicator& team, int nu
 }
 
 std::vector<int> minimumFillOrder(const Graph& graph) {
+  if (!mayStartMumps()) {
+    return {};
+  }
   std::vector<MUMPS_INT> rows;
   std::vector<MUMPS_INT> columns;
   for (int vertex = 0; vertex < graph.size(); ++vertex) {

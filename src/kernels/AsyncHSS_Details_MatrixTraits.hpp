@@ -66,6 +66,8 @@ struct MatrixTraits {
   double refutedNodes = 0;
   /// The offset of the nodes is this rank's own.
   Nodes nodes = {};
+  /// Those that the pattern shows, even where zeros rule out working by nodes.
+  Nodes nodesOfPattern = {};
   Zeros zeros = Zeros::None;
   /// The rows and the constraints of the whole matrix.
   double numRows = 0;

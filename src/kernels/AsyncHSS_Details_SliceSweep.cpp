@@ -13,6 +13,19 @@
 namespace AsyncHSS::Details {
 namespace {
 
+/// Picks lanes from two vectors in a row.
+template <std::size_t... index, class Result, class Source>
+[[gnu::always_inline]] inline void shuffle(Result& result, const Source& first,
+                                           const Source& second) {
+#if __has_builtin(__builtin_shufflevector)
+  result = __builtin_shufflevector(first, second, index...);
+#else
+  // GCC 11 lacks it.
+  constexpr std::size_t size = sizeof(Source) / sizeof(first[0]);
+  result = Result{(index < size ? first[index % size] : second[index % size])...};
+#endif
+}
+
 /// A SIMD register, and what the sweep does with it. `parts` is 1 for real, 2 for complex.
 template <class Real, int parts, int bytes, class = std::make_index_sequence<bytes / sizeof(Real)>>
 struct Simd;
@@ -39,7 +52,7 @@ struct Simd<Real, parts, bytes, std::index_sequence<lane...>> {
       typename Half::Pack high;
       Half::gather(low, x, offsets);
       Half::gather(high, x, offsets + Half::lanes / parts);
-      pack = __builtin_shufflevector(low, high, lane...);
+      shuffle<lane...>(pack, low, high);
     }
   }
 
@@ -55,8 +68,11 @@ struct Simd<Real, parts, bytes, std::index_sequence<lane...>> {
 
     [[gnu::always_inline]] void subtract(const Pack& a, const Pack& x) {
       if constexpr (parts == 2) {
-        straight -= __builtin_shufflevector(a, a, (lane & ~1UL)...) * x;
-        crossed += __builtin_shufflevector(a, a, (lane | 1UL)...) * x;
+        Pack part;
+        shuffle<(lane & ~1UL)...>(part, a, a);
+        straight -= part * x;
+        shuffle<(lane | 1UL)...>(part, a, a);
+        crossed += part * x;
       } else {
         straight -= a * x;
       }
@@ -65,8 +81,9 @@ struct Simd<Real, parts, bytes, std::index_sequence<lane...>> {
     [[gnu::always_inline]] void total(Pack& result) const {
       result = straight;
       if constexpr (parts == 2) {
-        result += Pack{Real(lane % 2 == 0 ? 1 : -1)...} *
-                  __builtin_shufflevector(crossed, crossed, (lane ^ 1UL)...);
+        Pack swapped;
+        shuffle<(lane ^ 1UL)...>(swapped, crossed, crossed);
+        result += Pack{Real(lane % 2 == 0 ? 1 : -1)...} * swapped;
       }
     }
   };

@@ -32,17 +32,11 @@ class InSinglePrecision final : public Preconditioner<T, Device> {
       : other_(std::move(other)), factor_(factor) {}
 
   void apply(const Vector& b, const Vector& x, Guess guess) override {
-    convertVectors(b, 1, shapedLike(b, b_));
-    shapedLike(x, x_);
-    if (guess == Guess::Given) {
-      convertVectors(x, 1 / factor_, x_);
-    }
-    other_->apply(b_, x_, guess);
-    convertVectors(x_, factor_, x);
+    inSingle(&Other::apply, b, x, guess);
   }
 
-  void applyTransposed(const Vector& /*b*/, const Vector& /*x*/, Guess /*guess*/) override {
-    throw std::logic_error("AsyncHSS: only the solver has parts in single precision.");
+  void applyTransposed(const Vector& b, const Vector& x, Guess guess) override {
+    inSingle(&Other::applyTransposed, b, x, guess);
   }
 
   bool update() override { return other_->update(); }
@@ -50,6 +44,19 @@ class InSinglePrecision final : public Preconditioner<T, Device> {
   Description describe() const override { return other_->describe(); }
 
  private:
+  using Other = Preconditioner<Single<T>, Device>;
+
+  template <class Member>
+  void inSingle(Member member, const Vector& b, const Vector& x, Guess guess) {
+    convertVectors(b, 1, shapedLike(b, b_));
+    shapedLike(x, x_);
+    if (guess == Guess::Given) {
+      convertVectors(x, 1 / factor_, x_);
+    }
+    (other_.get()->*member)(b_, x_, guess);
+    convertVectors(x_, factor_, x);
+  }
+
   std::shared_ptr<Preconditioner<Single<T>, Device>> other_;
   double factor_;
   Vectors<Single<T>, Device> b_;

@@ -5,6 +5,10 @@
 #include <cmath>
 #include <vector>
 
+#if defined(__FAST_MATH__) || __FINITE_MATH_ONLY__
+#error "AsyncHSS: with -ffast-math a NaN would pass as converged. Add -fno-fast-math for this file."
+#endif
+
 namespace AsyncHSS::Details {
 
 /// The largest of some norms, or NaN if any is: std::max would let a NaN pass as converged.

@@ -42,6 +42,7 @@ MatrixTraits measureMatrix(const Partition<Device>& partition, const LocalRows<T
     traits.*member = *next++;
   }
   traits.numRows = static_cast<double>(partition.numGlobalRows);
+  traits.nodesOfPattern = traits.nodes;
   if (traits.mayHaveZeros()) {
     const auto counts = partition.sum(countConstraints(onHost(rows)));
     const bool isSaddle =

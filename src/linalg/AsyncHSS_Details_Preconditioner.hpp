@@ -33,8 +33,8 @@ class Preconditioner {
   /// Collective. Follows Level::update(). Returns false if the new values need a new set-up.
   virtual bool update() = 0;
 
-  /// Tells what is left of the solve's limits, for an apply() that may stop early.
-  virtual void limit(long long /*mostIterations*/, const Deadline& /*deadline*/) {}
+  /// Tells of the solve's time limit, for an apply() that may stop early.
+  virtual void limit(const Deadline& /*deadline*/) {}
 
   /// The iterations of HSS that an apply() takes on the finest level; the latest, if they vary.
   virtual int numIterations() const = 0;

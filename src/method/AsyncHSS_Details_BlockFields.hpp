@@ -39,10 +39,21 @@ class BlockFields {
   bool hasLabels() const { return problem_.geometry.labels.extent(1) > 0; }
   Partition<HostDevice> partition() const { return onHost(problem_.partition); }
 
+  /// On a fine mesh, the mass matrices of two coupled fields are so small that they pass for zeros.
+  MatrixTraits whole() const {
+    MatrixTraits traits = problem_.traits();
+    if (traits.nodesOfPattern.size == 2 && traits.smallestDiagonal > 0) {
+      traits.nodes = traits.nodesOfPattern;
+      traits.zeros = Zeros::None;
+    }
+    return traits;
+  }
+
   HostRows<T> rows() const {
     auto marked = onHost(problem_.rows());
-    marked.layout.nodes = problem_.traits().nodes;
-    marked.layout.hasConstraints = problem_.traits().zeros != Zeros::None;
+    const MatrixTraits whole = this->whole();
+    marked.layout.nodes = whole.nodes;
+    marked.layout.hasConstraints = whole.zeros != Zeros::None;
     return marked;
   }
 
@@ -62,7 +73,7 @@ class BlockFields {
     if (problem_.complement) {
       return rowsOfComplement();
     }
-    const MatrixTraits whole = problem_.traits();
+    const MatrixTraits whole = this->whole();
     const bool hasPlainZeros = whole.zeros == Zeros::Constraints && whole.smallestDiagonal == 0;
     if (const auto bySigns = whole.opposedFields > 0 && !hasPlainZeros
                                  ? FindFields<T>::bySigns(partition(), rows())

@@ -75,9 +75,9 @@ std::function<Splitting<Working, Device>()> splittingSource(const Problem<T, Dev
     double alpha = node.get(Keys::alpha);
     if (!node.has(Keys::alpha)) {
       const Region region("AsyncHSS::choose alpha");
-      const double start = MPI_Wtime();
+      const double start = wallSeconds();
       alpha = automaticAlpha(problem, level.A, family, node, smooths);
-      problem.log->alphaSeconds += MPI_Wtime() - start;
+      problem.log->alphaSeconds += wallSeconds() - start;
     }
     Splitting<Working, Device> splitting;
     partition.runOnAllRanks([&] { splitting = family.make(alpha); });

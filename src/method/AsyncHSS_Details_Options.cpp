@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 #include "AsyncHSS_Details_Options.hpp"
 
+#include "AsyncHSS_Details_Description.hpp"
 #include "AsyncHSS_Details_Layout.hpp"
 #include "AsyncHSS_Details_Shorthands.hpp"
 
@@ -129,8 +130,9 @@ void declareUnknowns(Teuchos::ParameterList& list) {
   declare(list, nodeSizeName, 0,
           "The unknowns on each node of the mesh, whose rows follow each other. 0 finds them from "
           "the pattern, or from "
-          "a BlockCrsMatrix or the coordinates, and 1 treats the rows one by one.",
-          wholeNumber(0, Nodes::largest));
+          "a BlockCrsMatrix or the coordinates, and 1 treats the rows one by one. More than 16 "
+          "count as 0.",
+          wholeNumber(0));
   declare<std::string>(list, userDataNames[0], "none",
                        "A Teuchos::RCP of a Tpetra::MultiVector, with a column for each axis and a "
                        "row for each node or each "
@@ -151,9 +153,36 @@ void declareUnknowns(Teuchos::ParameterList& list) {
       list, userDataNames[4], "none",
       "The same with the matrix's numbering, and entries only among the second set "
       "of fields: what is to stand for their Schur complement.");
-  list.sublist(userDataList, false,
-               "Another place for those six, as in MueLu. Under Stratimikos, put the objects here.")
+  declare<std::string>(
+      list, userDataNames[5], "none",
+      "A Teuchos::RCP of a Tpetra::RowMatrix near the operator, with its maps. The solver builds "
+      "its "
+      "method from that, and judges by the operator, which then needs no entries.");
+  list.sublist(
+          userDataList, false,
+          "Another place for those seven, as in MueLu. Under Stratimikos, put the objects here.")
       .disableRecursiveValidation();
+}
+
+/// Both classes take all names, so that one list can serve either.
+void noteThoseOfOtherRole(const Teuchos::ParameterList& list, Options& options) {
+  const bool isSolver = options.role() == Role::Solver;
+  const auto note = [&](bool isIdle, const char* name, const char* reason) {
+    if (isIdle) {
+      options.idle.push_back(join('"', name, "\" has no effect on the ",
+                                  isSolver ? "solver" : "preconditioner", reason, '.'));
+    }
+  };
+  const char* const zeroStart = "hss: zero starting solution";
+  const char* const approximation = userDataNames[static_cast<int>(UserDatum::Approximation)];
+  note(isSolver && options.zeroStartingSolution && !list.getEntry(zeroStart).isDefault(), zeroStart,
+       ", which starts from X");
+  note(isSolver && !options.comparesRanks, "hss: compare ranks", ", which always compares them");
+  note(isSolver && list.get<bool>("hss: symmetric"), "hss: symmetric",
+       ", which chooses its own Krylov method");
+  note(!isSolver && list.get<std::string>(hostPreconditionerName) != automatic,
+       hostPreconditionerName, "");
+  note(!isSolver && list.get<std::string>(approximation) != "none", approximation, "");
 }
 
 }  // namespace
@@ -212,6 +241,16 @@ void declareOptions(Teuchos::ParameterList& list, Role role) {
       "What is kept of a set-up when the values change. 'auto' keeps all that still serves. With "
       "'none', no result depends on earlier solves.",
       oneOf({automatic, "none"}));
+  declare<std::string>(
+      list, hostPreconditionerName, automatic,
+      "What the solver does with a preconditioner on the LinearProblem. 'use' runs flexible GMRES "
+      "with it. 'auto' sets it aside, with a warning, unless there is no matrix to build from. "
+      "'ignore' does so without the warning.",
+      oneOf({automatic, "use", "ignore"}));
+  declare(
+      list, "hss: symmetric", false,
+      "Whether the preconditioner is to be Hermitian if the matrix is, as conjugate gradients "
+      "need. The planner then leaves out scaling and block methods. suitsCG() tells the result.");
   declare(list, "hss: zero starting solution", role == Role::Preconditioner,
           "Whether the preconditioner's apply() starts from zero, or else from Y. The solver "
           "always starts from X.");
@@ -239,19 +278,17 @@ Options readOptions(const Teuchos::ParameterList& list, Role role, bool isDouble
   options.machine = readMachine(list.sublist("hss: machine"));
   options.machine.directBytes = std::ldexp(list.get<double>("hss: direct memory"), 20);
   options.nodeSize = list.get<int>(nodeSizeName);
+  if (options.nodeSize > Nodes::largest) {
+    options.nodeSize = 0;
+    options.idle.push_back(join('"', nodeSizeName, "\" has no effect above ", Nodes::largest, '.'));
+  }
+  options.usesHostPreconditioner = list.get<std::string>(hostPreconditionerName) == "use";
+  options.needsSymmetry = role == Role::Preconditioner && list.get<bool>("hss: symmetric");
   options.reuses = list.get<std::string>("hss: reuse") != "none";
   options.zeroStartingSolution = list.get<bool>("hss: zero starting solution");
   options.comparesRanks = list.get<bool>("hss: compare ranks");
   applyShorthands(list, isDouble, options);
-  if (role == Role::Solver && options.zeroStartingSolution &&
-      !list.getEntry("hss: zero starting solution").isDefault()) {
-    options.idle.emplace_back(
-        R"("hss: zero starting solution" has no effect on the solver, which starts from X.)");
-  }
-  if (role == Role::Solver && !options.comparesRanks) {
-    options.idle.emplace_back(
-        R"("hss: compare ranks" has no effect on the solver, which always compares them.)");
-  }
+  noteThoseOfOtherRole(list, options);
   return options;
 }
 
@@ -265,8 +302,8 @@ SplittingOptions Options::splittingOf(const Method& node) const {
 
 bool Options::sharesSetUpWith(const Options& other) const {
   const auto all = [](const Options& o) {
-    return std::tuple(o.nodeSize, o.reuses, o.machine.latency, o.machine.directBytes,
-                      o.inverses[0].get(), o.inverses[1].get());
+    return std::tuple(o.nodeSize, o.reuses, o.needsSymmetry, o.machine.latency,
+                      o.machine.directBytes, o.inverses[0].get(), o.inverses[1].get());
   };
   const auto isSameObject = [](const auto& left, const auto& right) {
     return left.get() == right.get();

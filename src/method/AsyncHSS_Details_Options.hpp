@@ -12,10 +12,13 @@ namespace AsyncHSS::Details {
 
 /// The parameters that say what the unknowns are. Where MueLu has one, it has that name.
 inline constexpr const char* nodeSizeName = "number of equations";
-inline constexpr std::array userDataNames{"Coordinates", "Nullspace", "Fields", "D0",
-                                          "hss: schur complement"};
-/// In the same order. The last two are matrices.
-enum class UserDatum { Coordinates, NullSpace, Labels, Gradient, Complement };
+inline constexpr std::array userDataNames{
+    "Coordinates", "Nullspace", "Fields", "D0", "hss: schur complement", "hss: approximate matrix"};
+/// In the same order. The last three are matrices.
+enum class UserDatum { Coordinates, NullSpace, Labels, Gradient, Complement, Approximation };
+/// The object label of "Fields" that an adapter has made, and that no user expects to be used.
+inline constexpr const char* impliedFields = "AsyncHSS: the blocks of the operator";
+inline constexpr const char* hostPreconditionerName = "hss: host preconditioner";
 inline constexpr const char* userDataList = "user data";
 
 /// Objects of the user's, of types that only an adapter knows. Any may be null.
@@ -32,6 +35,8 @@ struct Options {
   bool reuses = true;
   bool zeroStartingSolution = true;
   bool comparesRanks = true;
+  bool usesHostPreconditioner = false;
+  bool needsSymmetry = false;
   /// Whether the matrix is the user's transposed, and the sweeps are to be the transpose of those
   /// on the user's.
   bool isTransposed = false;
@@ -57,6 +62,10 @@ struct Options {
 
   Role role() const {
     return method.is(MethodType::PreconditionerOnly) ? Role::Preconditioner : Role::Solver;
+  }
+
+  const UserObjects::value_type& datum(UserDatum which) const {
+    return userData[static_cast<std::size_t>(which)];
   }
 
   /// With the objects that a parameter list does not hold.

@@ -142,16 +142,38 @@ std::string listed(const Teuchos::Array<std::string>& names) {
   return text;
 }
 
-void checkName(const Teuchos::ParameterList& current, const std::string& name) {
-  if (!current.isParameter(name)) {
-    Teuchos::Array<std::string> names;
-    for (auto entry = current.begin(); entry != current.end(); ++entry) {
-      names.push_back(current.name(entry));
+/// The fewest insertions, deletions, replacements and swaps of neighbours from one to the other.
+std::size_t editDistance(const std::string& a, const std::string& b) {
+  std::vector<std::vector<std::size_t>> d(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  for (std::size_t i = 0; i <= a.size(); ++i) {
+    for (std::size_t j = 0; j <= b.size(); ++j) {
+      d[i][j] = i == 0 || j == 0 ? i + j
+                                 : std::min({d[i - 1][j] + 1, d[i][j - 1] + 1,
+                                             d[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1]) {
+        d[i][j] = std::min(d[i][j], d[i - 2][j - 2] + 1);
+      }
     }
-    throw Teuchos::Exceptions::InvalidParameterName(current.name() + ": unknown parameter " +
-                                                    quoted(name) + ". The known ones are " +
-                                                    listed(names) + ".");
   }
+  return d.back().back();
+}
+
+/// The known name that this is a slip for. Empty if there is none.
+std::string nearMissOf(const Teuchos::ParameterList& known, const std::string& name) {
+  const std::string typed = Teuchos::StrUtils::allCaps(name);
+  std::string nearest;
+  std::size_t least = 3;
+  for (auto entry = known.begin(); entry != known.end(); ++entry) {
+    const std::string& other = known.name(entry);
+    if (std::max(other.size(), name.size()) - std::min(other.size(), name.size()) < least) {
+      if (const std::size_t slips = editDistance(typed, Teuchos::StrUtils::allCaps(other));
+          slips < least && 4 * slips <= other.size()) {
+        least = slips;
+        nearest = other;
+      }
+    }
+  }
+  return nearest;
 }
 
 void checkValue(const std::string& list, const std::string& name, const ParameterEntry& known,
@@ -208,6 +230,42 @@ Validator positiveNumberOrAuto() {
 
 Validator oneOf(const std::vector<std::string>& names) {
   return Teuchos::rcp(new Teuchos::StringValidator(Teuchos::Array<std::string>(names)));
+}
+
+void checkName(const Teuchos::ParameterList& known, const std::string& name) {
+  if (known.isParameter(name)) {
+    return;
+  }
+  Teuchos::Array<std::string> names;
+  for (auto entry = known.begin(); entry != known.end(); ++entry) {
+    names.push_back(known.name(entry));
+  }
+  const std::string meant = nearMissOf(known, name);
+  throw Teuchos::Exceptions::InvalidParameterName(
+      known.name() + ": unknown parameter " + quoted(name) +
+      (meant.empty() ? ". The known ones are " + listed(names) + "."
+                     : ". Did you mean " + quoted(meant) + "?"));
+}
+
+void removeForeignNames(const Teuchos::ParameterList& known, Teuchos::ParameterList& given,
+                        std::set<std::string>& foreign) {
+  std::vector<std::string> names;
+  for (auto item = given.begin(); item != given.end(); ++item) {
+    const std::string& name = given.name(item);
+    if (!known.isParameter(name) && Teuchos::StrUtils::allCaps(name).rfind("HSS:", 0) != 0 &&
+        nearMissOf(known, name).empty()) {
+      names.push_back(name);
+    }
+  }
+  for (const std::string& name : names) {
+    given.remove(name);
+    foreign.insert(name);
+  }
+}
+
+std::string warningOfForeign(const std::set<std::string>& names) {
+  return "these parameters are not for HSS, and are ignored: " +
+         listed(Teuchos::Array<std::string>(names.begin(), names.end())) + ".";
 }
 
 Teuchos::ParameterList merged(const Teuchos::ParameterList& current,

@@ -5,6 +5,7 @@
 #include <Teuchos_ParameterList.hpp>
 
 #include <limits>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -34,6 +35,17 @@ void declare(Teuchos::ParameterList& list, const std::string& name, const Value&
              const std::string& doc, const Validator& validator = Teuchos::null) {
   list.setEntry(name, Teuchos::ParameterEntry(value, true, false, doc, validator));
 }
+
+/// Throws Teuchos's InvalidParameterName unless the list has that name.
+void checkName(const Teuchos::ParameterList& known, const std::string& name);
+
+/// Takes the names that are meant for another solver or for the host out of `given`, and adds them
+/// to `foreign`. One that starts with "hss:", or is nearly one of `known`, is a slip and stays.
+void removeForeignNames(const Teuchos::ParameterList& known, Teuchos::ParameterList& given,
+                        std::set<std::string>& foreign);
+
+/// The one warning for such names.
+std::string warningOfForeign(const std::set<std::string>& names);
 
 /// `current` with the entries of `given` in place of its own. Throws one of Teuchos's
 /// InvalidParameter exceptions for a name that `current` lacks or a value that it would not take.

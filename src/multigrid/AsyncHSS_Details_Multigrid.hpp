@@ -114,9 +114,7 @@ class Multigrid final : public Preconditioner<T, Device> {
     return isUpdated;
   }
 
-  void limit(long long mostIterations, const Deadline& deadline) override {
-    levels_.front().smoother->limit(mostIterations, deadline);
-  }
+  void limit(const Deadline& deadline) override { levels_.front().smoother->limit(deadline); }
 
   int numIterations() const override { return levels_.front().smoother->numIterations(); }
 

@@ -12,11 +12,13 @@ namespace {
 bool mayTakeBlocks(const Situation& s) {
   const Facts& facts = s.facts;
   if (!s.top().cycle().isBlank() || !facts.system.isDouble || facts.system.isBlock ||
-      facts.isComposite || s.top().is(MethodType::Multilevel) || !s.top().get(Keys::structure)) {
+      facts.isComposite || facts.needsSymmetry || s.top().is(MethodType::Multilevel) ||
+      !s.top().get(Keys::structure)) {
     return false;
   }
   const MatrixTraits traits = facts.givenTraits();
-  const bool showsFields = traits.nodes.size > 1 || traits.opposedFields > 0 ||
+  const bool showsFields = traits.nodes.size > 1 || traits.nodesOfPattern.size == 2 ||
+                           traits.opposedFields > 0 ||
                            (traits.zeros == Zeros::Constraints && !traits.hasOddRows());
   return std::isfinite(traits.largestSum) &&
          (facts.hasLabels || facts.hasEdges || facts.hasComplement ||

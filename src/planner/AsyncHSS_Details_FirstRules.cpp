@@ -35,7 +35,7 @@ bool caresForUnits(const S& s) {
 }
 
 bool mayScale(const S& s) {
-  if (s.top().has(Keys::scaling) || !s.facts.system.isDouble ||
+  if (s.top().has(Keys::scaling) || !s.facts.system.isDouble || s.facts.needsSymmetry ||
       !s.finest().splitting().ignoresRowUnits()) {
     return false;
   }
@@ -108,7 +108,7 @@ bool mayRearrange(const S& s) {
 
 bool matchingPays(const S& s) {
   return mayRearrange(s) && !s.top().has(Keys::matching) && !s.facts.hasGeometry &&
-         !s.hasChosenBlocks() && s.traits().hasOddRows();
+         !s.facts.needsSymmetry && !s.hasChosenBlocks() && s.traits().hasOddRows();
 }
 
 /// Rows that come field by field over all ranks have most of their coupling on another.
@@ -241,6 +241,14 @@ bool startsWithMultigrid(const S& s) {
   const bool isLarge = traits.numRows > Tuning::rowsWithoutMultigrid || traits.hasHighContrast() ||
                        s.facts.hasGeometry;
   return (s.facts.isComposite || (s.hasUsualFactors() && isLarge)) && needsMultigrid(s);
+}
+
+/// A host that runs conjugate gradients does not say so.
+bool takesSymmetricCycle(const S& s) {
+  const bool isHosts = s.top().is(Type::PreconditionerOnly) && !s.facts.system.isBlock;
+  return s.top().hasMultigrid() &&
+         (s.facts.needsSymmetry ||
+          (isHosts && s.top().get(Keys::scaling) == "none" && !s.top().get(Keys::matching) && s.traits().mayBeDefinite()));
 }
 
 /// Whether a coarse level is to be solved directly, if that may take as long as so many steps on
@@ -444,6 +452,13 @@ const std::vector<FirstRule>& firstRules() {
         {"the diagonal has no zeros", "smoothing before the coarse correction too",
          [](const S& s) { return s.top().hasMultigrid() && s.traits().zeros == Zeros::None; },
          [](S& s) { s.top().cycle().set(Keys::preSmoothing, true); }}},
+       {Stage::Fixed,
+        {"the cycle is to be Hermitian, or is the host's for an unscaled matrix that may be "
+         "definite",
+         "smoothing on both sides of every coarse correction", takesSymmetricCycle,
+         [](S& s) {
+           s.top().cycle().set(Keys::preSmoothing, true).set(Keys::coarsePreSmoothing, true);
+         }}},
 
        {Stage::Level,
         {"a coarse level is solved directly, or is cheap to factor", "no further level",

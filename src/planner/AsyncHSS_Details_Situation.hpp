@@ -63,6 +63,8 @@ struct Facts {
   bool isOnDevice = false;
   /// Whether it is a rank's own part of the multilevel iteration, whose plan never changes.
   bool isComposite = false;
+  /// Whether the preconditioner is to be Hermitian if the matrix is.
+  bool needsSymmetry = false;
   /// The traits of the user's matrix, and of the one that the method works on.
   std::function<MatrixTraits()> givenTraits = {};
   std::function<MatrixTraits()> traits = {};

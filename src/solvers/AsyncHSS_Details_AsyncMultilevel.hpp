@@ -115,11 +115,11 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     forEachReal<Device>(run.residual, numOwned_, storeDividedIn(residual_.data(), run.norm));
     // Until the neighbours' residuals have come, the rank has its own to work on.
     takeNews(run, residual_);
-    const double start = MPI_Wtime();
+    const double start = wallSeconds();
     exchange_.start({residual_}, {}, 0);
     workUntil(run, [&] { return exchange_.isComplete(); });
     exchange_.finish();
-    run.secondsInFlight = 2 * (MPI_Wtime() - start);
+    run.secondsInFlight = 2 * (wallSeconds() - start);
     do {
       if (run.lead.empty()) {
         takeNews(run, residual_);
@@ -139,9 +139,9 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     if (left <= 0 && !run.isAheadOfSlowest) {
       return false;
     }
-    const double start = MPI_Wtime();
+    const double start = wallSeconds();
     run.rule.noteIterationsHere(local().step(left > 0 ? left : Tuning::mostHalfSteps));
-    run.secondsPerStep = MPI_Wtime() - start;
+    run.secondsPerStep = wallSeconds() - start;
     ++run.stepsSinceNews;
     return true;
   }
@@ -160,10 +160,10 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   }
 
   void prepareCorrection(Run& run) {
-    const double start = MPI_Wtime();
+    const double start = wallSeconds();
     while (needsStep(run) &&
            (run.stepsSinceNews < Tuning::mostStepsForRound ||
-            MPI_Wtime() - start < run.secondsInFlight) &&
+            wallSeconds() - start < run.secondsInFlight) &&
            step(run)) {
     }
   }
@@ -173,9 +173,9 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     const long long before = run.stepsSinceNews;
     // A step keeps the round from advancing. So none is begun that would end after the message is
     // due, until that is overdue.
-    const double due = MPI_Wtime() + partition_.messages.latency();
+    const double due = wallSeconds() + partition_.messages.latency();
     while (!isMet()) {
-      const double early = due - MPI_Wtime();
+      const double early = due - wallSeconds();
       const bool hasWork =
           (early > run.secondsPerStep || -early >= Tuning::stepsOfPatience * run.secondsPerStep) &&
           local().reduction() > enough() * enough() &&
@@ -189,7 +189,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   /// Returns the sums over the ranks: the products of the images with the newest and with the
   /// residual, the residual's square for the second test and as it is, and the extremes.
   std::vector<double> round(Run& run) {
-    const double start = MPI_Wtime();
+    const double start = wallSeconds();
     const bool goesAhead =
         partition_.messages.size() == 2 && !space_.isFull() && run.rule.expectsFastRound();
     const auto [z, w] = space_.extend();
@@ -217,7 +217,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
       run.lead.clear();
     }
     workUntil(run, [&] { return exchange_.isComplete(); });
-    run.secondsInFlight = MPI_Wtime() - start;
+    run.secondsInFlight = wallSeconds() - start;
     return exchange_.finish();
   }
 

@@ -44,16 +44,13 @@ class Bicgstab final : public ShortRecurrence<T, Device> {
 
   /// With z = M^-1 p and v = -Az in the first half of an iteration, and likewise z and t from r in
   /// the second.
-  bool step(std::vector<Column>& group, const StoppingCriteria& criteria,
+  void step(std::vector<Column>& group, const StoppingCriteria& criteria,
             Outcome& outcome) override {
     const bool isFirstHalf = outcome.krylovIterations % 2 == 0;
     const auto z = all(Z, group.size());
-    if (!this->precondition(all(isFirstHalf ? P : R, group.size()), z, criteria, outcome)) {
-      return false;
-    }
+    this->precondition(all(isFirstHalf ? P : R, group.size()), z, criteria, outcome);
     this->A().residual(all(Zero, group.size()), z, all(isFirstHalf ? V : Tee, group.size()));
     isFirstHalf ? takeBicgStep(group) : takeMinimalStep(group);
-    return true;
   }
 
   void takeBicgStep(std::vector<Column>& group) {

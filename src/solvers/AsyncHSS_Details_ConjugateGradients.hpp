@@ -35,12 +35,10 @@ class ConjugateGradients final : public ShortRecurrence<T, Device> {
     setToZero(all(V, numColumns));
   }
 
-  bool step(std::vector<Column>& group, const StoppingCriteria& criteria,
+  void step(std::vector<Column>& group, const StoppingCriteria& criteria,
             Outcome& outcome) override {
     const std::size_t count = group.size();
-    if (!this->precondition(all(R, count), all(Z, count), criteria, outcome)) {
-      return false;
-    }
+    this->precondition(all(R, count), all(Z, count), criteria, outcome);
     // Weights belong to the residual's norm alone. A is Hermitian in the plain inner product.
     const auto products = productsWith(group, {R, V}, Z, false);
     for (std::size_t j = 0; j < count; ++j) {
@@ -58,7 +56,6 @@ class ConjugateGradients final : public ShortRecurrence<T, Device> {
     for (std::size_t j = 0; j < count; ++j) {
       note(group[j], squares[j]);
     }
-    return true;
   }
 
   /// For each column, p^H A p.

@@ -55,13 +55,11 @@ class FlexibleGmres final : public KrylovSolver<T, Device> {
         outcome.lastResortReduction = control.noteRestart(before) ? 0 : before;
         break;
       }
-      if (!step(group, cycle.size(), criteria, outcome)) {
-        break;
-      }
+      step(group, cycle.size(), criteria, outcome);
       if (!worst->hasBrokenDown) {
         outcome.krylovIterations = cycle.size();
         if (observer) {
-          observer({outcome.iterationsHere, worst->residual()});
+          observer({outcome.iterationsHere, worst->residual(), {}, outcome.krylovIterations});
         }
         const PreconditionerEffect<T, Device> effect{cycle.latestInput(), cycle.latestResidual(),
                                                      cycle.latestGrowth()};
@@ -75,8 +73,7 @@ class FlexibleGmres final : public KrylovSolver<T, Device> {
     cycles_[place].solution(addTo(x, scale));
   }
 
-  /// False if no iteration was left for it.
-  bool step(std::vector<Column>& group, int index, const StoppingCriteria& criteria,
+  void step(std::vector<Column>& group, int index, const StoppingCriteria& criteria,
             Outcome& outcome) {
     const int size = static_cast<int>(group.size());
     const bool hasDirection = std::exchange(isAhead_, false) && !this->control().hasNewPlan() &&
@@ -88,8 +85,8 @@ class FlexibleGmres final : public KrylovSolver<T, Device> {
     }
     const auto v = columnsOf(space_->basis(index), 0, size);
     const auto z = columnsOf(space_->direction(index), 0, size);
-    if (!hasDirection && !this->precondition(v, z, criteria, outcome)) {
-      return false;
+    if (!hasDirection) {
+      this->precondition(v, z, criteria, outcome);
     }
     const auto w = columnsOf(space_->basis(index + 1), 0, size);
     this->A().residual(v, z, w);
@@ -97,9 +94,9 @@ class FlexibleGmres final : public KrylovSolver<T, Device> {
       if (Column& column = group[place]; column.isRunning()) {
         cycles_[place].startProducts();
         if (size == 1 && this->control().isPipelined() &&
-            needsAnotherStep(column, index, criteria, outcome)) {
-          isAhead_ = this->precondition(w, columnsOf(space_->direction(index + 1), 0, 1), criteria,
-                                        outcome);
+            needsAnotherStep(column, index, criteria)) {
+          this->precondition(w, columnsOf(space_->direction(index + 1), 0, 1), criteria, outcome);
+          isAhead_ = true;
         }
         column.hasBrokenDown = !cycles_[place].finishStep();
         column.estimate = cycles_[place].estimate();
@@ -108,15 +105,13 @@ class FlexibleGmres final : public KrylovSolver<T, Device> {
         }
       }
     }
-    return true;
   }
 
   /// Whether a step will follow the one with that index, at the pace so far.
-  bool needsAnotherStep(const Column& column, int index, const StoppingCriteria& criteria,
-                        const Outcome& outcome) const {
+  bool needsAnotherStep(const Column& column, int index, const StoppingCriteria& criteria) const {
     const double expected = index == 0 ? 1 : std::pow(column.estimate, (index + 1.0) / index);
     return expected > column.target && index + 1 < this->control().restart() &&
-           outcome.iterationsHere + 2L * Tuning::mostHalfSteps < criteria.maxIterations;
+           index + 1 < criteria.maxIterations;
   }
 
   /// Without a new direction, only a restart or another preconditioner can give one.

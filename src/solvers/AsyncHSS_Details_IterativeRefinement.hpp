@@ -116,7 +116,7 @@ class IterativeRefinement {
 
   /// A small residual can hide a large error. One more step then goes on below the tolerance.
   void checkError(const Vector& X) {
-    if (report_.iterationsMin == 0 || !control_.estimatesError()) {
+    if (report_.steps == 0 || !control_.estimatesError()) {
       return;
     }
     const double tolerance = request_.criteria.tolerance;
@@ -125,7 +125,7 @@ class IterativeRefinement {
                                                 !request_.statusTest.accepts &&
                                                 criteria_.maxIterations > 1) {
       criteria_.tolerance = worst() * tolerance / error;
-      criteria_.maxKrylovSteps = std::max(report_.krylovIterations, 4LL);
+      criteria_.maxIterations = std::min(criteria_.maxIterations, std::max(report_.steps, 4LL));
       step(X);
       // The step may have ended the plan, and a new one is not worth building now.
       if (control_.estimatesError()) {
@@ -186,7 +186,7 @@ class IterativeRefinement {
 
   void judge(const Vector& X) {
     const auto& accepts = request_.statusTest.accepts;
-    isAccepted_ = meetsTolerance() && (!accepts || accepts(X, report_.iterationsMin));
+    isAccepted_ = meetsTolerance() && (!accepts || accepts(X, report_.steps));
   }
 
   Iterate<T, Device> iterate() {
@@ -247,11 +247,11 @@ class IterativeRefinement {
 
   bool isInterrupted(const Vector& X) {
     const auto& test = request_.statusTest;
-    if (!test.interrupts || report_.iterationsMin < nextLook_) {
+    if (!test.interrupts || report_.steps < nextLook_) {
       return false;
     }
-    nextLook_ = test.nextLookAfter(report_.iterationsMin);
-    if (!test.interrupts(system_.iterate(), report_.iterationsMin)) {
+    nextLook_ = test.nextLookAfter(report_.steps);
+    if (!test.interrupts(system_.iterate(), report_.steps)) {
       return false;
     }
     system_.store(X);
@@ -261,7 +261,7 @@ class IterativeRefinement {
     return true;
   }
 
-  /// The iterations until someone wants to see the iterate.
+  /// The steps until someone wants to see the iterate.
   long long stretch(bool returnsOnItsOwn) const {
     long long end =
         returnsOnItsOwn ? std::numeric_limits<long long>::max() : stagnation_.nextLook();
@@ -269,9 +269,9 @@ class IterativeRefinement {
       end = std::min(end, nextLook_);
     }
     if (meetsTolerance()) {
-      end = std::min(end, request_.statusTest.nextLookAfter(report_.iterationsMin));
+      end = std::min(end, request_.statusTest.nextLookAfter(report_.steps));
     }
-    return std::max(1LL, end - report_.iterationsMin);
+    return std::max(1LL, end - report_.steps);
   }
 
   /// One call of the solver. Returns the symptom, should the report say that it failed.
@@ -282,8 +282,8 @@ class IterativeRefinement {
     control_.guard(criteria_, worst());
     const StoppingCriteria cut = criteria_.cutTo(stretch(solver.solvesForCorrection()));
     Outcome outcome = solver.solve(iterate(), cut, [&](const Progress& progress) {
-      request_.observer(
-          {iterationsHere_ + progress.iterations, progress.residual, progress.staleness});
+      request_.observer({iterationsHere_ + progress.iterations, progress.residual,
+                         progress.staleness, stepsHere_ + progress.steps});
     });
     system_.noteNewIterate();
     control_.checkStep();
@@ -298,11 +298,13 @@ class IterativeRefinement {
     report_.iterationsMax += outcome.iterationsMax;
     report_.krylovIterations += outcome.krylovIterations;
     report_.staleness = outcome.staleness;
+    report_.steps += outcome.steps();
     iterationsHere_ += outcome.iterationsHere;
+    stepsHere_ += outcome.stepsHere();
     // Every step counts for an iteration, so that an unreachable tolerance ends at the limit.
-    criteria_.maxIterations =
-        std::max(0LL, std::min(criteria_.maxIterations - 1,
-                               request_.criteria.maxIterations - report_.iterationsMin));
+    criteria_.maxIterations = std::max(
+        0LL,
+        std::min(criteria_.maxIterations - 1, request_.criteria.maxIterations - report_.steps));
     const bool isSound = !outcome.hasResult || keepResult(X);
     return isSound && outcome.reason == StopReason::NotFinite ? Symptom::Overflow
                                                               : Symptom::Divergence;
@@ -352,6 +354,7 @@ class IterativeRefinement {
   /// Whether the system's iterate is X.
   bool isIterateBest_ = false;
   long long iterationsHere_ = 0;
+  long long stepsHere_ = 0;
   long long nextLook_ = 0;
 };
 

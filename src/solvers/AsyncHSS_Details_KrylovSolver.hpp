@@ -29,6 +29,8 @@ class KrylovControl {
  public:
   virtual ~KrylovControl() = default;
 
+  static constexpr long long noLimit = std::numeric_limits<int>::max();
+
   virtual int restart() const = 0;
   /// For the next step, which may take that many iterations.
   virtual Preconditioner<T, Device>& preconditioner(long long mostIterations) = 0;
@@ -94,7 +96,7 @@ class KrylovSolver : public Solver<Double<T>, Device> {
       squaredWeights_ = squaredWeights<T>(iterate.weights, iterate.unit);
     }
     Outcome all;
-    all.hasResult = true;
+    all.hasResult = all.isOfKrylovMethod = true;
     std::vector<Column> group;
     for (int j = 0; j < numVectors; ++j) {
       if (const double residual = iterate.norms[j] * iterate.scales[j];
@@ -120,7 +122,7 @@ class KrylovSolver : public Solver<Double<T>, Device> {
       if (const double size = iterate.unit * iterate.norms[j]; size > 0) {
         forEachReal<Device>(columnData(iterate.residual, j), numRows,
                             storeDividedIn(r.data(), size));
-        control_->preconditioner(std::numeric_limits<int>::max()).apply(r, z, Guess::Zero);
+        control_->preconditioner(control_->noLimit).apply(r, z, Guess::Zero);
         forEachReal<Device>(rowData(z), numRows,
                             addTo(columnData(iterate.x, j), size * A_->factor()));
       }
@@ -173,28 +175,23 @@ class KrylovSolver : public Solver<Double<T>, Device> {
 
   /// Only a time limit costs a reduction.
   bool mayGoOn(const StoppingCriteria& criteria, Outcome& outcome) const {
+    if (outcome.reason == StopReason::None && outcome.krylovIterations >= criteria.maxIterations) {
+      outcome.reason = StopReason::IterationLimit;
+    }
     if (outcome.reason == StopReason::None && criteria.deadline.exists() &&
         A_->partition().largest({criteria.deadline.hasPassed() ? 1.0 : 0.0})[0] > 0) {
       outcome.reason = StopReason::TimeLimit;
     }
-    return outcome.reason == StopReason::None && !control_->hasEnded() &&
-           outcome.krylovIterations < criteria.maxKrylovSteps;
+    return outcome.reason == StopReason::None && !control_->hasEnded();
   }
 
-  /// z = M^-1 v, counted against the limit. False if no iteration was left for it.
-  bool precondition(const Vectors<T, Device>& v, const Vectors<T, Device>& z,
+  /// z = M^-1 v
+  void precondition(const Vectors<T, Device>& v, const Vectors<T, Device>& z,
                     const StoppingCriteria& criteria, Outcome& outcome) const {
-    const long long left = criteria.maxIterations - outcome.iterationsHere;
-    if (left > 0) {
-      Preconditioner<T, Device>& M = control_->preconditioner(left);
-      M.limit(left, criteria.deadline);
-      M.apply(v, z, Guess::Zero);
-      outcome.iterationsHere += M.numIterations();
-    }
-    if (outcome.iterationsHere >= criteria.maxIterations) {
-      outcome.reason = StopReason::IterationLimit;
-    }
-    return left > 0;
+    Preconditioner<T, Device>& M = control_->preconditioner(control_->noLimit);
+    M.limit(criteria.deadline);
+    M.apply(v, z, Guess::Zero);
+    outcome.iterationsHere += M.numIterations();
   }
 
  private:

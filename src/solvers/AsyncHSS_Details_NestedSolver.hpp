@@ -38,8 +38,7 @@ class NestedSolver final : public Preconditioner<T, Device> {
       : A_(std::move(A)), control_(std::move(control)), solver_(std::move(solver)) {
     criteria_.tolerance = tolerance;
     criteria_.divergence = HUGE_VAL;
-    criteria_.maxIterations = std::numeric_limits<int>::max();
-    criteria_.maxKrylovSteps = control_->restart();
+    criteria_.maxIterations = control_->restart();
   }
 
   void apply(const Vector& b, const Vector& x, Guess guess) override {
@@ -77,10 +76,7 @@ class NestedSolver final : public Preconditioner<T, Device> {
 
   bool update() override { return control_->preconditioner(1).update(); }
 
-  void limit(long long mostIterations, const Deadline& deadline) override {
-    criteria_.maxIterations = mostIterations;
-    criteria_.deadline = deadline;
-  }
+  void limit(const Deadline& deadline) override { criteria_.deadline = deadline; }
 
   int numIterations() const override { return numIterations_; }
 

@@ -80,6 +80,10 @@ struct RowWeights {
   double largestSum = 0;
 };
 
+KOKKOS_INLINE_FUNCTION double weightOf(double largestModulus) {
+  return largestModulus >= 0x1p-1022 ? 1 / largestModulus : 0;
+}
+
 template <class T, class Device>
 RowWeights<Device> rowWeightsOf(const LocalRows<T, Device>& rows) {
   const auto weights =
@@ -96,7 +100,7 @@ RowWeights<Device> rowWeightsOf(const LocalRows<T, Device>& rows) {
           largest = size > largest ? size : largest;
           sum += size;
         }
-        weights(row) = largest >= 0x1p-1022 ? 1 / largest : 0;
+        weights(row) = weightOf(largest);
         most = sum > most ? sum : most;
       },
       Kokkos::Max<double>(largestSum));

@@ -91,7 +91,8 @@ class Richardson final : public Solver<T, Device> {
     auto& iteration = work_->iteration;
     const auto withStaleness = [&](const Progress& progress) {
       if (observer) {
-        observer({progress.iterations, progress.residual * unit, work_->exchange->staleness()});
+        observer({progress.iterations, progress.residual * unit, work_->exchange->staleness(),
+                  progress.iterations});
       }
     };
     StoppingRule<Working, Device> rule(A_->kernel(), work_->consensus, vector(Snapshot),

@@ -79,7 +79,8 @@ class RoundRule {
                           extremes[MeanAge]};
     outcome_.estimate = first_ * secondLag_ * left_.back();
     if (observer_) {
-      observer_({outcome_.iterationsHere, outcome_.estimate, outcome_.staleness});
+      observer_({outcome_.iterationsHere, outcome_.estimate, outcome_.staleness,
+                 outcome_.iterationsHere});
     }
     if (left_.back() <= 0.95 * target() || left_.back() < Tuning::doubleKrylovFloor) {
       return false;

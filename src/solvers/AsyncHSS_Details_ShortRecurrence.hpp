@@ -30,8 +30,8 @@ class ShortRecurrence : public KrylovSolver<T, Device> {
   /// R holds the residuals.
   virtual void start(std::size_t numColumns) = 0;
 
-  /// With one application of the preconditioner. False if no iteration was left for that.
-  virtual bool step(std::vector<Column>& group, const StoppingCriteria& criteria,
+  /// With one application of the preconditioner.
+  virtual void step(std::vector<Column>& group, const StoppingCriteria& criteria,
                     Outcome& outcome) = 0;
 
   Vector all(Role role, std::size_t count) const {
@@ -118,11 +118,10 @@ class ShortRecurrence : public KrylovSolver<T, Device> {
     for (const Column* worst = this->worstOf(group);
          worst != nullptr && this->mayGoOn(criteria, outcome); worst = this->worstOf(group)) {
       const double before = worst->best;
-      if (!step(group, criteria, outcome)) {
-        break;
-      }
+      step(group, criteria, outcome);
+      ++outcome.krylovIterations;
       if (observer) {
-        observer({outcome.iterationsHere, worst->residual()});
+        observer({outcome.iterationsHere, worst->residual(), {}, outcome.krylovIterations});
       }
       if (std::any_of(group.begin(), group.end(),
                       [](const Column& each) { return each.hasBrokenDown; })) {
@@ -130,7 +129,7 @@ class ShortRecurrence : public KrylovSolver<T, Device> {
         break;
       }
       control.noteStep(worst->best / before, criteria.tolerance / worst->residual(), nullptr);
-      if (++outcome.krylovIterations % control.restart() == 0) {
+      if (outcome.krylovIterations % control.restart() == 0) {
         control.noteRestart(worst->best / std::exchange(atLastLook, worst->best));
       }
       if (control.hasNewPlan()) {

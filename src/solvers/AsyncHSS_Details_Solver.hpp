@@ -56,6 +56,11 @@ struct Outcome {
   double lastResortReduction = 0;
   /// Whether x is now worth having.
   bool hasResult = false;
+  bool isOfKrylovMethod = false;
+
+  /// As in SolveReport, and as in Progress.
+  long long steps() const { return isOfKrylovMethod ? krylovIterations : iterationsMin; }
+  long long stepsHere() const { return isOfKrylovMethod ? krylovIterations : iterationsHere; }
 
   /// Takes in the outcome for other columns.
   void include(const Outcome& other) {

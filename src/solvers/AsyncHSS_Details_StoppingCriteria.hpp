@@ -6,7 +6,6 @@
 
 #include <algorithm>
 #include <functional>
-#include <limits>
 
 namespace AsyncHSS::Details {
 
@@ -25,6 +24,7 @@ struct StoppingCriteria {
   double tolerance = 0;
   /// A residual above this counts as divergence.
   double divergence = 0;
+  /// For a Krylov method these are its steps, whatever iterations each takes.
   long long maxIterations = 0;
   /// If positive, the best iterate is kept, starting from one with this residual.
   double best = 0;
@@ -33,8 +33,6 @@ struct StoppingCriteria {
   Deadline deadline = {};
   /// How far past maxIterations an asynchronous rank may go while it waits to hear of the others.
   long long slack = 0;
-  /// The most steps of a Krylov method, whatever iterations each takes.
-  long long maxKrylovSteps = std::numeric_limits<long long>::max();
 
   StoppingCriteria inUnitsOf(double unit) const {
     StoppingCriteria converted = *this;

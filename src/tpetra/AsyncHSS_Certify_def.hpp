@@ -5,6 +5,7 @@
 #include "AsyncHSS_Certify.hpp"
 #include "AsyncHSS_Details_ConsistencyCheck.hpp"
 #include "AsyncHSS_Details_Definitions.hpp"
+#include "AsyncHSS_Details_FloatingPoint.hpp"
 #include "AsyncHSS_Details_Validators.hpp"
 
 namespace AsyncHSS {
@@ -13,6 +14,7 @@ template <class Scalar, class LO, class GO, class Node>
 Certificate certify(const Tpetra::RowMatrix<Scalar, LO, GO, Node>& A,
                     const Teuchos::ParameterList& parameters) {
   using namespace Details;
+  const DefaultFloatingPoint arithmetic;
   Teuchos::ParameterList defaults("AsyncHSS::certify");
   declareOptions(defaults, Role::Solver);
   // The certificate is about the plain iteration, which needs no vectors.

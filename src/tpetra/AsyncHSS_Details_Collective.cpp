@@ -3,6 +3,7 @@
 
 #include "AsyncHSS_Details_DeviceMpi.hpp"
 #include "AsyncHSS_Details_Message.hpp"
+#include "AsyncHSS_Details_Network.hpp"
 
 #include <Teuchos_CommHelpers.hpp>
 #include <Tpetra_Details_extractMpiCommFromTeuchos.hpp>
@@ -25,7 +26,7 @@ void throwOnAllRanks(const Teuchos::Comm<int>& comm, const std::string& fault) {
 
 MPI_Comm mpiCommOf(const Teuchos::Comm<int>& comm) {
   mpiTakesDeviceBuffers() = tpetraSendsFromDevice();
-  return Tpetra::Details::extractMpiCommFromTeuchos(comm);
+  return mpiIsRunning() ? Tpetra::Details::extractMpiCommFromTeuchos(comm) : MPI_COMM_NULL;
 }
 
 std::vector<double> maxOverRanks(const Teuchos::Comm<int>& comm,

@@ -19,7 +19,8 @@
 
 namespace AsyncHSS::Details {
 
-/// The communicator for the core, which is also told whether MPI can reach a GPU's memory.
+/// The communicator for the core, which is also told whether MPI can reach a GPU's memory. Null in
+/// a program that has not started MPI.
 MPI_Comm mpiCommOf(const Teuchos::Comm<int>& comm);
 
 /// If any rank has a `fault`, throws std::invalid_argument with the lowest such rank's on all.

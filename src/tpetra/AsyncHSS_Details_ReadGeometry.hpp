@@ -25,7 +25,7 @@ class GivenGeometry {
   /// \param blockSize That of a BlockCrsMatrix, or else 0.
   GivenGeometry(const Matrix& A, const Layout& layout, const Options& options, int blockSize)
       : rows_(A.getRowMap()), layout_(layout) {
-    const auto& [points, nullSpace, labels, gradient, complement] = options.userData;
+    const auto& [points, nullSpace, labels, gradient, complement, approximation] = options.userData;
     // With a gradient, they are those of its nodes.
     const UserObject coordinates = gradient.is_null() ? points : Teuchos::null;
     int size = options.nodeSize > 0 || blockSize > Nodes::largest ? options.nodeSize : blockSize;

@@ -7,6 +7,7 @@ using namespace AsyncHSS::Details::Types;
 
 #define ASYNCHSS_INSTANTIATE(Scalar, LO, GO, Node)                                                 \
   template class AsyncHSS::Details::Setup<Scalar, LO, GO, Node>;                                   \
+  template struct AsyncHSS::Details::OperatorSolver<Scalar, LO, GO, Node>;                         \
   template AsyncHSS::Certificate AsyncHSS::certify(const Tpetra::RowMatrix<Scalar, LO, GO, Node>&, \
                                                    const Teuchos::ParameterList&);
 ASYNCHSS_FOR_EACH_TYPE(ASYNCHSS_INSTANTIATE)

@@ -4,7 +4,7 @@
 
 #include "AsyncHSS_Certificate.hpp"
 #include "AsyncHSS_Details_ConsistencyCheck.hpp"
-#include "AsyncHSS_Details_IterativeRefinement.hpp"
+#include "AsyncHSS_Details_OperatorSolver.hpp"
 #include "AsyncHSS_Details_Options.hpp"
 #include "AsyncHSS_Details_UserData.hpp"
 
@@ -30,7 +30,7 @@ class Setup {
   Setup& operator=(const Setup&) = delete;
 
   /// Checks that the ranks agree, checks the matrix, and drops whatever its changes have outdated.
-  /// That takes one reduction.
+  /// That takes one reduction. Read::Maps takes a matrix that has not been filled yet.
   /// \param next The options that configure() is about to get, which then needs no reduction.
   /// \param guess The X that solve() is about to get. If it is zero, that sends no ghosts for it.
   void update(const ConsistencyCheck& agreement = {}, Read what = Read::MapsAndValues,
@@ -45,8 +45,12 @@ class Setup {
   Certificate certify(const Options& options);
   void configure(const Options& options);
 
+  /// The given matrix, or the points of a BlockCrsMatrix. Follows update().
+  const Matrix& matrix() const;
+
   /// The others follow configure(). For the role Solver.
-  SolveReport solve(const MV& B, MV& X, const SolveRequest<MV>& request);
+  SolveReport solve(const MV& B, MV& X, const SolveRequest<MV>& request,
+                    Teuchos::ETransp mode = Teuchos::NO_TRANS);
 
   /// For the role Preconditioner. A transposed apply throws if the matrix has changed since
   /// update().

@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Details_Certifier.hpp"
 #include "AsyncHSS_Details_Engine_def.hpp"
+#include "AsyncHSS_Details_OperatorSolver_def.hpp"
 #include "AsyncHSS_Details_PointMatrix.hpp"
 #include "AsyncHSS_Details_ReadGeometry.hpp"
 #include "AsyncHSS_Details_Setup.hpp"
@@ -63,6 +64,7 @@ struct Setup<Scalar, LO, GO, Node>::State {
   void dropSubdomain(const char* cause) {
     causeOfSetUp = engine ? cause : causeOfSetUp;
     transposed.reset();
+    latest = Route::Forward;
     hasTranspose = false;
     engine.reset();
     subdomain.reset();
@@ -88,10 +90,9 @@ struct Setup<Scalar, LO, GO, Node>::State {
         [this] { return subdomain->weights(); }};
     problem.geometry = unknowns.geometry;
     problem.edges = unknowns.edges;
-    if (const UserObject S = wanted.userData[static_cast<int>(UserDatum::Complement)];
-        !S.is_null()) {
+    if (const UserObject S = wanted.datum(UserDatum::Complement); !S.is_null()) {
       problem.complement = [S, map = matrix->getRowMap()] {
-        return GivenMatrix<Scalar, LO, GO, Node>(S, userDataNames.back()).rows(*map, *map);
+        return GivenMatrix<Scalar, LO, GO, Node>(S, "hss: schur complement").rows(*map, *map);
       };
     }
     const Method& finest = wanted.method.finest();
@@ -124,12 +125,16 @@ struct Setup<Scalar, LO, GO, Node>::State {
     }
   }
 
-  /// A set-up on the transposed matrix, with sweeps that are the transpose of these.
-  std::unique_ptr<Setup> makeTransposed() const {
+  std::unique_ptr<Setup> onTransposedMatrix() const {
     const auto rows = transposeOf(overRowMap(matrix), false);
-    auto result = std::make_unique<Setup>(Teuchos::rcp(new Tpetra::CrsMatrix<Scalar, LO, GO, Node>(
+    return std::make_unique<Setup>(Teuchos::rcp(new Tpetra::CrsMatrix<Scalar, LO, GO, Node>(
         rows->getLocalMatrixDevice(), rows->getRowMap(), rows->getColMap(), matrix->getRangeMap(),
         matrix->getDomainMap())));
+  }
+
+  /// A set-up with sweeps that are the transpose of these.
+  std::unique_ptr<Setup> transposedSweeps() const {
+    auto result = onTransposedMatrix();
     Options same = options;
     same.isTransposed = true;
     same.userData = {};
@@ -139,6 +144,82 @@ struct Setup<Scalar, LO, GO, Node>::State {
     result->update();
     result->configure(same);
     return result;
+  }
+
+  SolveReport solveForward(const MV& B, MV& X, const SolveRequest<MV>& request) {
+    const Region region("AsyncHSS::iterate");
+    *log = {};
+    using Given = Vectors<const T, Device>;
+    const auto own =
+        requestOn<Given>(request, [&](const Given& x) { return distribution->overDomain(x); });
+    const Guess guess = std::exchange(startsFromZero, false) ? Guess::Zero : Guess::Given;
+    SolveReport report;
+    distribution->withRows(
+        B, X, own.statusTest.accepts || own.statusTest.interrupts,
+        [&](const auto& b, const auto& x) { report = engine->solve(b, x, own, guess); });
+    if (report.reason == StopReason::NotFinite) {
+      throwInnerFault();
+    }
+    if (splitting.hasInnerSolvers()) {
+      report.innerIterations = std::llround(maxOverRanks(comm(), 1.0 * log->iterations));
+    }
+    forwardSteps = report.steps;
+    return report;
+  }
+
+  /// With the transposes of the engine's factors and levels, for a bounded number of steps. Unless
+  /// that settles the matter, the reason is None and X is as it was.
+  SolveReport solveOnLentSetUp(const MV& B, MV& X, SolveRequest<MV> request) {
+    const long long limit = request.criteria.maxIterations;
+    request.criteria.maxIterations =
+        std::min(limit, std::max<long long>(Tuning::stepsOnLentSetUp, 2 * forwardSteps));
+    const auto invert = [this](const MV& R, MV& Z, double /*tolerance*/) {
+      distribution->withRows(R, Z, false, [&](const auto& r, const auto& z) {
+        engine->apply(r, z, Guess::Zero, true);
+      });
+      return 1;
+    };
+    MV result(X, Teuchos::Copy);
+    SolveReport report =
+        OperatorSolver<Scalar, LO, GO, Node>{*matrix, Teuchos::TRANS, matrix.get(), invert}.solve(
+            B, result, request);
+    const StopReason reason = report.reason;
+    const bool isFinite =
+        reason != StopReason::NotFinite || std::isfinite(largest(report.residuals));
+    if (reason != StopReason::Converged && reason != StopReason::StatusTest &&
+        reason != StopReason::TimeLimit && isFinite && report.steps < limit) {
+      report.reason = StopReason::None;
+      return report;
+    }
+    X.assign(result);
+    engine->describe(report);
+    report.advice = reason == StopReason::Converged ? "" : report.advice;
+    engine->warnOnce(request.warn);
+    latest = Route::Lent;
+    return report;
+  }
+
+  SolveReport solveTransposed(const MV& B, MV& X, SolveRequest<MV> request) {
+    SolveReport first;
+    if (!transposed && matrix->hasTransposeApply() &&
+        matrix->getDomainMap()->isSameAs(*matrix->getRangeMap()) && engine->lendsTranspose()) {
+      if (first = solveOnLentSetUp(B, X, request); first.reason != StopReason::None) {
+        return first;
+      }
+    }
+    transposed = transposed ? std::move(transposed) : onTransposedMatrix();
+    Options same = options;
+    same.isTransposed = options.method.finest().is(SplittingKind::User);
+    transposed->update();
+    transposed->configure(same);
+    latest = Route::Transposed;
+    request.criteria.maxIterations -= first.steps;
+    SolveReport report = transposed->solve(B, X, request);
+    for (const auto count : {&SolveReport::steps, &SolveReport::krylovIterations,
+                             &SolveReport::iterationsMin, &SolveReport::iterationsMax}) {
+      report.*count += first.*count;
+    }
+    return report;
   }
 
   Teuchos::RCP<const Matrix> given;
@@ -157,6 +238,9 @@ struct Setup<Scalar, LO, GO, Node>::State {
   bool startsFromZero = false;
   /// Whether a transposed apply() has read the matrix since the last set-up.
   bool hasTranspose = false;
+  /// How the latest solve went, and the steps of the latest that was not transposed.
+  enum class Route { Forward, Lent, Transposed } latest = Route::Forward;
+  long long forwardSteps = 0;
   Options options;
   /// The splitting of the finest level, as the options have it.
   SplittingOptions splitting;
@@ -200,6 +284,9 @@ void Setup<Scalar, LO, GO, Node>::update(const ConsistencyCheck& agreement, Read
                      current.pattern != state.lastFingerprint.pattern,
                      current.values != state.lastFingerprint.values, !isServed,
                      state.hasIncompleteImport(), guess == nullptr || !isZeroHere(*guess)});
+  if (any[State::Incomplete] && what == Read::Maps) {
+    return;
+  }
   if (any[State::Incomplete]) {
     throw std::invalid_argument(
         "AsyncHSS: the matrix is not fill complete. Call its fillComplete() first.");
@@ -233,7 +320,11 @@ template <class Scalar, class LO, class GO, class Node>
 void Setup<Scalar, LO, GO, Node>::configure(const Options& options) {
   const Region region("AsyncHSS::set up");
   State& state = *state_;
-  state.transposed.reset();
+  // A solver's transposed set-up follows new options by itself.
+  if (options.role() == Role::Preconditioner || state.hasNewValues) {
+    state.transposed.reset();
+  }
+  state.latest = State::Route::Forward;
   state.hasTranspose = false;
   options.check(Teuchos::ScalarTraits<Scalar>::isComplex, hasAllMethods<typename State::T>);
   state.options = options;
@@ -272,37 +363,24 @@ Certificate Setup<Scalar, LO, GO, Node>::certify(const Options& options) {
 }
 
 template <class Scalar, class LO, class GO, class Node>
-SolveReport Setup<Scalar, LO, GO, Node>::solve(const MV& B, MV& X,
-                                               const SolveRequest<MV>& request) {
-  const Region region("AsyncHSS::iterate");
-  State& state = *state_;
-  *state.log = {};
-  using Given = Vectors<const typename State::T, typename State::Device>;
-  const auto onViews = [&](const typename UserStatusTest<MV>::Question& question) {
-    const auto ask = [&](const Given& x, long long iterations) {
-      return question(state.distribution->overDomain(x), iterations);
-    };
-    return question ? ask : typename UserStatusTest<Given>::Question();
-  };
-  const UserStatusTest<MV>& test = request.statusTest;
-  const SolveRequest<Given> own{request.criteria,
-                                request.scaling,
-                                {onViews(test.accepts), onViews(test.interrupts), test.frequency},
-                                request.observer,
-                                request.warn,
-                                request.tell};
-  const Guess guess = std::exchange(state.startsFromZero, false) ? Guess::Zero : Guess::Given;
-  SolveReport report;
-  state.distribution->withRows(
-      B, X, test.accepts || test.interrupts,
-      [&](const auto& b, const auto& x) { report = state.engine->solve(b, x, own, guess); });
-  if (report.reason == StopReason::NotFinite) {
-    state.throwInnerFault();
+auto Setup<Scalar, LO, GO, Node>::matrix() const -> const Matrix& {
+  return *state_->matrix;
+}
+
+template <class Scalar, class LO, class GO, class Node>
+SolveReport Setup<Scalar, LO, GO, Node>::solve(const MV& B, MV& X, const SolveRequest<MV>& request,
+                                               Teuchos::ETransp mode) {
+  if constexpr (Teuchos::ScalarTraits<Scalar>::isComplex) {
+    if (mode == Teuchos::CONJ_TRANS) {
+      MV result = conjugated(X);
+      SolveReport report =
+          state_->solveTransposed(conjugated(B), result, requestOn<MV>(request, conjugated<MV>));
+      X.assign(conjugated(result));
+      return report;
+    }
   }
-  if (state.splitting.hasInnerSolvers()) {
-    report.innerIterations = std::llround(maxOverRanks(state.comm(), 1.0 * state.log->iterations));
-  }
-  return report;
+  return mode == Teuchos::NO_TRANS ? state_->solveForward(B, X, request)
+                                   : state_->solveTransposed(B, X, request);
 }
 
 template <class Scalar, class LO, class GO, class Node>
@@ -311,7 +389,7 @@ void Setup<Scalar, LO, GO, Node>::apply(const MV& B, MV& X, bool startsFromZero,
   State& state = *state_;
   if (isTransposed && !state.hasTranspose) {
     state.checkUnchanged();
-    state.transposed = keepsItsTranspose(state.options.method) ? nullptr : state.makeTransposed();
+    state.transposed = keepsItsTranspose(state.options.method) ? nullptr : state.transposedSweeps();
     state.hasTranspose = true;
   }
   if (isTransposed && state.transposed) {
@@ -327,7 +405,17 @@ void Setup<Scalar, LO, GO, Node>::apply(const MV& B, MV& X, bool startsFromZero,
 
 template <class Scalar, class LO, class GO, class Node>
 std::string Setup<Scalar, LO, GO, Node>::view() const {
-  return state_->engine ? state_->engine->view() : "";
+  const State& state = *state_;
+  switch (state.engine ? state.latest : State::Route::Forward) {
+    case State::Route::Lent:
+      return "the transposed system: flexible GMRES, with the transposed preconditioner of this "
+             "set-up\n" +
+             state.engine->view();
+    case State::Route::Transposed:
+      return "the transposed system: on a set-up of its own\n" + state.transposed->view();
+    default:
+      return state.engine ? state.engine->view() : "";
+  }
 }
 
 template <class Scalar, class LO, class GO, class Node>

@@ -50,6 +50,9 @@ struct UserTypes {
 
   static std::optional<UserObject> objectFor(UserDatum which,
                                              const Teuchos::ParameterEntry& entry) {
+    if (which == UserDatum::Approximation) {
+      return objectIn<CrsMatrix<Scalar>, Matrix<Scalar>>(entry);
+    }
     if (which >= UserDatum::Gradient) {
       return objectIn<CrsMatrix<Scalar>, CrsMatrix<Real>, Matrix<Scalar>, Matrix<Real>>(entry);
     }
@@ -88,8 +91,8 @@ Teuchos::ParameterList withoutUserData(const Teuchos::ParameterList& given, User
                                   (which >= UserDatum::Gradient ? "CrsMatrix" : "MultiVector") +
                                   ", with the matrix's ordinals and its scalar" +
                                   (which == UserDatum::Labels ? ", int" : "") +
-                                  " or the real one, but is a " + entry->getAny(false).typeName() +
-                                  ".");
+                                  (which == UserDatum::Approximation ? "" : " or the real one") +
+                                  ", but is a " + entry->getAny(false).typeName() + ".");
     }
     plain.setEntry(userDataNames[k],
                    Teuchos::ParameterEntry(std::string(data[k].is_null() ? "none" : "given")));

@@ -61,9 +61,16 @@ TEUCHOS_UNIT_TEST(SolverInterface, CloneIsFreshAndResetRecomputesTheProblem) {
 
 TEUCHOS_UNIT_TEST(SolverInterface, EveryParameterIsDocumentedAndItsDefaultValid) {
   Solver<double> solver;
-  const std::set<std::string> freeText{"Output Stream", "Timer Label", "hss: M solver",
-                                       "hss: F solver", "Coordinates", "Nullspace",
-                                       "Fields",        "D0",          "hss: schur complement"};
+  const std::set<std::string> freeText{"Output Stream",
+                                       "Timer Label",
+                                       "hss: M solver",
+                                       "hss: F solver",
+                                       "Coordinates",
+                                       "Nullspace",
+                                       "Fields",
+                                       "D0",
+                                       "hss: schur complement",
+                                       "hss: approximate matrix"};
   const auto valid = solver.getValidParameters();
   for (auto item = valid->begin(); item != valid->end(); ++item) {
     const auto& entry = valid->entry(item);
@@ -116,14 +123,14 @@ TEUCHOS_UNIT_TEST(SolverInterface, BadParametersAreNamedAndChangeNothing) {
   TEST_EQUAL(solver.getCurrentParameters()->get<int>("hss: sweeps"), 1);
 }
 
-TEUCHOS_UNIT_TEST(SolverInterface, AWholeGmresListWorksWithWarnings) {
+TEUCHOS_UNIT_TEST(SolverInterface, AWholeGmresListWorksWithAWarning) {
   const Belos::PseudoBlockGmresSolMgr<double, MultiVector<double>, Tpetra::Operator<double>> gmres;
   ParameterList list = *gmres.getValidParameters();
   list.set("Verbosity", Belos::Errors + Belos::Warnings);
   const std::string text = outputOf(list);
   if (world()->getRank() == 0) {
-    TEST_ASSERT(contains(text, "warning: \"Num Blocks\"", out));
-    TEST_ASSERT(contains(text, "warning: \"Orthogonalization\"", out));
+    TEST_ASSERT(contains(text, "\"Num Blocks\"", out));
+    TEST_ASSERT(contains(text, "\"Orthogonalization\"", out));
   }
   TEST_EQUAL(outputOf(list.set("Verbosity", static_cast<int>(Belos::Errors))), "");
 }

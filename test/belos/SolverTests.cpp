@@ -286,11 +286,6 @@ TEUCHOS_UNIT_TEST(Solver, RefusesBadProblemsOnEveryRank) {
 
   const auto preconditioner = rcp(new Preconditioner<double>(good.A));
   check(rcp(new Problem<double>(preconditioner, good.X, good.B)), "no Tpetra::RowMatrix");
-  const auto problem = problemOf(good);
-  problem->setRightPrec(preconditioner);
-  check(problem, "right preconditioner, a Ifpack2::HSS");
-  problem->setLeftPrec(preconditioner);
-  check(problem, "left preconditioner");
   TEST_REFUSED(Solver<double>().solve(), "no problem");
 }
 

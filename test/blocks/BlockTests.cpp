@@ -225,6 +225,17 @@ TEST_REAL_AND_COMPLEX(Blocks, AreChosenAndTheirStepsDoNotGrow) {
       "auxiliary spaces", 25, out, success);
 }
 
+TEUCHOS_UNIT_TEST(Blocks, MassMatricesThatPassForZerosStillGetPresb) {
+  const auto control = heatControl<double>(100);
+  const auto A =
+      control.A.scaled([](GO row, GO column) { return row % 2 == column % 2 ? 1 : 100.0; });
+  for (const auto& hints : {ParameterList(), ParameterList().set("Fields", control.fields())}) {
+    const FieldSolve solved(A, hints, out, success);
+    TEST_ASSERT(contains(solved.plan, "PRESB", out));
+    TEST_THAT(solved.steps, <, 40);
+  }
+}
+
 TEUCHOS_UNIT_TEST(Blocks, AreChosenForStokesBiotAndTwoPhases) {
   checkScaling([](GO side) { return unlabelled(staggeredFlow(side)); }, "Schur", 50, out, success);
   checkScaling([](GO side) { return unlabelled(consolidation(side).A); }, "Schur", 50, out,

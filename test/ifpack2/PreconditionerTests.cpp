@@ -252,7 +252,7 @@ TEUCHOS_UNIT_TEST(Preconditioner, RefusesBadInputOnEveryRank) {
   TEST_EQUAL(system.X->getVector(0)->normInf(), 0);
 
   M->setMatrix(rcp(new Matrix<double>(evenMap(12), 1)));
-  TEST_REFUSED(M->initialize(), "not fill complete");
+  TEST_REFUSED(M->compute(), "not fill complete");
   dense[7][7] = 0;
   M->setMatrix(toMatrix(dense));
   M->setParameters(ParameterList().set("hss: splitting", "scaled diagonal"));

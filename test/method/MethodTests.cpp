@@ -135,14 +135,15 @@ TEUCHOS_UNIT_TEST(Method, AnInnerSolverAsTheSmootherIsInsideMultigrid) {
   TEST_EQUAL(cycle.sublist("smoother").get<std::string>("type"), std::string("gmres"));
 }
 
-TEUCHOS_UNIT_TEST(Method, AnInnerSolverKeepsToTheLimitAndCountsTheStepsThatItTakes) {
+TEUCHOS_UNIT_TEST(Method, TheStepsOfAnInnerSolverAreReportedButNotLimited) {
   const auto system = systemOf(assemble<double>({40}));
   const std::string many = "{type: gmres, steps: 1000, tolerance: 0.5, preconditioner: ";
   for (const std::string& tree :
        {"{preconditioner: " + many + "diagonal}}", "{smoother: " + many + "{half-steps: 100}}}"}) {
     const Run run(system, solving(tree).set("Maximum Iterations", 3));
     TEST_ASSERT(run.report.reason == StopReason::IterationLimit);
-    TEST_EQUAL(run.report.iterationsMax, 3);
+    TEST_EQUAL(run.report.steps, 3);
+    TEST_THAT(run.report.iterationsMax, >, 10);
   }
   const Run run(system, solving("{preconditioner: " + many + "ilu}}"));
   TEST_ASSERT(run.report.reason == StopReason::Converged);

@@ -82,6 +82,9 @@ ParameterList otherValues(bool isSolver) {
       .set("Coordinates", vectors)
       .set("Nullspace", vectors)
       .set("Fields", Physics<double>(24L * 12, 2).fields())
+      .set("hss: approximate matrix", assemble<double>({24, 1, 2}))
+      .set("hss: host preconditioner", "use")
+      .set("hss: symmetric", true)
       .set("D0", neumann(24).matrix())
       .set("hss: schur complement", neumann(24).matrix());
   list.sublist("user data").set("number of equations", 3);

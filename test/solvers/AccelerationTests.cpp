@@ -88,7 +88,7 @@ TEST_REAL_AND_COMPLEX(Acceleration, SendsLittleOverASlowNetwork) {
     TEST_THAT(4 * Ledger::now().since(before).sends, <, report.iterationsMin);
   }
   system.X->putScalar(0);
-  TEST_EQUAL(solve(system, accelerated("krylov").set("Maximum Iterations", 5)).iterationsMax, 5);
+  TEST_EQUAL(solve(system, accelerated("krylov").set("Maximum Iterations", 2)).krylovIterations, 2);
 }
 
 TEST_REAL_AND_COMPLEX(Acceleration, HidingTheReductionsOfGmresCostsNoSteps) {
@@ -217,7 +217,7 @@ TEUCHOS_UNIT_TEST(Acceleration, ProgressCountsOnThroughRefinement) {
         [&](const Progress& progress) { counts.push_back(progress.iterations); });
     TEST_EQUAL(solver.solve(), Belos::Converged);
     TEST_ASSERT(std::is_sorted(counts.begin(), counts.end()));
-    TEST_EQUAL(counts.back(), solver.getNumIters());
+    TEST_EQUAL(counts.back(), solver.getReport().iterationsMin);
   }
 }
 
@@ -292,7 +292,7 @@ TEUCHOS_UNIT_TEST(Acceleration, StopsAtTheLimitAndWhenItStagnates) {
     const auto system = withRandomSource(modelMatrix<double>());
     const SolveReport limited =
         solve(system, accelerated("auto", precision).set("Maximum Iterations", 3));
-    TEST_ASSERT(limited.reason == StopReason::IterationLimit && limited.iterationsMax == 3);
+    TEST_ASSERT(limited.reason == StopReason::IterationLimit && limited.krylovIterations == 3);
     TEST_FLOATING_EQUALITY(limited.residuals[0], trueResidual(system), 1e-9);
     TEST_THAT(trueResidual(system), <, 1);
 

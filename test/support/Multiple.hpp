@@ -30,6 +30,23 @@ class Multiple final : public Tpetra::Operator<Scalar> {
   RCP<const Map> map_;
 };
 
+/// Another operator, of which it shows nothing but the product.
+template <class Scalar>
+class Opaque final : public Tpetra::Operator<Scalar> {
+ public:
+  explicit Opaque(RCP<const Tpetra::Operator<Scalar>> A) : A_(std::move(A)) {}
+  RCP<const Map> getDomainMap() const override { return A_->getDomainMap(); }
+  RCP<const Map> getRangeMap() const override { return A_->getRangeMap(); }
+  bool hasTransposeApply() const override { return A_->hasTransposeApply(); }
+  void apply(const MultiVector<Scalar>& X, MultiVector<Scalar>& Y, Teuchos::ETransp mode, Scalar a,
+             Scalar b) const override {
+    A_->apply(X, Y, mode, a, b);
+  }
+
+ private:
+  RCP<const Tpetra::Operator<Scalar>> A_;
+};
+
 /// This rank's rows, on a communicator of its own.
 inline RCP<const Map> serialRows(const RCP<const Map>& map) {
   return Details::serialMap<Map>(Details::localSize(*map));
