@@ -54,6 +54,9 @@ void SolverOutput::start(const StoppingCriteria& criteria, std::size_t numColumn
 }
 
 void SolverOutput::writeBriefLine(long long steps, double residual) {
+  if (std::exchange(lastStep_, steps) == steps) {
+    return;
+  }
   write(join(std::exchange(header_, {}), "Iter ", std::setw(widthOfSteps_), steps, ", [",
              std::setw(widthOfColumn_), 1, "] : ", std::scientific, std::setw(15), residual, '\n'));
 }

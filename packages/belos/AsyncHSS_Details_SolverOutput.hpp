@@ -38,6 +38,7 @@ class SolverOutput {
   const OutputSettings& settings_;
   const Teuchos::Comm<int>& comm_;
   long long nextStep_ = 0;
+  long long lastStep_ = -1;
   /// For Belos's brief form: what comes before the first line, and the widths of its two numbers.
   std::string header_;
   int widthOfSteps_ = 1;

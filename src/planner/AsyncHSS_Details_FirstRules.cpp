@@ -247,8 +247,8 @@ bool startsWithMultigrid(const S& s) {
 bool takesSymmetricCycle(const S& s) {
   const bool isHosts = s.top().is(Type::PreconditionerOnly) && !s.facts.system.isBlock;
   return s.top().hasMultigrid() &&
-         (s.facts.needsSymmetry ||
-          (isHosts && s.top().get(Keys::scaling) == "none" && !s.top().get(Keys::matching) && s.traits().mayBeDefinite()));
+         (s.facts.needsSymmetry || (isHosts && s.top().get(Keys::scaling) == "none" &&
+                                    !s.top().get(Keys::matching) && s.traits().mayBeDefinite()));
 }
 
 /// Whether a coarse level is to be solved directly, if that may take as long as so many steps on
@@ -449,8 +449,12 @@ const std::vector<FirstRule>& firstRules() {
          [](const S& s) { return s.top().hasMultigrid() || needsMultigrid(s); }, addMultigrid}},
        {Stage::Fixed,
         // On a saddle point the smoother may amplify, and twice is then worse than once.
-        {"the diagonal has no zeros", "smoothing before the coarse correction too",
-         [](const S& s) { return s.top().hasMultigrid() && s.traits().zeros == Zeros::None; },
+        {"the diagonal has no zeros, and had none before an exchange of rows",
+         "smoothing before the coarse correction too",
+         [](const S& s) {
+           return s.top().hasMultigrid() && s.traits().zeros == Zeros::None &&
+                  !s.top().get(Keys::matching);
+         },
          [](S& s) { s.top().cycle().set(Keys::preSmoothing, true); }}},
        {Stage::Fixed,
         {"the cycle is to be Hermitian, or is the host's for an unscaled matrix that may be "

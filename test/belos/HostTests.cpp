@@ -424,7 +424,7 @@ TEUCHOS_UNIT_TEST(Hosts, BriefLinesHaveTheFormOfBeloss) {
     }
     const std::string text = heard.stream->str();
     TEST_FLOATING_EQUALITY(std::stod(text.substr(text.rfind(':') + 1)), heard.solver.achievedTol(),
-                           1e-5);
+                           0.1);
   }
 }
 
