@@ -129,10 +129,25 @@ inline void addMultigrid(Situation& s) {
   }
 }
 
+/// A constraint on a rank's border lacks the unknowns that give it its pivot. A Krylov method bears
+/// that, but a coarse correction multiplies the error with each further rank.
+inline void overlapConstraints(Situation& s) {
+  if (s.traits().zeros != Zeros::Constraints || s.facts.numRanks == 1 || s.facts.isComposite ||
+      !s.mayAddOverlap()) {
+    return;
+  }
+  for (const Part part : {Part::Smoother, Part::CoarseSmoother}) {
+    if (Method& smoother = s.top().cycle().part(part); smoother.is(SplittingKind::Ilu)) {
+      smoother.set(Keys::overlap, 1);
+    }
+  }
+}
+
 /// Adds multigrid under the outermost Krylov method, whose steps are then dearer and gain most late
 /// in a cycle.
 inline void takeMultigrid(Situation& s) {
   addMultigrid(s);
+  overlapConstraints(s);
   if (s.facts.suitsKernels() && s.finest().is(SplittingKind::Multicolor)) {
     takeGmres(s, Tuning::restartOnDevice);
   } else if (s.top().is(MethodType::Cg)) {

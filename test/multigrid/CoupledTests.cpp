@@ -3,6 +3,7 @@
 #include "Coupled.hpp"
 #include "Gmres.hpp"
 #include "Ledger.hpp"
+#include "Trees.hpp"
 
 #include "AsyncHSS_Details_SparseLu.hpp"
 
@@ -166,6 +167,18 @@ TEUCHOS_UNIT_TEST(Coupled, ColumnsInTheirOwnUnitsCostFewMoreSteps) {
   const auto unit = [](GO index) { return std::pow(1e8, hashed(index)); };
   TEST_THAT(steps(entries.scaled([&](GO /*row*/, GO column) { return unit(column); })), <,
             3 * steps(entries));
+}
+
+TEUCHOS_UNIT_TEST(Coupled, MultigridOnASaddlePointTakesTheStepsOfOneRank) {
+  const auto entries = staggeredFlow(60);
+  const auto steps = [&](const Comm& comm) {
+    const auto system = loaded(entries.matrix(evenMap(entries.rows.size(), comm)));
+    const SolveReport report =
+        solve(system, iteratively().setParameters(treeOf("{type: multigrid}")));
+    TEST_ASSERT(report.reason == StopReason::Converged);
+    return report.steps;
+  };
+  TEST_THAT(4 * steps(world()), <=, 5 * steps(world()->split(world()->getRank(), 0)));
 }
 
 TEUCHOS_UNIT_TEST(Coupled, SaddlePointsNeedNoDirectSolve) {

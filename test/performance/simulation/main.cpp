@@ -8,6 +8,7 @@
 #include "AsyncHSS_Details_Engine.hpp"
 
 #include <Teuchos_CommandLineProcessor.hpp>
+#include <Teuchos_YamlParameterListCoreHelpers.hpp>
 #include <Tpetra_Core.hpp>
 
 #include <iostream>
@@ -54,6 +55,7 @@ int run(int argc, char** argv) {
   std::map<std::string, std::string> settings{
       {"mode", "auto"}, {"acceleration", "auto"}, {"splitting", "auto"}, {"precision", "auto"}};
   double alpha = 0;
+  std::string method;
   Teuchos::CommandLineProcessor line;
   line.setOption("calibrate", "simulate", &calibrates,
                  "Measure the machine of two real ranks instead, and print its flags");
@@ -77,6 +79,7 @@ int run(int argc, char** argv) {
   line.setOption("many-nodes", "one-node", &knowsLatency,
                  "Whether the planner takes the latency into account");
   line.setOption("alpha", &alpha, "The value of \"hss: alpha\"; 0 is automatic");
+  line.setOption("method", &method, "The value of \"hss: method\" in YAML, such as {overlap: 1}");
   for (auto& [name, value] : settings) {
     line.setOption(name.c_str(), &value, ("The value of \"hss: " + name + '"').c_str());
   }
@@ -100,6 +103,9 @@ int run(int argc, char** argv) {
   }
   if (alpha > 0) {
     given.set("hss: alpha", alpha);
+  }
+  if (!method.empty()) {
+    given.set(methodListName, *Teuchos::getParametersFromYamlString("method: " + method + '\n'));
   }
   const Options options = readOptions(merged(list, given), Role::Solver);
   machine.yieldMeansIdle = options.method.finest().lagInSteps().has_value();
