@@ -127,7 +127,8 @@ class HostProblem {
 
   /// Collective. Follows the consistency check, so that all ranks come to the same end, and the
   /// matrix's own checks, without which that may have no maps.
-  void check(Teuchos::ETransp mode) const {
+  /// \param isByOperator Whether an OperatorSolver is to run.
+  void check(Teuchos::ETransp mode, bool isByOperator) const {
     if (A.is_null()) {
       refuseProblem("the LinearProblem lacks its operator.");
     }
@@ -137,7 +138,7 @@ class HostProblem {
                     "preconditioner.");
     }
     checkVectors(OperatorInMode<MV, OP>(A, mode), mode == Teuchos::NO_TRANS);
-    if (!isMatrix() || usesPreconditioner()) {
+    if (isByOperator) {
       checkOperators(mode);
     }
   }

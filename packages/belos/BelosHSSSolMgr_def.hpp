@@ -53,11 +53,20 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
         .add("a progress observer", observer ? "set" : "not set");
   }
 
+  /// A set-up may judge a transposed solve by a copy of the rows, and the apply() of another kind
+  /// of matrix than Tpetra's own may be more than its rows.
+  bool isJudgedBySetUp(const Host& given, Teuchos::ETransp mode) const {
+    using CrsMatrix = Tpetra::CrsMatrix<ScalarType, LO, GO, Node>;
+    return given.isMatrix() && !given.usesPreconditioner() &&
+           (mode == Teuchos::NO_TRANS ||
+            dynamic_cast<const CrsMatrix*>(&setup->matrix()) != nullptr);
+  }
+
   void setUp(const Host& given, Teuchos::ETransp mode,
              const AsyncHSS::Details::Deadline& deadline) {
     if (given.matrix.is_null()) {
       Setup::updateWithoutMatrix(consistency(given, mode), *given.requireComm());
-      given.check(mode);
+      given.check(mode, true);
       return;
     }
     if (!setup || matrixOfSetup != given.matrix.get()) {
@@ -69,7 +78,7 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
     options.deadline = deadline;
     setup->update(consistency(given, mode), Setup::Read::MapsAndValues, &options,
                   problem->getLHS().get());
-    given.check(mode);
+    given.check(mode, !isJudgedBySetUp(given, mode));
     if (!given.usesPreconditioner()) {
       setup->configure(options);
     }
@@ -80,7 +89,7 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
     MV& X = *problem->getLHS();
     usedSetUp = !given.usesPreconditioner();
     outerInWords.clear();
-    if (usedSetUp && given.isMatrix()) {
+    if (isJudgedBySetUp(given, mode)) {
       return setup->solve(B, X, request, mode);
     }
     AsyncHSS::SolveReport inner;
@@ -140,15 +149,26 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
     } else if (!given.usesPreconditioner()) {
       if (wish != "ignore") {
         warn(
-            "the LinearProblem's preconditioner is set aside, since HSS has its own. You need not "
-            R"(compute it. Set "hss: host preconditioner" to "use" or to "ignore".)");
+            "the LinearProblem's preconditioner is set aside, since HSS has its own. Take it off "
+            R"(the problem, or set "hss: host preconditioner" to "use" or to "ignore".)");
       }
     } else if (wish != "use") {
       warn(
           "the operator has no entries, so the solve is flexible GMRES with the LinearProblem's "
           R"(preconditioner. For HSS's own methods, give "hss: approximate matrix".)");
-    } else if (!settings.options.fixedBy.empty() || !settings.options.method.isBlank()) {
-      warn("the settings of the method have no effect under the host's preconditioner.");
+    }
+  }
+
+  /// What a set-up would have said, or used.
+  void warnOfIdleSettings() {
+    const auto options = settings.options.with(inverses, userData);
+    for (const std::string& text : options.idle) {
+      warn(text);
+    }
+    if (!options.fixedBy.empty() || !options.method.isBlank() || options.hasHints()) {
+      warn(
+          "the settings and the hints for the method have no effect under the host's "
+          "preconditioner.");
     }
   }
 
@@ -304,6 +324,9 @@ ReturnType HSSSolMgr<ScalarType, MV, OP, DM...>::solve(Teuchos::ETransp mode) {
       state.setUp(host, mode, criteria.deadline);
     }
     state.warnOfPreconditioner(host);
+    if (host.usesPreconditioner()) {
+      state.warnOfIdleSettings();
+    }
     output.start(criteria, state.problem->getRHS()->getNumVectors());
     const auto tested = host.forStatusTests(mode);
     const auto test = state.tests.start(*tested, state.settings.statusTestFrequency);

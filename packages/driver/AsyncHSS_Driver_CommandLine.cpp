@@ -123,7 +123,8 @@ std::vector<Flag> flags() {
       count("inner-steps", &C::innerSteps, 1, "Inner steps in each half-step; by default 1."),
       positive("inner-tol", &C::innerTolerance, "For two-stage, mhss and pmhss; by default 1e-2."),
       positive("tol", &C::tolerance, "The true residual to reach, relative to b; by default 1e-6."),
-      count("max-iters", &C::maxIterations, 0, "The most Krylov steps, or else iterations; by default 1000000."),
+      count("max-iters", &C::maxIterations, 0,
+            "The most Krylov steps, or else iterations; by default 1000000."),
       positive("time-limit", &C::timeLimit, "Seconds after which HSS returns its best iterate."),
       count("direct-memory", &C::directMemory, 0,
             "The MiB that a sparse direct solve may take; by default 2048, and 0 for none."),
@@ -279,7 +280,8 @@ std::string CommandLine::usage() {
          "which alpha.\n"
          "  --view\n      After the solve, print the tree of solvers, levels and smoothers that "
          "ran, and why.\n"
-         "  --version\n      Name this release, its commit and build, its Trilinos, and the kernel for this processor.\n"
+         "  --version\n      Name this release, its commit and build, its Trilinos, and the kernel "
+         "for this processor.\n"
          "\nExamples:\n"
          "  hss-solve --size=64 --splitting=diagonal --alpha=3\n"
          "  hss-solve --matrix=A.mtx --rhs=b.mtx --output=x.mtx\n"

@@ -101,9 +101,10 @@ struct HSS<MatrixType>::State {
     if (!ignoredNames.empty()) {
       warn(AsyncHSS::Details::warningOfForeign(std::exchange(ignoredNames, {})));
     }
-    if (options.needsSymmetry && !std::exchange(hasTriedSymmetry, true) && !isHermitian()) {
-      warn(
-          R"("hss: symmetric" is not met: the matrix is not Hermitian, or the method that is set is not.)");
+    if (options.needsSymmetry &&
+        AsyncHSS::Details::onAnyRank(*matrix->getComm(), !std::exchange(hasTriedSymmetry, true)) &&
+        !isHermitian()) {
+      warn(R"("hss: symmetric" is not met: the matrix or the given method is not Hermitian.)");
     }
   }
 
@@ -208,6 +209,7 @@ void HSS<MatrixType>::setParameters(const Teuchos::ParameterList& parameters) {
     removeForeignNames(state_->parameters, own, ignored);
     const auto list = merged(state_->parameters, own);
     state_->options = State::optionsOf(list).with(state_->inverses, data);
+    state_->hasTriedSymmetry &= list == state_->parameters;
     state_->parameters = list;
     state_->ignoredNames = std::move(ignored);
   });
@@ -283,7 +285,7 @@ void HSS<MatrixType>::setMatrix(const Teuchos::RCP<const row_matrix_type>& A) {
   if (A.get() != state_->matrix.get()) {
     state_->matrix = A;
     state_->setup.reset();
-    state_->computed = false;
+    state_->computed = state_->hasTriedSymmetry = false;
   }
 }
 

@@ -95,7 +95,9 @@ class ThyraSolver final : public Thyra::LinearOpWithSolveBase<Scalar> {
     }
   }
 
-  bool solveSupportsImpl(Thyra::EOpTransp mode) const override { return hasTpetraMode<Scalar>(mode); }
+  bool solveSupportsImpl(Thyra::EOpTransp mode) const override {
+    return hasTpetraMode<Scalar>(mode);
+  }
 
   bool solveSupportsSolveMeasureTypeImpl(Thyra::EOpTransp mode,
                                          const Thyra::SolveMeasureType& measure) const override {
@@ -147,8 +149,11 @@ class ThyraSolver final : public Thyra::LinearOpWithSolveBase<Scalar> {
     const Op op = given_.source->getOp();
     const Op near = given_.approximation.is_null() ? op : given_.approximation->getOp();
     const Blocks blocks(*near);
-    if (near == op && blocks.isPlainButForMode() && !problem.isLeftPrec() &&
-        !problem.isRightPrec()) {
+    // What else is given goes with the operator as it stands, and not with a matrix inside it.
+    const bool isAlone = near == op && !problem.isLeftPrec() && !problem.isRightPrec() &&
+                         list.get<std::string>("hss: approximate matrix") == "none" &&
+                         list.get<std::string>("hss: schur complement") == "none";
+    if (isAlone && blocks.isPlainButForMode()) {
       const auto& only = blocks.all().front();
       if (const auto both = Thyra::trans_trans(mode, only.mode); hasTpetraMode<Scalar>(both)) {
         problem.setOperator(only.matrix);

@@ -78,7 +78,9 @@ class ThyraSolverFactory final
   bool acceptsPreconditionerFactory() const override { return true; }
 
   /// NOX builds whatever this returns, so one that is passed over stays hidden.
-  Maker getPreconditionerFactory() const override { return wish() == "use" ? maker_ : Teuchos::null; }
+  Maker getPreconditionerFactory() const override {
+    return wish() == "use" ? maker_ : Teuchos::null;
+  }
 
   void setPreconditionerFactory(const Maker& maker, const std::string& name) override {
     maker_ = maker;
@@ -153,7 +155,9 @@ class ThyraSolverFactory final
     }
   }
 
-  std::string wish() const { return this->parameters().template get<std::string>(hostPreconditionerName); }
+  std::string wish() const {
+    return this->parameters().template get<std::string>(hostPreconditionerName);
+  }
 
   static bool hasApproximation(const Teuchos::ParameterList& list) {
     const char* const name = "hss: approximate matrix";
@@ -170,10 +174,11 @@ class ThyraSolverFactory final
     }
     std::string text =
         names.empty() ? "" : R"( Of the sublist "Belos" it passes over )" + names + '.';
-    if (const std::string type = replaced_.preconditioner.value_or(maker_.is_null() ? "None" : nameOfMaker_);
+    if (const std::string type =
+            replaced_.preconditioner.value_or(maker_.is_null() ? "None" : nameOfMaker_);
         type != "None" && wish() == "auto") {
-      text += R"( It passes over the "Preconditioner Type" ")" + type +
-              R"(", since it has its own.)";
+      text +=
+          R"( It passes over the "Preconditioner Type" ")" + type + R"(", since it has its own.)";
     }
     if (!text.empty() && this->getVerbLevel() != Teuchos::VERB_NONE) {
       *this->getOStream() << R"(AsyncHSS: warning: the solver reads the sublist "HSS")"

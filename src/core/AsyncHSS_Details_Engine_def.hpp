@@ -445,10 +445,9 @@ std::vector<std::string> Engine<T, Device>::warnings() const {
         "the coordinates or the null space were not used. Only multigrid takes them, and "
         "coordinates only for a nearly symmetric matrix with a displacement on each node.");
   }
-  const auto& labels = options_.datum(UserDatum::Labels);
-  const bool areImplied = !labels.is_null() && labels->getObjectLabel() == impliedFields;
   const std::pair<bool, const char*> hints[] = {
-      {given_.geometry.labels.extent(1) > 0 && !log.usesLabels && !areImplied, "Fields"},
+      {given_.geometry.labels.extent(1) > 0 && !log.usesLabels && !options_.hasImpliedFields(),
+       "Fields"},
       {given_.edges && !log.usesEdges, "D0"},
       {given_.complement && !log.usesComplement, "hss: schur complement"}};
   for (const auto& [isIdle, name] : hints) {

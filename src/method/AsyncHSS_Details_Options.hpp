@@ -8,6 +8,8 @@
 
 #include <Teuchos_Describable.hpp>
 
+#include <algorithm>
+
 namespace AsyncHSS::Details {
 
 /// The parameters that say what the unknowns are. Where MueLu has one, it has that name.
@@ -66,6 +68,19 @@ struct Options {
 
   const UserObjects::value_type& datum(UserDatum which) const {
     return userData[static_cast<std::size_t>(which)];
+  }
+
+  bool hasImpliedFields() const {
+    const auto& labels = datum(UserDatum::Labels);
+    return !labels.is_null() && labels->getObjectLabel() == impliedFields;
+  }
+
+  /// Whether the user has said anything of the unknowns.
+  bool hasHints() const {
+    const auto numGiven = std::count_if(
+        userData.begin(), userData.begin() + static_cast<int>(UserDatum::Approximation),
+        [](const auto& object) { return !object.is_null(); });
+    return nodeSize > 0 || numGiven > (hasImpliedFields() ? 1 : 0);
   }
 
   /// With the objects that a parameter list does not hold.

@@ -168,7 +168,7 @@ struct Setup<Scalar, LO, GO, Node>::State {
   }
 
   /// With the transposes of the engine's factors and levels, for a bounded number of steps. Unless
-  /// that settles the matter, the reason is None and X is as it was.
+  /// that settles the matter, the reason is None, and X is the guess to go on from.
   SolveReport solveOnLentSetUp(const MV& B, MV& X, SolveRequest<MV> request) {
     const long long limit = request.criteria.maxIterations;
     request.criteria.maxIterations =
@@ -188,6 +188,12 @@ struct Setup<Scalar, LO, GO, Node>::State {
         reason != StopReason::NotFinite || std::isfinite(largest(report.residuals));
     if (reason != StopReason::Converged && reason != StopReason::StatusTest &&
         reason != StopReason::TimeLimit && isFinite && report.steps < limit) {
+      // Another guess would change what an initial residual is.
+      using Kind = ResidualScaling::Kind;
+      if (const Kind kind = request.scaling.kind;
+          kind == Kind::RightHandSide || kind == Kind::Fixed) {
+        X.assign(result);
+      }
       report.reason = StopReason::None;
       return report;
     }

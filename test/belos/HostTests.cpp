@@ -6,6 +6,8 @@
 #include "Multiple.hpp"
 #include "Trees.hpp"
 
+#include <Ifpack2_DiagonalFilter.hpp>
+
 #include <cfenv>
 #include <iostream>
 #include <regex>
@@ -149,6 +151,10 @@ TEUCHOS_UNIT_TEST(Hosts, WithNoMatrixAtAllThePreconditionerServes) {
   TEST_ASSERT(heard.solver.solve() == Belos::Converged);
   TEST_THAT(trueResidual(system), <=, tolerance);
   TEST_EQUAL(heard.count("the operator has no entries"), 1);
+  heard.solver.setParameters(parameterList(
+      ParameterList().set("User Defined Residual Scaling", 2).set("Nullspace", system.X)));
+  heard.solver.solve();
+  TEST_EQUAL(heard.count("no effect"), 2);
 
   heard.solver.setParameters(
       parameterList(ParameterList().set("hss: approximate matrix", assemble<double>({5}))));
@@ -299,6 +305,34 @@ TEUCHOS_UNIT_TEST(Hosts, ATransposeThatIsSlowOnTheSetUpGetsItsOwn) {
   TEST_ASSERT(solver.solve(Teuchos::TRANS) == Belos::Converged);
   TEST_THAT(residualIn(Teuchos::TRANS, system), <=, 1e-8);
   TEST_ASSERT(contains(solver.getView(), "of its own", out));
+
+  // That goes on from where the first 60 steps have got to.
+  const auto residualAfter = [&](int limit) {
+    system.X->putScalar(0);
+    Solver<double>(problemOf(system),
+                   parameterList(treeOf("{type: ilu}").set("Maximum Iterations", limit)))
+        .solve(Teuchos::TRANS);
+    return residualIn(Teuchos::TRANS, system);
+  };
+  TEST_THAT(residualAfter(61), <=, residualAfter(60));
+}
+
+TEUCHOS_UNIT_TEST(Hosts, ATransposedSolveIsJudgedByAnApplyThatIsMoreThanTheRows) {
+  using Filter = Ifpack2::DiagonalFilter<Tpetra::RowMatrix<double>>;
+  struct Doubled final : Filter {
+    using Filter::Filter;
+    void apply(const MultiVector<double>& X, MultiVector<double>& Y, Teuchos::ETransp mode,
+               double a, double b) const override {
+      Filter::apply(X, Y, mode, 2 * a, b);
+    }
+  };
+  const auto system = withRandomSolution(assemble<double>({20}));
+  Solver<double> solver(
+      rcp(new Problem<double>(rcp(new Doubled(system.A, 0, 1)), system.X, system.B)),
+      parameterList(treeOf("{type: gauss-seidel}")));
+  TEST_ASSERT(solver.solve(Teuchos::TRANS) == Belos::Converged);
+  system.X->scale(2);
+  TEST_THAT(residualIn(Teuchos::TRANS, system), <=, 1e-8);
 }
 
 TEST_REAL_AND_COMPLEX(Hosts, StatusTestsSeeTheSystemThatIsSolved) {
@@ -393,8 +427,9 @@ TEUCHOS_UNIT_TEST(Hosts, ThePreconditionerSaysWhenItDoesNotSuitThem) {
     indefinite.rows[row][row] -= 1;
   }
   TEST_ASSERT(!computed(indefinite.matrix())->suitsCG());
-  const std::string text =
-      errorOutputOf([&] { computed(A, ParameterList(lopsided).set("hss: symmetric", true)); });
+  const auto M = computed(A, ParameterList().set("hss: symmetric", true));
+  M->setParameters(lopsided);
+  const std::string text = errorOutputOf([&] { M->compute(); });
   TEST_EQUAL(contains(text, "is not met", out), world()->getRank() == 0);
 }
 

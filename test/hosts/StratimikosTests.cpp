@@ -283,6 +283,18 @@ TEUCHOS_UNIT_TEST(Stratimikos, TakesAPreconditionerOrAnApproximationFromTheHost)
     TEST_EQUAL(back.get(), M.get());
   }
 
+  // An approximation in the list is near the operator, also if that is an adjoint.
+  auto withNear = automatic();
+  ownOf(withNear)
+      .sublist("user data")
+      .set("hss: approximate matrix", Details::adjoint(matrix.getConst()));
+  int steps = 0;
+  const Op adjoint = Thyra::adjoint(A);
+  TEST_THAT(residualAfter(*Thyra::linearOpWithSolve(*strategyOf(withNear), adjoint), adjoint,
+                          Thyra::NOTRANS, &steps),
+            <=, 1e-8);
+  TEST_THAT(steps, <=, 4);
+
   ownOf(list.set("Preconditioner Type", "HSS")).set("hss: host preconditioner", "use");
   const auto withTheLists = Thyra::linearOpWithSolve(*strategyOf(list), A);
   TEST_THAT(residualAfter(*withTheLists, A), <=, 1e-8);
