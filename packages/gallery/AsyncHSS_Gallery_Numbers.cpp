@@ -25,8 +25,8 @@ std::optional<long long> parseWhole(std::string_view text) {
 /// every other reader.
 std::optional<double> parseDecimal(std::string_view text) {
   // strtod would pass over blanks, and take hexadecimal.
-  if (text.empty() || text.front() <= ' ' || text.find('x') != text.npos ||
-      text.find('X') != text.npos) {
+  if (text.empty() || text.front() <= ' ' || text.find('x') != std::string_view::npos ||
+      text.find('X') != std::string_view::npos) {
     return std::nullopt;
   }
   thread_local std::string terminated;

@@ -57,7 +57,7 @@ bool lookPositive(const Teuchos::RCP<const typename Vector::map_type>& map, Appl
   constexpr int numSteps = 20;
   constexpr double solved = 1e-12;
   const auto& comm = *map->getComm();
-  Vector r = scatteredVector<Vector>(map, 0);
+  auto r = scatteredVector<Vector>(map, 0);
   Vector p(map);
   double first = 0;
   double before = 1;
