@@ -194,11 +194,13 @@ void Engine<T, Device>::buildIn() {
     if (const SplittingOptions finest = method().finest().splitting();
         method().finest().hasBlocks() ||
         (method().isKrylov() ? allowsSingle(method()) || finest.isExact() : finest.hasFactors())) {
-      refresh_ = [=] { return planned->update([&] { return updateLevel(*level); }); };
+      refresh_ = [this, level, planned] {
+        return planned->update([&] { return updateLevel(*level); });
+      };
     }
     if (method().isKrylov()) {
-      makeSolver_ = [=] { setSolver(Maker::krylov(method(), level, planned)); };
-      makePreconditioner_ = [=] {
+      makeSolver_ = [this, level, planned] { setSolver(Maker::krylov(method(), level, planned)); };
+      makePreconditioner_ = [this, planned, factor] {
         planned->preconditioner(planned->noLimit);
         setPreconditioner(planned->made(), factor);
       };
