@@ -130,6 +130,7 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   belos/SolverInterfaceTests.cpp
   belos/SolverTests.cpp
   belos/StatusTestTests.cpp
+  belos/TransposedSolveTests.cpp
   ifpack2/FactoryTests.cpp
   ifpack2/PreconditionerTests.cpp
   ifpack2/TransposeTests.cpp

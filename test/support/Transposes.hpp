@@ -32,6 +32,13 @@ double departureFromTranspose(const Tpetra::Operator<Scalar>& M) {
   return worst;
 }
 
+template <class Scalar>
+double residualIn(Teuchos::ETransp mode, const System<Scalar>& system) {
+  MultiVector<Scalar> product(system.B->getMap(), system.B->getNumVectors());
+  system.A->apply(*system.X, product, mode);
+  return distance(product, *system.B);
+}
+
 }  // namespace AsyncHSS::Test
 
 #endif
