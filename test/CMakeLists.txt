@@ -51,12 +51,16 @@ foreach(package MueLu NOX Stratimikos)
   find_package(${package} CONFIG QUIET PATHS ${Tpetra_DIR}/.. NO_DEFAULT_PATH)
 endforeach()
 
-# Only scripts/compare builds this.
+# Only scripts/compare builds these.
 if(MueLu_FOUND)
-  add_executable(hss-contender EXCLUDE_FROM_ALL
-    performance/peers/Contender.cpp performance/peers/TrilinosPeers.cpp)
-  target_include_directories(hss-contender PRIVATE performance)
-  target_link_libraries(hss-contender PRIVATE asynchss-gallery ${MueLu_LIBRARIES})
+  add_library(asynchss-contenders OBJECT EXCLUDE_FROM_ALL performance/peers/Solvers.cpp)
+  target_include_directories(asynchss-contenders PUBLIC performance performance/peers)
+  target_link_libraries(asynchss-contenders PUBLIC asynchss-gallery ${MueLu_LIBRARIES})
+  add_executable(hss-contender EXCLUDE_FROM_ALL performance/peers/Contender.cpp)
+  add_executable(hss-newton EXCLUDE_FROM_ALL performance/newton/main.cpp)
+  foreach(program hss-contender hss-newton)
+    target_link_libraries(${program} PRIVATE asynchss-contenders)
+  endforeach()
 endif()
 
 function(asynchss_add_test name ranks)

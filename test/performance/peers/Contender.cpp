@@ -4,17 +4,12 @@
 #include "Contender.hpp"
 
 #include "AsyncHSS_Details_Residual.hpp"
-#include "BelosHSSSolMgr.hpp"
+#include "AsyncHSS_Details_Spaces.hpp"
 #include "Measure.hpp"
 
-#include <sys/time.h>
-
-#include <cmath>
 #include <filesystem>
 #include <iostream>
-#include <memory>
 #include <optional>
-#include <sstream>
 
 namespace AsyncHSS::Benchmark {
 namespace {
@@ -133,13 +128,6 @@ class MemoryGrowth {
   double files_ = megabytes("RssFile:");
 };
 
-/// Ends the process by SIGALRM after that time. Zero cancels it.
-void setAlarm(double seconds) {
-  const auto microseconds = static_cast<long>(std::ceil(seconds * 1e6));
-  const itimerval timer{{0, 0}, {microseconds / 1000000, microseconds % 1000000}};
-  setitimer(ITIMER_REAL, &timer, nullptr);
-}
-
 /// The discrete gradient, and the coordinates of its nodes.
 Teuchos::ParameterList edgeKnowledge(const std::string& folder,
                                      const Teuchos::RCP<const Gallery::Map>& map) {
@@ -178,36 +166,12 @@ Teuchos::ParameterList expertKnowledge(const std::string& folder,
 }
 
 struct Task {
+  /// As makeSolver() takes it. "expert" is ours with hints, and "device" ours as on a GPU.
   std::string solver;
   double limit = 0;
   int steps = 1;
   Teuchos::ParameterList knowledge = {};
 };
-
-/// The task's solver is "auto", "expert", or "device" for the plan and the code of a GPU; settings
-/// such as "acceleration=coarse,splitting=ilu"; or a name for makeBelosSolver().
-template <class Scalar>
-Solver makeSolver(const Gallery::System<Scalar>& system, const Task& task) {
-  const std::string& name = task.solver;
-  if (name.find('+') != std::string::npos) {
-    return makeBelosSolver(system, name, tolerance);
-  }
-  using MV = Gallery::MultiVector<Scalar>;
-  using OP = Tpetra::Operator<Scalar>;
-  const auto list = Teuchos::parameterList(task.knowledge);
-  list->set("Convergence Tolerance", tolerance).set("Verbosity", 0);
-  std::istringstream settings(name.find('=') == std::string::npos ? "" : name);
-  for (std::string key, value;
-       std::getline(settings, key, '=') && std::getline(settings, value, ',');) {
-    list->set("hss: " + key, value);
-  }
-  const auto solver = std::make_shared<Belos::HSSSolMgr<Scalar, MV, OP>>(
-      Teuchos::rcp(new Belos::LinearProblem<Scalar, MV, OP>(system.A, system.X, system.B)), list);
-  return [solver] {
-    solver->solve();
-    return Outcome{solver->getReport().iterationsMin, solver->getReport().plan};
-  };
-}
 
 /// Takes all steps with one solver, and returns whether each met the tolerance.
 template <class Scalar>
@@ -228,12 +192,11 @@ bool run(const Task& task, const Gallery::System<Scalar>& system,
       memory.emplace();
     }
     seconds += secondsOf([&] {
-      setAlarm(std::max(task.limit - seconds, 1e-6));
+      const Alarm alarm(task.limit - seconds);
       if (!solver) {
-        solver = makeSolver(system, task);
+        solver = makeSolver(system, task.solver, task.knowledge);
       }
-      outcome = solver();
-      setAlarm(0);
+      outcome = solver(tolerance);
     });
     if (memory) {
       report("MEMORY %.3f\n", memory->over(*system.A));
@@ -265,7 +228,6 @@ void contend(const std::vector<std::string>& arguments) {
     for (int count = 0; count < runs && run(task, system, drift, count == 0); ++count) {
     }
   } catch (const std::exception& error) {
-    setAlarm(0);
     report("ERROR %s\n", error.what());
     throw;
   }

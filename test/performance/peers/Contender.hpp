@@ -4,6 +4,9 @@
 
 #include "AsyncHSS_Gallery_Types.hpp"
 
+#include <sys/time.h>
+
+#include <cmath>
 #include <functional>
 #include <string>
 
@@ -14,15 +17,32 @@ struct Outcome {
   std::string plan;
 };
 
-/// Solves its system at each call. The matrix may have new values by the next one.
-using Solver = std::function<Outcome()>;
+/// Solves its system at each call, to a share of the right-hand side. The matrix may have new
+/// values by the next one.
+using Solver = std::function<Outcome(double tolerance)>;
 
-/// Sets up a preconditioner for a Krylov method of Belos.
-/// \param name The method, a plus sign, and "hss", "sgs", "riluk", "muelu" or "muelu-plain". Calls
-///   after the first redo the numeric set-up, unless "+kept" follows.
+/// \param name For our solver: any word, or settings such as "acceleration=coarse,splitting=ilu".
+///   For one of Belos: its name, a plus sign, and "hss", "sgs", "riluk", "muelu", "muelu-plain" or
+///   "muelu-anew". Calls after the first redo the numeric set-up, unless "+kept" follows.
+/// \param knowledge Parameters that tell of the unknowns.
 template <class Scalar>
-Solver makeBelosSolver(const Gallery::System<Scalar>& system, const std::string& name,
-                       double tolerance);
+Solver makeSolver(const Gallery::System<Scalar>& system, const std::string& name,
+                  const Teuchos::ParameterList& knowledge, int mostSteps = 20000);
+
+/// Ends the process by SIGALRM, if it lives for longer than that.
+class Alarm {
+ public:
+  explicit Alarm(double seconds) { set(std::lround(std::max(1.0, seconds * 1e6))); }
+  ~Alarm() { set(0); }
+  Alarm(const Alarm&) = delete;
+  Alarm& operator=(const Alarm&) = delete;
+
+ private:
+  static void set(long microseconds) {
+    const itimerval timer{{0, 0}, {microseconds / 1000000, microseconds % 1000000}};
+    setitimer(ITIMER_REAL, &timer, nullptr);
+  }
+};
 
 }  // namespace AsyncHSS::Benchmark
 
