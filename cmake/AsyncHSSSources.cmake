@@ -19,6 +19,7 @@ file(GLOB AsyncHSS_HEADERS CONFIGURE_DEPENDS ${_asynchss_patterns})
 # of it is, and declared extern before either.
 asynchss_list(AsyncHSS_CORE_SOURCES ""
   src/AsyncHSS_Details_FloatingPoint.cpp
+  src/AsyncHSS_Details_Phases.cpp
   src/AsyncHSS_Version.cpp
   src/kernels/AsyncHSS_Details_BlockRows.cpp
   src/kernels/AsyncHSS_Details_BlockedMatrix.cpp
@@ -26,6 +27,7 @@ asynchss_list(AsyncHSS_CORE_SOURCES ""
   src/kernels/AsyncHSS_Details_SliceSweep.cpp
   src/factors/AsyncHSS_Details_LduMatrix.cpp
   src/factors/AsyncHSS_Details_Fill.cpp
+  src/factors/AsyncHSS_Details_SlicedFactors.cpp
   src/factors/AsyncHSS_Details_IncompleteLu.cpp
   src/factors/AsyncHSS_Details_BlockIlu.cpp
   src/factors/AsyncHSS_Details_Matching.cpp
@@ -69,6 +71,7 @@ asynchss_list(AsyncHSS_CORE_SOURCES ""
   src/method/AsyncHSS_Details_Options.cpp
   src/method/AsyncHSS_Details_Shorthands.cpp
   src/method/AsyncHSS_Details_Validators.cpp
+  src/planner/AsyncHSS_Details_Ageing.cpp
   src/planner/AsyncHSS_Details_FieldRules.cpp
   src/planner/AsyncHSS_Details_FirstRules.cpp
   src/planner/AsyncHSS_Details_Planner.cpp
@@ -125,8 +128,10 @@ asynchss_list(AsyncHSS_TEST_SOURCES test/
   blocks/BlockTests.cpp
   method/MethodTests.cpp
   method/OptionTests.cpp
+  planner/AgeingTests.cpp
   planner/PlannerTests.cpp
   belos/HostTests.cpp
+  belos/SequenceTests.cpp
   belos/SolverInterfaceTests.cpp
   belos/SolverTests.cpp
   belos/StatusTestTests.cpp
@@ -184,6 +189,8 @@ macro(asynchss_add_groups)
   asynchss_add_group(Theorem 1)
   asynchss_add_group(Acceleration 1 2 3)
   asynchss_add_group(Planner 1)
+  asynchss_add_group(Ageing 1)
+  asynchss_add_group(Sequences 1 3)
   asynchss_add_group(Method 1 2 3)
   asynchss_add_group(EveryOption 2)
   asynchss_add_group(Traps 1 2 3 4)

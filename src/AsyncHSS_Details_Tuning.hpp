@@ -271,10 +271,23 @@ inline constexpr double cheapSweep = 0.4;
 inline constexpr int mostFillLevel = 2;
 /// A plan that needs this many times the steps of its first solve is made anew for new values.
 inline constexpr double wornOut = 1.5;
-/// Factors of earlier values are kept while they slow a solve by less than the first, and no row
-/// has moved by more than the second share of its diagonal entry.
-inline constexpr double staleFactors = 1.15;
-inline constexpr double mostDrift = 0.15;
+/// In steps, what new numbers cost in a set-up that exists: for ILU(0), and for all coarse levels.
+inline constexpr double stepsOfNewFactors = 4;
+inline constexpr double stepsOfNewCoarseNumbers = 8;
+/// With old factors, a step fails to remove this many times the drift of what it would have.
+inline constexpr double lossOfDrift = 4;
+/// The steps that seem lost include chance ones, and so count only in part against a price.
+inline constexpr double trustInLoss = 0.5;
+/// The share of a price that a solve must have lost before its pace is believed.
+inline constexpr double leastEvidence = 0.5;
+/// The rows on which a rank measures how its values move.
+inline constexpr int rowsShowingDrift = 400;
+/// Values are of the same kind without a closer look while they have moved by less than the first,
+/// and their extremes by less than a factor of the second.
+inline constexpr double driftWithinKind = 0.03;
+inline constexpr double extremesWithinKind = 2;
+/// A row's sum that is below this share of its entries matters to no coarse level.
+inline constexpr double negligibleRowSum = 1e-3;
 inline constexpr int firstRestart = 10;
 /// Steps with factors or multigrid are dear, and gain most late in a cycle.
 inline constexpr int longRestart = 20;
@@ -290,6 +303,10 @@ inline constexpr double halfStepsOfCircle = 4;
 inline constexpr double tallestEllipse = 2;
 /// A Krylov step that leaves more of the residual than this has too weak a preconditioner.
 inline constexpr double slowStep = 0.55;
+/// BiCGStab around multigrid has a few such steps in a row even where it does well. With less than
+/// the second reduction to go, the change to GMRES would not pay.
+inline constexpr int slowStepsOfMultigrid = 5;
+inline constexpr double farToGo = 1e-2;
 /// A cycle that leaves more than the first is slow, and more than the second almost useless.
 inline constexpr double slowCycle = 0.3;
 inline constexpr double flatCycle = 0.99;

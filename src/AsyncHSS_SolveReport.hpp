@@ -77,6 +77,15 @@ struct Progress {
 
 using ProgressObserver = std::function<void(const Progress&)>;
 
+/// Where a part of this rank's time went.
+struct PhaseTime {
+  /// For people to read, such as "factors" or "products".
+  std::string name;
+  double seconds = 0;
+  /// The least that the phase has had to read and write. Zero where that does not bound its time.
+  double bytes = 0;
+};
+
 /// What a solve did. Only the times and the kernel differ between ranks.
 struct SolveReport {
   StopReason reason = StopReason::None;
@@ -136,6 +145,12 @@ struct SolveReport {
   /// What "Maximum Iterations" limits and getNumIters() returns: the steps of the Krylov method, or
   /// without one the iterations of the slowest rank.
   long long steps = 0;
+
+  /// What was kept of the set-up for earlier values, by the end of the solve: "none", "structure",
+  /// "coarse levels" or "full".
+  std::string reuse;
+  /// The phases that the set-up and the solve went through. Their seconds add up to the whole.
+  std::vector<PhaseTime> phases;
 };
 
 }  // namespace AsyncHSS

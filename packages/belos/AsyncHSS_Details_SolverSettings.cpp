@@ -20,7 +20,7 @@ using OutputStream = Teuchos::RCP<std::ostream>;
 constexpr std::array scalingNames{"Explicit Residual Scaling", "Residual Scaling",
                                   "Implicit Residual Scaling"};
 
-ParameterList defaults() {
+ParameterList declared() {
   ParameterList list("Belos::HSSSolMgr");
   declare(list, "Convergence Tolerance", Belos::DefaultSolverParameters::convTol,
           "The scaled true residual that every column must reach.", nonNegativeNumber());
@@ -146,35 +146,31 @@ StoppingCriteria readCriteria(const ParameterList& list) {
   return criteria;
 }
 
-ConsistencyCheck consistencyOf(ParameterList shared, const ResidualScaling& scaling,
+ConsistencyCheck consistencyOf(const ParameterList& list, const ResidualScaling& scaling,
                                const OutputSettings& output) {
-  for (const char* name : {"Verbosity", "Output Frequency", "Output Style", "Timer Label"}) {
-    shared.remove(name);
-  }
-  return ConsistencyCheck(shared)
+  return ConsistencyCheck(list, {"Verbosity", "Output Frequency", "Output Style", "Timer Label"})
       .add("the residual scaling", std::to_string(static_cast<int>(scaling.kind)))
       .add("Belos::TimingDetails", (output.verbosity & Belos::TimingDetails) != 0 ? "on" : "off");
 }
 
 }  // namespace
 
-SolverSettings::SolverSettings() {
-  // Declaring the parameters takes longer than solving a small system.
-  static const SolverSettings first(defaults());
-  *this = first;
+auto SolverSettings::defaults() -> const Shared& {
+  static const Shared settings =
+      std::make_shared<const SolverSettings>(declared(), ParameterList());
+  return settings;
 }
 
-SolverSettings::SolverSettings(const ParameterList& validated)
-    : list(validated),
-      options(optionsOf(validated)),
-      criteria(readCriteria(validated)),
-      scaling(readScaling(validated)),
-      output{validated.get<int>("Verbosity"), validated.get<int>("Output Frequency"),
-             validated.get<int>("Output Style") == Belos::Brief,
-             validated.get<OutputStream>("Output Stream"),
-             validated.get<std::string>("Timer Label")},
-      statusTestFrequency(validated.get<int>("Status Test Frequency")),
-      consistency(consistencyOf(validated, scaling, output)) {}
+SolverSettings::SolverSettings(const ParameterList& before, const ParameterList& given)
+    : list(merged(before, given)),
+      options(optionsOf(list)),
+      criteria(readCriteria(list)),
+      scaling(readScaling(list)),
+      output{list.get<int>("Verbosity"), list.get<int>("Output Frequency"),
+             list.get<int>("Output Style") == Belos::Brief, list.get<OutputStream>("Output Stream"),
+             list.get<std::string>("Timer Label")},
+      statusTestFrequency(list.get<int>("Status Test Frequency")),
+      consistency(consistencyOf(list, scaling, output)) {}
 
 ParameterList SolverSettings::current() const {
   ParameterList result = list;
@@ -186,7 +182,8 @@ ParameterList SolverSettings::current() const {
   return result;
 }
 
-SolverSettings SolverSettings::with(const ParameterList& given) const {
+auto SolverSettings::with(const ParameterList& given, std::set<std::string>& ignoredNames) const
+    -> Shared {
   for (auto item = given.begin(); item != given.end(); ++item) {
     given.entry(item).getAny();  // Marks the user's entry as used.
   }
@@ -197,11 +194,8 @@ SolverSettings SolverSettings::with(const ParameterList& given) const {
   if (isWrittenStream(plain, "Output Stream")) {
     plain.remove("Output Stream");
   }
-  std::set<std::string> ignored = ignoredNames;
-  removeForeignNames(list, plain, ignored);
-  SolverSettings result(merged(list, plain));
-  result.ignoredNames = std::move(ignored);
-  return result;
+  removeForeignNames(list, plain, ignoredNames);
+  return std::make_shared<const SolverSettings>(list, plain);
 }
 
 }  // namespace AsyncHSS::Details

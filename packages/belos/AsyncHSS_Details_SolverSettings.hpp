@@ -8,6 +8,7 @@
 
 #include <Teuchos_ParameterList.hpp>
 
+#include <memory>
 #include <ostream>
 #include <set>
 #include <string>
@@ -25,11 +26,16 @@ struct OutputSettings {
 
 /// The solver manager's parameters, as a list and as values.
 struct SolverSettings {
-  /// The defaults.
-  SolverSettings();
+  using Shared = std::shared_ptr<const SolverSettings>;
 
-  /// These settings with the entries of `given` in their place. Throws if one is not valid.
-  SolverSettings with(const Teuchos::ParameterList& given) const;
+  /// They are made once, since that takes longer than solving a small system.
+  static const Shared& defaults();
+
+  /// The settings of a list with the entries of `given` in their place. Throws if one is not valid.
+  SolverSettings(const Teuchos::ParameterList& before, const Teuchos::ParameterList& given);
+
+  /// \param ignoredNames Gets those that are for other solvers or for the host.
+  Shared with(const Teuchos::ParameterList& given, std::set<std::string>& ignoredNames) const;
 
   /// The list as users get it, which means the same once a file has lost which entries were set.
   Teuchos::ParameterList current() const;
@@ -42,11 +48,6 @@ struct SolverSettings {
   int statusTestFrequency = 0;
   /// All but what decides only the output of one rank.
   ConsistencyCheck consistency;
-  /// The names that were given for other solvers or for the host, and not yet warned of.
-  std::set<std::string> ignoredNames;
-
- private:
-  explicit SolverSettings(const Teuchos::ParameterList& validated);
 };
 
 }  // namespace AsyncHSS::Details

@@ -5,6 +5,7 @@
 #include "AsyncHSS_Details_Definitions.hpp"
 #include "AsyncHSS_Details_FloatingPoint.hpp"
 #include "AsyncHSS_Details_HostProblem.hpp"
+#include "AsyncHSS_Details_Phases.hpp"
 #include "AsyncHSS_Details_ReturnType.hpp"
 #include "AsyncHSS_Details_SolverOutput.hpp"
 #include "AsyncHSS_Details_StatusTests.hpp"
@@ -30,23 +31,26 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
   /// If it throws, nothing has changed.
   void setParameters(const Teuchos::ParameterList& parameters) {
     auto data = userData;
-    auto next = settings.with(AsyncHSS::Details::withoutUserData<MV>(parameters, data));
+    auto ignored = ignoredNames;
+    auto next = settings->with(AsyncHSS::Details::withoutUserData<MV>(parameters, data), ignored);
     const char* const name = "User Status Tests";
     const char* const type = "User Status Tests Combo Type";
-    const Teuchos::ParameterList& before = settings.list;
+    const Teuchos::ParameterList& before = settings->list;
     // Otherwise a test that was given as an object would be lost.
-    if (next.list.sublist(name) != before.sublist(name) ||
+    if (next->list.sublist(name) != before.sublist(name) ||
         (before.sublist(name).numParams() > 0 && parameters.isParameter(type))) {
-      tests.readConvergenceTest(next.list.sublist(name), next.list.template get<std::string>(type));
+      tests.readConvergenceTest(next->list.sublist(name),
+                                next->list.template get<std::string>(type));
     }
     settings = std::move(next);
+    ignoredNames = std::move(ignored);
     userData = data;
   }
 
-  Host host() const { return {problem, settings.options, userData}; }
+  Host host() const { return {problem, settings->options, userData}; }
 
   AsyncHSS::Details::ConsistencyCheck consistency(const Host& given, Teuchos::ETransp mode) {
-    auto agreement = refusal.with(settings.consistency);
+    auto agreement = refusal.with(settings->consistency);
     given.addTo(agreement);
     return agreement.add("the mode of solve()", Teuchos::toString(mode))
         .add("the use of status tests", tests.kinds())
@@ -74,9 +78,13 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
       setup = std::make_unique<Setup>(given.matrix);
       matrixOfSetup = given.matrix.get();
     }
-    auto options = settings.options.with(inverses, userData);
+    auto options = settings->options.with(inverses, userData);
     options.deadline = deadline;
-    setup->update(consistency(given, mode), Setup::Read::MapsAndValues, &options,
+    if (options.numGuesses > 0 && !given.isMatrix()) {
+      options.numGuesses = 0;
+      warn(R"("hss: projected guess" has no effect unless the operator is a matrix.)");
+    }
+    setup->update(consistency(given, mode), Setup::readFor(options), &options,
                   problem->getLHS().get());
     given.check(mode, !isJudgedBySetUp(given, mode));
     if (!given.usesPreconditioner()) {
@@ -116,7 +124,7 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
                               : "the host's " + given.preconditionerInWords());
     using Report = AsyncHSS::SolveReport;
     for (const auto word : {&Report::mode, &Report::splitting, &Report::precision, &Report::kernel,
-                            &Report::directSolve}) {
+                            &Report::directSolve, &Report::reuse}) {
       outer.*word = inner.*word;
     }
     outer.alpha = inner.alpha;
@@ -129,19 +137,19 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
   /// Each once. Waits for an operator, since only that tells which rank prints.
   void warn(const std::string& text) {
     if (const auto comm = host().comm(); !comm.is_null() && warned.insert(text).second) {
-      AsyncHSS::Details::SolverOutput(settings.output, *comm).warn(text);
+      AsyncHSS::Details::SolverOutput(settings->output, *comm).warn(text);
     }
   }
 
   void warnOfIgnoredNames() {
-    if (!settings.ignoredNames.empty() && !host().comm().is_null()) {
-      warn(AsyncHSS::Details::warningOfForeign(std::exchange(settings.ignoredNames, {})));
+    if (!ignoredNames.empty() && !host().comm().is_null()) {
+      warn(AsyncHSS::Details::warningOfForeign(std::exchange(ignoredNames, {})));
     }
   }
 
   void warnOfPreconditioner(const Host& given) {
     const auto wish =
-        settings.list.template get<std::string>(AsyncHSS::Details::hostPreconditionerName);
+        settings->list.template get<std::string>(AsyncHSS::Details::hostPreconditionerName);
     if (!given.hasPreconditioner()) {
       if (wish == "use") {
         warn(R"("hss: host preconditioner" has no effect, since the LinearProblem has none.)");
@@ -161,7 +169,7 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
 
   /// What a set-up would have said, or used.
   void warnOfIdleSettings() {
-    const auto options = settings.options.with(inverses, userData);
+    const auto options = settings->options.with(inverses, userData);
     for (const std::string& text : options.idle) {
       warn(text);
     }
@@ -173,11 +181,14 @@ struct HSSSolMgr<ScalarType, MV, OP, DM...>::State {
   }
 
   Teuchos::RCP<Teuchos::Time> timer(const std::string& name) const {
-    return Teuchos::TimeMonitor::getNewCounter(settings.output.label + ": HSSSolMgr " + name);
+    return Teuchos::TimeMonitor::getNewCounter(settings->output.label + ": HSSSolMgr " + name);
   }
 
   Teuchos::RCP<problem_type> problem;
-  AsyncHSS::Details::SolverSettings settings;
+  AsyncHSS::Details::SolverSettings::Shared settings =
+      AsyncHSS::Details::SolverSettings::defaults();
+  /// The names that were given for other solvers or for the host, and not yet warned of.
+  std::set<std::string> ignoredNames;
   AsyncHSS::Details::UserObjects inverses;
   AsyncHSS::Details::UserObjects userData;
   AsyncHSS::ProgressObserver observer;
@@ -239,13 +250,13 @@ void HSSSolMgr<ScalarType, MV, OP, DM...>::setParameters(
 template <class ScalarType, class MV, class OP, class... DM>
 Teuchos::RCP<const Teuchos::ParameterList>
 HSSSolMgr<ScalarType, MV, OP, DM...>::getValidParameters() const {
-  return Teuchos::parameterList(AsyncHSS::Details::SolverSettings().list);
+  return Teuchos::parameterList(AsyncHSS::Details::SolverSettings::defaults()->list);
 }
 
 template <class ScalarType, class MV, class OP, class... DM>
 Teuchos::RCP<const Teuchos::ParameterList>
 HSSSolMgr<ScalarType, MV, OP, DM...>::getCurrentParameters() const {
-  return Teuchos::parameterList(state_->settings.current());
+  return Teuchos::parameterList(state_->settings->current());
 }
 
 template <class ScalarType, class MV, class OP, class... DM>
@@ -297,12 +308,14 @@ ReturnType HSSSolMgr<ScalarType, MV, OP, DM...>::solve(Teuchos::ETransp mode) {
   const HSS::DefaultFloatingPoint arithmetic;
   State& state = *state_;
   state.report = {};
-  HSS::StoppingCriteria criteria = state.settings.criteria;
+  // An observer may set parameters during the solve.
+  const auto settings = state.settings;
+  HSS::StoppingCriteria criteria = settings->criteria;
   criteria.deadline = {criteria.deadline.seconds};
   const auto host = state.host();
   const auto comm = host.requireComm();
   state.warnOfIgnoredNames();
-  HSS::SolverOutput output(state.settings.output, *comm);
+  HSS::SolverOutput output(settings->output, *comm);
   // An exception cannot leave the loop on one rank, so it waits here for the end.
   std::string fault;
   const auto observer = [&](const AsyncHSS::Progress& progress) {
@@ -317,8 +330,10 @@ ReturnType HSSSolMgr<ScalarType, MV, OP, DM...>::solve(Teuchos::ETransp mode) {
   double totalSeconds = 0;
   double setupSeconds = 0;
   const auto timers = getTimers();
+  HSS::PhaseLog phases(settings->output.label + ": HSSSolMgr phase: ");
   {
     const HSS::Stopwatch total(*timers[0], totalSeconds);
+    const HSS::PhaseLog::Recording recording(phases);
     {
       const HSS::Stopwatch setUp(*timers[1], setupSeconds);
       state.setUp(host, mode, criteria.deadline);
@@ -329,12 +344,13 @@ ReturnType HSSSolMgr<ScalarType, MV, OP, DM...>::solve(Teuchos::ETransp mode) {
     }
     output.start(criteria, state.problem->getRHS()->getNumVectors());
     const auto tested = host.forStatusTests(mode);
-    const auto test = state.tests.start(*tested, state.settings.statusTestFrequency);
+    const auto test = state.tests.start(*tested, settings->statusTestFrequency);
     report = state.solve(host, mode,
-                         {criteria, state.settings.scaling, test, observer,
+                         {criteria, settings->scaling, test, observer,
                           [&](const std::string& text) { output.warn(text); },
                           [&](const std::string& text) { output.tell(text); }});
   }
+  report.phases = phases.phases();
   report.setupSeconds = setupSeconds;
   report.solveSeconds = totalSeconds - setupSeconds;
   state.report = report;
@@ -351,7 +367,7 @@ template <class ScalarType, class MV, class OP, class... DM>
 auto HSSSolMgr<ScalarType, MV, OP, DM...>::achievedTol() const -> magnitude_type {
   const AsyncHSS::Details::DefaultFloatingPoint arithmetic;
   const bool isPreconditioned =
-      state_->settings.scaling.kind ==
+      state_->settings->scaling.kind ==
       AsyncHSS::Details::ResidualScaling::Kind::PreconditionedInitialResidual;
   const AsyncHSS::SolveReport& report = state_->report;
   return static_cast<magnitude_type>(AsyncHSS::Details::largest(
@@ -389,7 +405,7 @@ std::string HSSSolMgr<ScalarType, MV, OP, DM...>::getView() const {
 template <class ScalarType, class MV, class OP, class... DM>
 std::string HSSSolMgr<ScalarType, MV, OP, DM...>::description() const {
   return "\"Belos::HSSSolMgr\": {Scalar: " + Teuchos::TypeNameTraits<ScalarType>::name() + ", " +
-         summary(state_->settings.options) + "}";
+         summary(state_->settings->options) + "}";
 }
 
 template <class ScalarType, class MV, class OP, class... DM>
@@ -407,9 +423,10 @@ void HSSSolMgr<ScalarType, MV, OP, DM...>::describe(Teuchos::FancyOStream& out,
   if (verbosity <= Teuchos::VERB_LOW) {
     return;
   }
-  state_->settings.list.print(out, 0, false, false);
+  state_->settings->list.print(out, 0, false, false);
   if (getStopReason() != AsyncHSS::StopReason::None) {
     AsyncHSS::Details::print(out, state_->report);
+    out << AsyncHSS::Details::phasesInWords(state_->report.phases);
   }
 }
 

@@ -279,7 +279,7 @@ std::string CommandLine::usage() {
          "  --analyze\n      Do not solve, but say whether convergence is guaranteed, and for "
          "which alpha.\n"
          "  --view\n      After the solve, print the tree of solvers, levels and smoothers that "
-         "ran, and why.\n"
+         "ran, why, and where the time went.\n"
          "  --version\n      Name this release, its commit and build, its Trilinos, and the kernel "
          "for this processor.\n"
          "\nExamples:\n"

@@ -58,7 +58,7 @@ bool differOnlyInCase(const std::string& left, const std::string& right) {
 
 /// The solver's parameters, and those of GMRES that it lacks.
 ParameterList knownParameters() {
-  ParameterList known = Details::SolverSettings().list;
+  ParameterList known = Details::SolverSettings::defaults()->list;
   known.setParametersNotAlreadySet(
       *Details::makeKrylovSolver<Gallery::MultiVector<double>>("GMRES", {})->getValidParameters());
   return known;
@@ -179,10 +179,11 @@ ParameterList parse(const ParameterText& file, const std::string& path) {
   }
   try {
     list = respelt(list, knownParameters());
-    const auto settings = Details::SolverSettings().with(list);
-    for (const std::string& name : settings.ignoredNames) {
+    std::set<std::string> ignored;
+    const auto settings = Details::SolverSettings::defaults()->with(list, ignored);
+    for (const std::string& name : ignored) {
       if (std::count(krylovNames.begin(), krylovNames.end(), name) == 0) {
-        Details::checkName(settings.list, name);
+        Details::checkName(settings->list, name);
       }
     }
   } catch (const std::exception& error) {

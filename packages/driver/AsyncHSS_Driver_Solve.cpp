@@ -114,7 +114,8 @@ void measureResiduals(const System<Scalar>& system, SolveReport& report) {
   MultiVector<Scalar> residual(system.B->getMap(), system.B->getNumVectors(), false);
   system.A->apply(*system.X, residual);
   residual.update(1, *system.B, -1);
-  Details::NormParts parts(Details::rowWeightsOf(Details::readRows(*system.A)));
+  Details::NormParts parts(
+      Details::surveyOf<Gallery::Map::device_type>(Details::readRows(*system.A)).weights);
   for (const MultiVector<Scalar>* vectors : {system.B.get(), system.X.get(), &residual}) {
     parts.add(vectors->getLocalViewDevice(Tpetra::Access::ReadOnly), 0);
   }
@@ -226,8 +227,9 @@ Summary solveByHss(const System<Scalar>& system, const ParameterList& parameters
 template <class Scalar>
 Summary solveByKrylov(const System<Scalar>& system, const std::string& method, bool preconditioned,
                       const ParameterList& parameters, History* history) {
-  const auto settings =
-      Details::SolverSettings().with(Details::withoutUserData<MultiVector<Scalar>>(parameters));
+  std::set<std::string> ignored;
+  const Details::SolverSettings settings = *Details::SolverSettings::defaults()->with(
+      Details::withoutUserData<MultiVector<Scalar>>(parameters), ignored);
   ParameterList list = krylovParameters(parameters, settings.criteria);
   const auto comm = system.A->getComm();
   if (settings.criteria.deadline.exists()) {

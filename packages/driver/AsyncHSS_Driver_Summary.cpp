@@ -125,6 +125,12 @@ void printJson(std::ostream& out, const Summary& summary) {
     key(out, "inner_iterations") << report.innerIterations;
     key(out, "staleness_mean") << jsonNumber(report.staleness.mean);
     key(out, "staleness_max") << report.staleness.maximum;
+    key(out, "phase_seconds") << '{';
+    for (const PhaseTime& phase : report.phases) {
+      out << (&phase == report.phases.data() ? "" : ", ") << std::quoted(phase.name) << ": "
+          << jsonNumber(phase.seconds);
+    }
+    out << '}';
   }
   out << "\n}\n";
 }

@@ -2,6 +2,7 @@
 #include "AsyncHSS_Certify.hpp"
 #include "AsyncHSS_Details_Collective.hpp"
 #include "AsyncHSS_Details_Largest.hpp"
+#include "AsyncHSS_Details_Phases.hpp"
 #include "AsyncHSS_Details_SellKernel.hpp"
 #include "AsyncHSS_Details_SliceSweep.hpp"
 #include "AsyncHSS_Details_SolverSettings.hpp"
@@ -112,7 +113,7 @@ ExitStatus solve(const Gallery::System<Scalar>& system, const CommandLine& line,
           ? solveByKrylov(system, line.method, line.preconditioner == "hss", parameters, wanted)
           : solveByHss(system, parameters, wanted);
   onRankZero(*comm, [&] {
-    std::cout << (line.view ? summary.view : "");
+    std::cout << (line.view ? summary.view + Details::phasesInWords(summary.report.phases) : "");
     printText(std::cout, summary);
   });
 
@@ -139,8 +140,9 @@ ExitStatus run(const std::vector<std::string>& arguments, const Gallery::Comm& c
   }
   // What can be refused quickly is refused before the matrix is read.
   const Teuchos::ParameterList parameters = gatherParameters(line, *comm);
-  Details::SolverSettings().with(
-      Details::withoutUserData<Gallery::MultiVector<double>>(parameters));
+  std::set<std::string> ignored;
+  Details::SolverSettings::defaults()->with(
+      Details::withoutUserData<Gallery::MultiVector<double>>(parameters), ignored);
   onRankZero(*comm, [&] {
     for (const std::string& path : {line.output, line.json, line.history, line.savedParameters}) {
       if (!path.empty()) {

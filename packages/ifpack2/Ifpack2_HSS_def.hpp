@@ -5,6 +5,7 @@
 #include "AsyncHSS_Details_ConsistencyCheck.hpp"
 #include "AsyncHSS_Details_Definitions.hpp"
 #include "AsyncHSS_Details_FloatingPoint.hpp"
+#include "AsyncHSS_Details_Phases.hpp"
 #include "AsyncHSS_Details_Stopwatch.hpp"
 #include "AsyncHSS_Details_SuitsCg.hpp"
 #include "AsyncHSS_Details_Transpose.hpp"
@@ -184,6 +185,7 @@ struct HSS<MatrixType>::State {
   Calls initializes{"initialize"};
   Calls computes{"compute"};
   Calls applies{"apply"};
+  AsyncHSS::Details::PhaseLog phases{"Ifpack2::HSS phase: "};
   /// Last, since its destructor reads the matrix.
   AsyncHSS::Details::Refusal refusal{
       [this] { return matrix.is_null() ? Teuchos::null : matrix->getComm(); }};
@@ -320,8 +322,10 @@ void HSS<MatrixType>::compute() {
     initialize();
   }
   state_->computes.record([&] {
+    const AsyncHSS::Details::PhaseLog::Recording recording(state_->phases);
     state_->computed = false;
-    state_->setup->update(state_->refusal.with(state_->consistency));
+    state_->setup->update(state_->refusal.with(state_->consistency),
+                          State::Setup::readFor(state_->options));
     state_->configure();
     state_->computed = true;
   });
@@ -348,6 +352,7 @@ void HSS<MatrixType>::apply(const multivector_type& X, multivector_type& Y, Teuc
   multivector_type target = state_->localized(Y);
   state_->checkVectors(source, target);
   state_->applies.record([&] {
+    const AsyncHSS::Details::PhaseLog::Recording recording(state_->phases);
     if (X.getNumVectors() == 0) {
       return;
     }
@@ -400,7 +405,9 @@ template <class MatrixType>
 AsyncHSS::SolveReport HSS<MatrixType>::getReport() const {
   const AsyncHSS::Details::DefaultFloatingPoint arithmetic;
   state_->requireComputed("getReport");
-  return state_->setup->inEffect();
+  AsyncHSS::SolveReport report = state_->setup->inEffect();
+  report.phases = state_->phases.phases();
+  return report;
 }
 
 template <class MatrixType>
@@ -476,6 +483,7 @@ void HSS<MatrixType>::describe(Teuchos::FancyOStream& out,
   for (const auto* calls : {&state_->initializes, &state_->computes, &state_->applies}) {
     out << calls->timer->name() << ": " << calls->count << " calls, " << calls->seconds << " s\n";
   }
+  out << AsyncHSS::Details::phasesInWords(state_->phases.phases());
 }
 
 }  // namespace Ifpack2

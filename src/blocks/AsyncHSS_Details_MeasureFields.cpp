@@ -2,6 +2,7 @@
 #include "AsyncHSS_Details_MeasureFields.hpp"
 
 #include "AsyncHSS_Details_FieldSamples.hpp"
+#include "AsyncHSS_Details_SquareMatrix.hpp"
 
 namespace AsyncHSS::Details {
 
@@ -123,22 +124,35 @@ class FieldSampler {
   /// What a late sweep of Gauss-Seidel leaves of an error on the patch; at most 1.
   double rateOn(const std::vector<int>& patch) const {
     constexpr int numSweeps = 8;
-    std::vector<T> x(rows_.layout.extent());
-    for (const int row : patch) {
-      x[row] = unitFraction(scramble(row + 1));
+    const int size = static_cast<int>(patch.size());
+    std::vector<int> placeOf(rows_.layout.extent(), -1);
+    std::vector<T> x(size);
+    for (int k = 0; k < size; ++k) {
+      placeOf[patch[k]] = k;
+      x[k] = unitFraction(scramble(patch[k] + 1));
+    }
+    // The entries within the patch are a small part of its rows.
+    SquareMatrix<T> others;
+    std::vector<T> diagonal(size);
+    for (int k = 0; k < size; ++k, others.endRow()) {
+      forEachInRow(rows_, patch[k], [&](int column, const T& value) {
+        if (placeOf[column] == k) {
+          diagonal[k] += value;
+        } else if (placeOf[column] >= 0) {
+          others.add(placeOf[column], value);
+        }
+      });
     }
     double before = 0;
     double after = 0;
     for (int sweep = 0; sweep < numSweeps; ++sweep) {
       before = std::exchange(after, 0);
-      for (const int row : patch) {
+      for (int k = 0; k < size; ++k) {
         T sum = 0;
-        T diagonal = 0;
-        forEachInRow(rows_, row, [&](int column, const T& value) {
-          (column == row ? diagonal : sum) += column == row ? value : value * x[column];
-        });
-        x[row] = diagonal == T(0) ? T(0) : -sum / diagonal;
-        after += modulus(diagonal) * squaredModulus(x[row]);
+        forEachStoredInRow(others, k,
+                           [&](int column, const T& value) { sum += value * x[column]; });
+        x[k] = diagonal[k] == T(0) ? T(0) : -sum / diagonal[k];
+        after += modulus(diagonal[k]) * squaredModulus(x[k]);
       }
     }
     return before == 0 ? 0 : std::fmin(std::sqrt(after / before), 1.0);

@@ -31,6 +31,7 @@ class SubspaceMap {
 
   /// coarse() = P^T fine
   Vector restricted(const Vector& fine) {
+    const InPhase phase(Phase::Transfers, rows_.bytes());
     if (!transpose_) {
       transpose_.emplace(domain_, rows_, 1);
     }
@@ -42,6 +43,7 @@ class SubspaceMap {
 
   /// fine += P coarse()
   void prolongTo(const Vector& fine) {
+    const InPhase phase(Phase::Transfers, rows_.bytes());
     if (!product_) {
       product_.emplace(entriesOf<T>(rows_, 1));
     }

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_COMMUNICATOR_HPP
 
 #include "AsyncHSS_Details_Network.hpp"
+#include "AsyncHSS_Details_Phases.hpp"
 
 #include <cstddef>
 #include <functional>
@@ -67,8 +68,11 @@ class Communicator {
 
   template <class Requests>
   void wait(Requests& requests) const {
-    while (!test(requests)) {
-      offerCore();
+    if (!test(requests)) {
+      const InPhase phase(Phase::Waiting);
+      do {
+        offerCore();
+      } while (!test(requests));
     }
   }
 

@@ -64,6 +64,7 @@ bool Reduction::isComplete() {
 }
 
 void Reduction::wait() {
+  const InPhase phase(Phase::Waiting);
   while (!isComplete()) {
     messages_.offerCore();
   }

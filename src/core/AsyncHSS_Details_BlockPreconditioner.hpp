@@ -57,6 +57,15 @@ class BlockPreconditioner final : public Preconditioner<T, Device> {
     return true;
   }
 
+  bool updateFinest() override {
+    const auto whole = std::find_if(blocks_.begin(), blocks_.end(),
+                                    [](const Block& block) { return !block.matrix; });
+    if (whole != blocks_.end()) {
+      setUpEngine(*whole, {whole->part, whole->words});
+    }
+    return whole != blocks_.end();
+  }
+
   int numIterations() const override { return 1; }
 
   Description describe() const override {
@@ -88,6 +97,7 @@ class BlockPreconditioner final : public Preconditioner<T, Device> {
   void setUp() {
     const Region region("AsyncHSS::blocks");
     const Problem<T, Device>& given = matrix_.given();
+    const InPhase phase(Phase::Coarsening, given.rows().bytes());
     const Fields none;
     const Fields& fields = usesFields() ? fields_.fields() : none;
     BlockLayout<T> layout(node_, {onHost(given.partition), onHost(given.rows()), fields}, fields,
@@ -101,8 +111,8 @@ class BlockPreconditioner final : public Preconditioner<T, Device> {
       setUpEngine(block, planned);
       stages.push_back(
           {nullptr, nullptr,
-           [engine = block.engine.get()](const Vector& b, const Vector& x, bool isTransposed) {
-             engine->apply(b, x, Guess::Zero, isTransposed);
+           [this, index = stages.size()](const Vector& b, const Vector& x, bool isTransposed) {
+             blocks_[index].engine->apply(b, x, Guess::Zero, isTransposed);
            }});
       if (planned.subspace) {
         setMaps(stages.back(), std::move(*planned.subspace));
@@ -116,6 +126,7 @@ class BlockPreconditioner final : public Preconditioner<T, Device> {
   }
 
   void setUpEngine(Block& block, const Planned& planned) {
+    const InPhase phase(Phase::Planning);
     Options options = options_;
     options.method = node_.block(block.part);
     options.deadline = *level_.deadline;

@@ -71,6 +71,7 @@ LocalizedRows<T> localize(const CsrArrays<T, Index>& csr, const std::vector<long
 template <class T, class Device>
 void residualOfRows(const LocalRows<T, Device>& rows, const Vectors<T, Device>& b,
                     const Vectors<T, Device>& x, const Vectors<T, Device>& out) {
+  const InPhase phase(Phase::Residuals, rows.bytes());
   Kokkos::parallel_for(
       "AsyncHSS::trueResidual", Range<Device>(0, rows.layout.numRows), KOKKOS_LAMBDA(int row) {
         for (int j = 0; j < x.extent_int(1); ++j) {
@@ -100,17 +101,22 @@ class CsrMatrix {
   /// \param nodes None if they are to be found.
   Problem<T, Device> problem(const std::optional<Nodes>& nodes = {}) {
     const auto traits = [this, nodes] {
-      return traits_ ? *traits_ : traits_.emplace(measureMatrix(partition_, rows_, nodes));
+      return traits_ ? *traits_
+                     : traits_.emplace(measureMatrix(partition_, rows_, nodes, &survey().extremes));
     };
     const auto residual = [this](const auto& b, const auto& x) {
       Kokkos::resize(residual_, rows_.layout.numRows, x.extent(1));
       residualOfRows(rows_, b, x, residual_);
       return residual_;
     };
-    const auto weights = [this] {
-      return weights_ ? *weights_ : weights_.emplace(rowWeightsOf(rows_));
-    };
-    return {partition_, entriesPerRank_, [this] { return rows_; }, traits, residual, weights};
+    const auto weights = [this] { return survey().weights; };
+    return {partition_,
+            entriesPerRank_,
+            [this] { return rows_; },
+            traits,
+            residual,
+            weights,
+            [this] { return survey().extremes; }};
   }
 
   std::size_t numEntries() const { return rows_.values.size(); }
@@ -119,10 +125,14 @@ class CsrMatrix {
   void setValues(const Array<const T, HostDevice>& values) {
     rows_.values = inSpace<typename Device::memory_space>(values);
     traits_.reset();
-    weights_.reset();
+    survey_.reset();
   }
 
  private:
+  const RowSurvey<Device>& survey() {
+    return survey_ ? *survey_ : survey_.emplace(surveyOf<Device>(rows_));
+  }
+
   static std::vector<long long> firstRowsOf(const Communicator& messages, int numRows) {
     std::vector<double> counts(messages.size() + 1);
     counts[messages.rank() + 1] = numRows;
@@ -151,7 +161,7 @@ class CsrMatrix {
   LocalRows<T, Device> rows_;
   double entriesPerRank_ = 0;
   std::optional<MatrixTraits> traits_;
-  std::optional<RowWeights<Device>> weights_;
+  std::optional<RowSurvey<Device>> survey_;
   Vectors<T, Device> residual_;
 };
 

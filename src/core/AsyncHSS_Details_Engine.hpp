@@ -31,7 +31,7 @@ class Engine final : private RefinementControl<T, Device> {
 
   /// Why it cannot be kept for these options. Null if it can.
   const char* obstacleTo(const Options& options) const {
-    const bool hasHistory = !options_.reuses && hasSolved_ && !(method() == options_.method);
+    const bool hasHistory = !options_.reuses() && hasSolved_ && !(method() == options_.method);
     return !options.sharesSetUpWith(options_) ? "the parameters have changed"
            : isRetired_ ? "the last solve failed, or needed a remedy that the next may not"
            : hasHistory ? reuseIsOff
@@ -43,8 +43,9 @@ class Engine final : private RefinementControl<T, Device> {
   const char* keepFor(const Options& options, bool hasNewValues);
 
   /// For the role Solver. \param guess Zero only if X is that on all ranks.
+  /// \param recent For "hss: projected guess", if they are to outlast this object.
   SolveReport solve(const Given& B, const Vector& X, const Request& request,
-                    Guess guess = Guess::Given);
+                    Guess guess = Guess::Given, RecentSolutions<T, Device>* recent = nullptr);
 
   /// For the role Solver: readies apply() with the transpose of its Krylov method's preconditioner.
   /// Returns false if there is none.
@@ -90,6 +91,7 @@ class Engine final : private RefinementControl<T, Device> {
 
   void checkStep() override {
     hasReplacedPlan_ = planner_->isOutline();
+    noteRenewal();
     problem_->checkOperators();
     tellNews();
   }
@@ -117,6 +119,12 @@ class Engine final : private RefinementControl<T, Device> {
     return false;
   }
 
+  void noteRenewal() {
+    if (const auto renewal = planned_ ? planned_->renewal() : std::nullopt) {
+      latestSetUp_ = *renewal;
+    }
+  }
+
   void tellNews() {
     for (const std::string& line : planner_->takeNews()) {
       request_->tell("planner: " + line);
@@ -139,7 +147,8 @@ class Engine final : private RefinementControl<T, Device> {
   }
 
   std::string setUpInWords() const {
-    return join("set-up: ", latestSetUp_.serves ? "" : "all is new, since ", latestSetUp_.words);
+    return join("set-up: ", latestSetUp_.kept != Kept::Nothing ? "" : "all is new, since ",
+                latestSetUp_.words);
   }
 
   /// Takes a problem as the one to work on.
@@ -151,7 +160,8 @@ class Engine final : private RefinementControl<T, Device> {
   }
 
   /// \param B,X In the order of problem_.
-  SolveReport solveWorking(const Given& B, const Vector& X, const Request& request, Guess guess);
+  SolveReport solveWorking(const Given& B, const Vector& X, const Request& request, Guess guess,
+                           RecentSolutions<T, Device>& recent);
   void applyWorking(const Given& B, const Vector& X, Guess guess, bool isTransposed);
   void nameLimit(SolveReport& report);
 
@@ -176,25 +186,9 @@ class Engine final : private RefinementControl<T, Device> {
   template <class Working>
   void setPreconditioner(std::shared_ptr<Preconditioner<Working, Device>> made, double factor);
 
-  /// Returns false if the new values call for another set-up.
-  template <class Working>
-  bool updateLevel(Level<Working, Device>& level) {
-    if (rearranged_) {
-      rearranged_->update();
-    }
-    if (!matrix_->update() || !planner_->keepsMatrixPlan()) {
-      return false;
-    }
-    if constexpr (!std::is_same_v<Working, T>) {
-      const MatrixTraits traits = problem_->traits();
-      if (!traits.fitsSingle() ||
-          std::abs(std::ilogb(traits.largestSum * level.A.factor())) > Tuning::mostDriftInBits) {
-        return false;
-      }
-    }
-    level.update();
-    return !planner_->situation().hasChosenDirect() || factorizeDirect();
-  }
+  /// Whether new values can do with this plan.
+  /// \param factor On the matrix in single precision, or 0 if it is in double.
+  bool keepsKind(bool areClose, double factor);
 
   Options options_;
   /// That of the present set-up or solve.
@@ -218,9 +212,9 @@ class Engine final : private RefinementControl<T, Device> {
   /// Handles on what was built, whatever its precision. Each is empty where it has no meaning.
   std::function<void()> makeSolver_;
   std::function<void()> makePreconditioner_;
-  std::function<Refresh()> refresh_;
+  Renewable::Steps stepsForNewValues_;
   std::function<void(int)> setSteps_;
-  std::function<int()> numLevels_;
+  std::shared_ptr<Renewable> planned_;
   /// What the tree does not say: the kernel, and the choices of the multilevel iteration's ranks.
   SolveReport built_;
 
@@ -228,6 +222,10 @@ class Engine final : private RefinementControl<T, Device> {
   const Request* request_ = nullptr;
   /// What the latest set-up has kept, or why it has made all anew.
   Refresh latestSetUp_;
+  /// The solves, or the calls of compute(), that it was made or kept for.
+  long long numUses_ = 1;
+  /// For a caller that has none, and for rearranged rows.
+  RecentSolutions<T, Device> recent_;
   std::vector<std::string> warned_;
   /// Whether the planner has started anew during the latest step.
   bool hasReplacedPlan_ = false;

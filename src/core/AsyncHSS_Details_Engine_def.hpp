@@ -19,7 +19,7 @@ Engine<T, Device>::Engine(const Problem<T, Device>& problem, const Options& opti
     : options_(options),
       deadline_(std::make_shared<Deadline>(options.deadline)),
       given_(problem),
-      latestSetUp_{false, cause} {
+      latestSetUp_{Kept::Nothing, cause} {
   plan();
   build();
   nodesAreRefuted_ =
@@ -115,7 +115,7 @@ std::shared_ptr<Preconditioner<T, Device>> Engine<T, Device>::makeBlockMethod(
     const SystemKind kind = planner_->situation().facts.system.ofBlockUnder(planner_->method());
     Options ofParts;
     ofParts.machine = options_.machine;
-    ofParts.reuses = options_.reuses;
+    ofParts.reuse = options_.reuses() ? Reuse::Automatic : Reuse::None;
     ofParts.isBlock = kind.isBlock;
     ofParts.isUnderSolver = kind.isUnderSolver;
     const auto made =
@@ -143,8 +143,9 @@ void Engine<T, Device>::build() {
   preconditioner_.reset();
   makeSolver_ = {};
   makePreconditioner_ = {};
-  refresh_ = {};
-  numLevels_ = {};
+  stepsForNewValues_ = {};
+  planned_.reset();
+  const InPhase phase(Phase::Planning);
   if constexpr (hasAllMethods<T>) {
     if (planner_->situation().hasChosenDirect()) {
       if (!factorizeDirect()) {
@@ -188,15 +189,24 @@ void Engine<T, Device>::buildIn() {
   }
   const auto planned = std::make_shared<PlannedPreconditioner<Working, T, Device>>(
       *problem_, options_, level, planner_);
-  numLevels_ = [planned] { return planned->numLevels(); };
+  planned_ = planned;
   if constexpr (hasAllMethods<T>) {
     // Other splittings would have to choose their alpha again.
     if (const SplittingOptions finest = method().finest().splitting();
-        method().finest().hasBlocks() ||
-        (method().isKrylov() ? allowsSingle(method()) || finest.isExact() : finest.hasFactors())) {
-      refresh_ = [this, level, planned] {
-        return planned->update([&] { return updateLevel(*level); });
+        method().finest().hasBlocks() || finest.hasFactors() ||
+        (method().isKrylov() && allowsSingle(method()))) {
+      const auto updateLevel = [this, level] {
+        if (rearranged_) {
+          rearranged_->update();
+        }
+        matrix_->update();
+        level->update();
       };
+      stepsForNewValues_ = {updateLevel,
+                            [this, factor](bool areClose) {
+                              return keepsKind(areClose, std::is_same_v<Working, T> ? 0 : factor);
+                            },
+                            [this] { return factorizeDirect(); }};
     }
     if (method().isKrylov()) {
       makeSolver_ = [this, level, planned] { setSolver(Maker::krylov(method(), level, planned)); };
@@ -230,6 +240,27 @@ void Engine<T, Device>::setPreconditioner(std::shared_ptr<Preconditioner<Working
 }
 
 template <class T, class Device>
+bool Engine<T, Device>::keepsKind(bool areClose, double factor) {
+  // The alpha of half-steps follows the extremes closely, and so must be chosen again.
+  const Method& finest = method().finest();
+  if (areClose && (finest.hasBlocks() || finest.splitting().hasFactors()) &&
+      matrix_->keepsExtremes()) {
+    return true;
+  }
+  if (!matrix_->keepsStructure() || !planner_->keepsMatrixPlan()) {
+    return false;
+  }
+  if (factor != 0) {
+    const MatrixTraits traits = problem_->traits();
+    if (!traits.fitsSingle() ||
+        std::abs(std::ilogb(traits.largestSum * factor)) > Tuning::mostDriftInBits) {
+      return false;
+    }
+  }
+  return planner_->keepsMethod(options_.reuse != Reuse::Automatic);
+}
+
+template <class T, class Device>
 const char* Engine<T, Device>::keepFor(const Options& options, bool hasNewValues) {
   options_ = options;
   *deadline_ = options.deadline;
@@ -237,23 +268,33 @@ const char* Engine<T, Device>::keepFor(const Options& options, bool hasNewValues
   if (const Method& finest = options.method.finest(); setSteps_ && finest.has(finest.stepsKey())) {
     setSteps_(finest.steps());
   }
-  Refresh refresh{true, "all is kept, since nothing has changed"};
+  Refresh refresh{Kept::Everything, "all is kept, since nothing has changed"};
   if (hasNewValues) {
     isRetired_ = true;
-    refresh = !options.reuses ? Refresh{false, reuseIsOff}
-              : !refresh_ || planner_->isOutline()
-                  ? Refresh{false, "this method keeps nothing for new values"}
-                  : refresh_();
-    isRetired_ = !refresh.serves;
+    recent_.forgetImages();
+    const char* const cause = !options.reuses() ? reuseIsOff
+                              : options.mostReuses > 0 && numUses_ >= options.mostReuses
+                                  ? R"(the last has served for "hss: reuse solves")"
+                              : !stepsForNewValues_.updateLevel || planner_->isOutline()
+                                  ? "this method keeps nothing for new values"
+                                  : nullptr;
+    refresh = cause != nullptr ? Refresh{Kept::Nothing, cause}
+                               : planned_->update(options.reuse, stepsForNewValues_);
+    isRetired_ = refresh.kept == Kept::Nothing;
   }
+  ++numUses_;
   latestSetUp_ = refresh;
-  return refresh.serves ? nullptr : refresh.words;
+  return refresh.kept == Kept::Nothing ? refresh.words : nullptr;
 }
 
 template <class T, class Device>
 bool Engine<T, Device>::recover(Symptom symptom) {
   // The symptom is that of a plan which has been replaced already.
   if (std::exchange(hasReplacedPlan_, false)) {
+    return true;
+  }
+  if (planned_ && planned_->renewWhatIsOld()) {
+    noteRenewal();
     return true;
   }
   const Method before = method();
@@ -285,7 +326,7 @@ bool Engine<T, Device>::recover(Symptom symptom) {
 
 template <class T, class Device>
 SolveReport Engine<T, Device>::solve(const Given& B, const Vector& X, const Request& request,
-                                     Guess guess) {
+                                     Guess guess, RecentSolutions<T, Device>* recent) {
   if constexpr (hasAllMethods<T>) {
     if (rearranged_ && B.extent(1) > 0) {
       auto& unknowns = rearranged_->unknowns();
@@ -299,17 +340,17 @@ SolveReport Engine<T, Device>::solve(const Given& B, const Vector& X, const Requ
       }
       const Given b = rearranged_->equations().in(B);
       const Vector x = unknowns.in(X);
-      SolveReport report = solveWorking(b, x, own, guess);
+      SolveReport report = solveWorking(b, x, own, guess, recent_);
       copyVectors<T, Device>(unknowns.out(x), 0, X, 0, X.extent_int(0));
       return report;
     }
   }
-  return solveWorking(B, X, request, guess);
+  return solveWorking(B, X, request, guess, recent != nullptr ? *recent : recent_);
 }
 
 template <class T, class Device>
 SolveReport Engine<T, Device>::solveWorking(const Given& B, const Vector& X, const Request& request,
-                                            Guess guess) {
+                                            Guess guess, RecentSolutions<T, Device>& recent) {
   request_ = &request;
   // One that was lent would keep the factors of a plan that is replaced.
   preconditioner_.reset();
@@ -318,11 +359,16 @@ SolveReport Engine<T, Device>::solveWorking(const Given& B, const Vector& X, con
   lacksRemedy_ = false;
   request.tell(setUpInWords());
   planner_->startSolve(B.extent_int(1));
+  if (planned_) {
+    planned_->startSolve(options_.reuse);
+  }
+  recent.setCapacity(options_.numGuesses);
   tellNews();
   SolveReport report;
   report.reason = StopReason::Converged;
   if (B.extent(1) > 0) {
-    IterativeRefinement<T, Device>(systemFor(B), *this, request, report).solve(B, X, guess);
+    IterativeRefinement<T, Device>(systemFor(B), *this, request, report)
+        .solve(B, X, guess, &recent);
   }
   tellNews();
   // With a finite system and no operator from outside, our own numbers have overflowed.
@@ -417,11 +463,12 @@ void Engine<T, Device>::applyWorking(const Given& B, const Vector& X, Guess gues
 template <class T, class Device>
 void Engine<T, Device>::describe(SolveReport& report) const {
   report.advice = fixedInWords(options_);
+  report.reuse = nameOf(latestSetUp_.kept);
   report.kernel = built_.kernel;
   report.splitting = built_.splitting;
   report.alpha = built_.alpha;
   report.alphaSeconds = problem_->log->alphaSeconds;
-  describeMethod(*planner_, numLevels_ ? numLevels_() : 0,
+  describeMethod(*planner_, planned_ ? planned_->numLevels() : 0,
                  matrix_->scaling() ? matrix_->scaling()->inWords() : "", report);
   const Communicator& messages = problem_->partition.messages;
   if (isDevice<Device>() && !report.directSolve.empty()) {

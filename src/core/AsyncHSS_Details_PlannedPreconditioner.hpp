@@ -57,14 +57,37 @@ Facts factsOf(const Problem<T, Device>& problem, const Options& options) {
 
 /// What new values have made of a set-up.
 struct Refresh {
-  bool serves;
+  Kept kept;
   /// What was kept, or else why all must be set up anew.
   const char* words;
 };
 
+/// What an Engine asks of a preconditioner in any precision. All is collective.
+class Renewable {
+ public:
+  virtual ~Renewable() = default;
+
+  /// The steps that are the Engine's. Those that answer say no if the values need a new set-up.
+  struct Steps {
+    std::function<void()> updateLevel;
+    /// Is told whether the values are close to some that it has passed.
+    std::function<bool(bool areClose)> keepsKind;
+    std::function<bool()> factorizeDirect;
+  };
+
+  /// Follows new values.
+  virtual Refresh update(Reuse reuse, const Steps& steps) = 0;
+  virtual void startSolve(Reuse reuse) = 0;
+  /// Has numbers of earlier values made anew, unless the user insists on them. Returns whether so.
+  virtual bool renewWhatIsOld() = 0;
+  /// What has been made anew in the present solve, if anything.
+  virtual std::optional<Refresh> renewal() const = 0;
+  virtual int numLevels() const = 0;
+};
+
 /// Keeps the preconditioner of a tree as the planner wants it, and tells that of the progress.
 template <class Working, class T, class Device>
-class PlannedPreconditioner final : public KrylovControl<Working, Device> {
+class PlannedPreconditioner final : public KrylovControl<Working, Device>, public Renewable {
  public:
   using Maker = Factory<Working, T, Device>;
 
@@ -75,41 +98,66 @@ class PlannedPreconditioner final : public KrylovControl<Working, Device> {
                  [planner](auto&&... all) { planner->planLevel(all...); }),
         planner_(std::move(planner)) {
     build();
+    if constexpr (hasAllMethods<T>) {
+      if (inUse_.isKrylov()) {
+        ofFinest_ = ofCoarse_ = present_ = sampleOfValues(A().deviceRows());
+      }
+    }
   }
 
   const typename Maker::Made& made() const { return made_; }
-  int numLevels() const { return hasMultigrid() ? factory_.multigrid()->numLevels() : 0; }
+  int numLevels() const override { return hasMultigrid() ? factory_.multigrid()->numLevels() : 0; }
 
-  /// Follows new values. \param updateLevel Gives them to the finest level, or returns false.
-  Refresh update(const std::function<bool()>& updateLevel) {
-    const bool mayLag = inUse_.isKrylov() &&
-                        (inUse_.finest().is(SplittingKind::Ilu) || inUse_.finest().hasBlocks()) &&
-                        !hasNewPlan();
-    const bool hasLagged = drift_.has_value();
-    if (mayLag && !hasLagged) {
-      drift_.emplace(A());
+  Refresh update(Reuse reuse, const Steps& steps) override {
+    const bool isAutomatic = reuse == Reuse::Automatic;
+    const bool wasFresh = ageing_.kept() == Kept::Structure && !renewal_;
+    steps.updateLevel();
+    std::array<Change, 2> changes{Change{1, 1}, Change{1, 1}};
+    if constexpr (hasAllMethods<T>) {
+      if (inUse_.isKrylov()) {
+        present_ = sampleOfValues(A().deviceRows());
+        changes = {changeBetween(A().partition(), ofFinest_, present_),
+                   changeBetween(A().partition(), ofCoarse_, present_)};
+      }
     }
-    if (!updateLevel() || !planner_->keepsMethod()) {
-      return {false, "the new values are of another kind"};
+    const Kept most = mostToKeep(reuse);
+    const auto [finest, coarse] = changes;
+    if (!steps.keepsKind(coarse.rough + coarse.smooth < Tuning::driftWithinKind)) {
+      return {Kept::Nothing, "the new values are of another kind"};
     }
-    if (!hasLagged && planner_->hasSlowedBy(Tuning::wornOut)) {
-      return {false, "the solves had become slower"};
+    if (isAutomatic && wasFresh && planner_->hasSlowedBy(Tuning::wornOut)) {
+      return {Kept::Nothing, "the solves had become slower"};
     }
-    // New factors cost as much as a solve, and the old ones are as good for values close to theirs.
-    if (mayLag && !planner_->hasSlowedBy(Tuning::staleFactors) &&
-        drift_->largest() <= Tuning::mostDrift) {
-      return {true, "only the matrix is new, since its values are close to those of the factors"};
+    const Kept kept = isAutomatic && most != Kept::Structure
+                          ? std::min(most, ageing_.choose(finest, coarse))
+                          : most;
+    if (kept != Kept::Everything && planner_->situation().hasChosenDirect() &&
+        !steps.factorizeDirect()) {
+      return {Kept::Nothing, "the factors of the new values do not fit"};
     }
-    drift_.reset();
-    if (!hasMultigrid()) {
-      factory_.forgetMultigrid();
-    }
-    if (!made_->update()) {
-      return {false, "the aggregates do not suit the new values"};
-    }
-    build();
-    return {true, "the numbers are new for new values, and the orders and aggregates are kept"};
+    return renew(kept);
   }
+
+  void startSolve(Reuse reuse) override {
+    weighsAge_ = reuse != Reuse::Full;
+    renewal_.reset();
+    ageing_.startSolve();
+  }
+
+  bool renewWhatIsOld() override {
+    if (!isOld()) {
+      return false;
+    }
+    isDue_ = true;
+    // Complete factors may not fit, which only a new set-up can deal with.
+    if (planner_->situation().hasChosenDirect()) {
+      renewal_ = renewedInSolve;
+      planner_->respond(Symptom::StaleFactors);
+    }
+    return true;
+  }
+
+  std::optional<Refresh> renewal() const override { return renewal_; }
 
   /// For the role Preconditioner, whose sweeps may change without a new set-up.
   void setSteps(int steps) {
@@ -122,7 +170,7 @@ class PlannedPreconditioner final : public KrylovControl<Working, Device> {
 
   Preconditioner<Working, Device>& preconditioner(long long mostIterations) override {
     if (hasNewPlan() && !hasEnded()) {
-      build();
+      followPlan();
     }
     // Only near the multilevel iteration's limit are the steps cut short.
     if (const bool isCut = mostIterations < inUse_.finest().steps();
@@ -133,11 +181,19 @@ class PlannedPreconditioner final : public KrylovControl<Working, Device> {
   }
 
   bool isPipelined() const override { return inUse_.get(Keys::pipelined); }
-  bool hasNewPlan() const override { return planner_->revision() != revision_; }
+  bool hasNewPlan() const override { return planner_->revision() != revision_ || isDue_; }
   bool hasEnded() const override { return planner_->isOutline(); }
 
   void noteStep(double reduction, double remaining,
                 const PreconditionerEffect<Working, Device>* effect) override {
+    ageing_.noteStep(reduction, remaining);
+    if (ageing_.isWornOut()) {
+      renewWhatIsOld();
+    }
+    // The planner would take the steps of old complete factors for a lack of precision.
+    if (isDue_ || (ageing_.kept() != Kept::Structure && planner_->situation().hasChosenDirect())) {
+      return;
+    }
     const double tooMuch =
         hasMultigrid() ? Tuning::multigridAmplification : Tuning::smootherAmplification;
     if (effect != nullptr && planner_->suspects(reduction) && effect->growth > tooMuch &&
@@ -148,13 +204,79 @@ class PlannedPreconditioner final : public KrylovControl<Working, Device> {
     }
   }
 
-  bool noteRestart(double reduction) override { return planner_->noteRestart(reduction); }
-  bool noteBreakdown() override { return planner_->respond(Symptom::Amplification); }
+  bool noteRestart(double reduction) override {
+    return (!(reduction < Tuning::slowCycle) && renewWhatIsOld()) ||
+           planner_->noteRestart(reduction);
+  }
+
+  bool noteBreakdown() override {
+    return renewWhatIsOld() || planner_->respond(Symptom::Amplification);
+  }
   Description describe() const override { return made_->describe(); }
 
  private:
+  static constexpr Refresh renewedInSolve{
+      Kept::Structure,
+      "the numbers were made anew during the solve, since the old ones gained too little"};
+
   SparseMatrix<Working, Device>& A() const { return factory_.level()->A; }
   bool hasMultigrid() const { return inUse_.hasMultigrid(); }
+
+  /// Half-steps read the kernel itself, and a host's Krylov method tells us nothing of its steps.
+  Kept mostToKeep(Reuse reuse) const {
+    const Method& finest = inUse_.finest();
+    if (hasNewPlan() || reuse == Reuse::Structure ||
+        (reuse == Reuse::Automatic && !inUse_.isKrylov())) {
+      return Kept::Structure;
+    }
+    const bool lasts = reuse == Reuse::Full
+                           ? finest.splitting().hasFactors()
+                           : finest.is(SplittingKind::Ilu) || planner_->situation().isOnFloor();
+    return lasts || finest.hasBlocks() ? Kept::Everything
+           : hasMultigrid()            ? Kept::CoarseLevels
+                                       : Kept::Structure;
+  }
+
+  bool isOld() const { return weighsAge_ && ageing_.kept() != Kept::Structure; }
+
+  /// Another plan gets new numbers in all its parts.
+  void followPlan() {
+    if (!isOld()) {
+      build();
+      return;
+    }
+    if (renew(Kept::Structure).kept == Kept::Nothing) {
+      made_->updateFinest();
+      factory_.forgetMultigrid();
+      build();
+    }
+    renewal_ = renewedInSolve;
+  }
+
+  Refresh renew(Kept kept) {
+    isDue_ = false;
+    if (kept == Kept::Everything) {
+      ageing_.note(kept);
+      return {kept, "only the matrix is new, and the factors of earlier values are kept"};
+    }
+    if (!hasMultigrid()) {
+      factory_.forgetMultigrid();
+    }
+    kept = kept == Kept::CoarseLevels && made_->updateFinest() ? kept : Kept::Structure;
+    ageing_.note(kept);
+    ofFinest_ = present_;
+    if (kept == Kept::Structure) {
+      ofCoarse_ = present_;
+    }
+    if (kept == Kept::Structure && !made_->update()) {
+      return {Kept::Nothing, "the aggregates do not suit the new values"};
+    }
+    build();
+    return {kept,
+            kept == Kept::Structure
+                ? "the numbers are new for new values, and the orders and aggregates are kept"
+                : "the finest numbers are new for new values, and the coarse levels are kept"};
+  }
 
   /// A Krylov method of ours would notice an unstable cycle by itself, and one of the user's not.
   bool isUnstable() const {
@@ -166,10 +288,16 @@ class PlannedPreconditioner final : public KrylovControl<Working, Device> {
 
   void build() {
     const bool isFirst = !made_;
-    inUse_ = planner_->method();
+    const InPhase phase(Phase::Planning);
+    isDue_ = false;
+    const Method before = std::exchange(inUse_, planner_->method());
     made_ = factory_.preconditioner(inUse_);
     planner_->noteBuilt(inUse_);
     revision_ = planner_->revision();
+    if (isFirst || !(inUse_.finest().type == before.finest().type &&
+                     inUse_.hasMultigrid() == before.hasMultigrid())) {
+      ageing_.restart(planner_->pricesOfNewNumbers());
+    }
     factory_.schedule(inUse_, this->noLimit);
     if constexpr (hasAllMethods<T>) {
       if (numLevels() == 1 || (isFirst && numLevels() > 1 && isUnstable())) {
@@ -196,8 +324,16 @@ class PlannedPreconditioner final : public KrylovControl<Working, Device> {
   int revision_ = 0;
   typename Maker::Made made_;
   bool isCut_ = false;
-  /// Set while the preconditioner is that of earlier values.
-  std::optional<Drift<Working, Device>> drift_;
+  Ageing ageing_;
+  /// Under a Krylov method: the present values, and those of the finest and of the coarse numbers.
+  ValueSample<Double<T>> present_;
+  ValueSample<Double<T>> ofFinest_;
+  ValueSample<Double<T>> ofCoarse_;
+  /// Whether numbers of earlier values may be made anew in a solve; whether they are to be; and
+  /// what has come of it.
+  bool weighsAge_ = false;
+  bool isDue_ = false;
+  std::optional<Refresh> renewal_;
   Vectors<Working, Device> weighted_;
 };
 

@@ -92,6 +92,7 @@ class RearrangedProblem {
     problem.rows = [this] { return own_->rows(); };
     problem.traits = [this] { return own_->traits(); };
     problem.weights = [this] { return own_->weights(); };
+    problem.extremes = [this] { return own_->extremes(); };
     problem.residual = [this](const Vector& b, const Vector& x) { return residual(b, x); };
     problem.log = given_.log;
     const Geometry& geometry = given_.geometry;

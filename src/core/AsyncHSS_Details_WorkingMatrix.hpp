@@ -23,6 +23,7 @@ class WorkingMatrix {
     Problem<T, Device> working = given_;
     working.rows = [this] { return rows(); };
     working.traits = [this] { return traits(); };
+    working.extremes = {};
     working.nullSpace = [this](bool rotates) { return nullSpace(rotates); };
     return working;
   }
@@ -64,19 +65,36 @@ class WorkingMatrix {
   /// Null if there is none.
   const std::shared_ptr<Equilibration<T, Device>>& scaling() const { return scaling_; }
 
-  /// For new values in the same pattern. Returns false if they have other nodes or zeros.
-  bool update() {
+  /// For new values in the same pattern.
+  void update() {
     if constexpr (hasAllMethods<T>) {
       scaledTraits_.reset();
-      if (hasStructure_ &&
-          (givenTraits().nodes.size != nodes_.size || givenTraits().zeros != zeros_)) {
-        return false;
-      }
       if (scaling_) {
         scaling_->update();
       }
     }
-    return true;
+  }
+
+  /// Whether new values have the nodes and the zeros that are marked.
+  bool keepsStructure() {
+    checked_ = hasStructure_ ? std::optional(givenTraits()) : std::nullopt;
+    return !hasStructure_ || (checked_->nodes.size == nodes_.size && checked_->zeros == zeros_);
+  }
+
+  /// Whether no row of new values stands out from those that were last checked. It reads no entry.
+  bool keepsExtremes() const {
+    if (!checked_ || !given_.extremes) {
+      return false;
+    }
+    const MatrixTraits own = given_.extremes();
+    const auto now =
+        given_.partition.largest({-own.smallestDiagonal, own.largestSum, own.gershgorin});
+    const auto isNear = [](double value, double before) {
+      return value <= Tuning::extremesWithinKind * before &&
+             before <= Tuning::extremesWithinKind * value;
+    };
+    return isNear(-now[0], checked_->smallestDiagonal) && isNear(now[1], checked_->largestSum) &&
+           isNear(now[2], checked_->gershgorin);
   }
 
  private:
@@ -84,6 +102,7 @@ class WorkingMatrix {
     if (std::exchange(hasStructure_, hasStructure) != hasStructure) {
       nodes_ = unscaledTraits().nodes;
       zeros_ = unscaledTraits().zeros;
+      checked_ = givenTraits();
       fields_.reset();
     }
   }
@@ -159,6 +178,8 @@ class WorkingMatrix {
   std::optional<Fields> fields_;
   std::shared_ptr<Equilibration<T, Device>> scaling_;
   std::optional<MatrixTraits> scaledTraits_;
+  /// Those of the values whose structure was last checked.
+  std::optional<MatrixTraits> checked_;
 };
 
 }  // namespace AsyncHSS::Details

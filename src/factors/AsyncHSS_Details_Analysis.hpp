@@ -64,6 +64,7 @@ class Analysis {
       return blocks;
     }
     const HostRows<T> rows = rows_();
+    const InPhase phase(Phase::Ordering, rows.bytes() + packedBytes<W>(rows.values.size()));
     const std::vector<bool>* const isConstraint =
         rows.layout.hasConstraints ? &constraints() : nullptr;
     if (orders_.empty()) {

@@ -4,6 +4,7 @@
 #include "AsyncHSS_Details_BlockSum.hpp"
 #include "AsyncHSS_Details_DenseBlock.hpp"
 #include "AsyncHSS_Details_UnderflowToZero.hpp"
+#include "AsyncHSS_Details_Vectorized.hpp"
 
 namespace AsyncHSS::Details {
 
@@ -11,7 +12,7 @@ namespace {
 
 /// out = a b
 template <class T, class Size>
-void multiplyBlocks(const T* a, const T* b, T* out, Size size) {
+[[gnu::always_inline]] inline void multiplyBlocks(const T* a, const T* b, T* out, Size size) {
   for (int column = 0; column < size; ++column) {
     BlockSum<T, Size> sum(size);
     sum.add(a, b + column * size);
@@ -33,8 +34,8 @@ class BlockElimination {
       const auto end = matrix.starts[i + 1];
       for (std::size_t k = first; k < end; ++k) {
         blockOf_[matrix.columns(k)] = matrix.block(k);
-        pivots_[i] = matrix.columns(k) == i ? k : pivots_[i];
       }
+      pivots_[i] = first + matrix.diagonals[i];
       T* const pivot = blockOf_[i];
       for (int field = 0; field < size; ++field) {
         // A row that another rank has is empty here.
@@ -102,10 +103,53 @@ class BlockElimination {
   int numReplaced_ = 0;
 };
 
+/// Solves with L or U, into x.
+/// \param sense 1 for L, and -1 for U.
+/// \param sideOf Gives a node's right-hand side, by its fields. \param take Is told when it is
+/// solved.
+template <class T, class Triangle, class Size, class SideOf, class Take>
+void substituteIn(const Triangle& triangle, int sense, Size size, T* x, SideOf sideOf, Take take) {
+  int node = sense > 0 ? 0 : static_cast<int>(triangle.lengths.size()) - 1;
+  const int* column = triangle.columns.data();
+  const Single<T>* block = triangle.values.data();
+  for (const int length : triangle.lengths) {
+    const auto side = sideOf(node);
+    BlockSum<T, Size> sum(size);
+    for (int k = 0; k < length; ++k, block += size * size) {
+      sum.add(block, x + *column++);
+    }
+    for (int field = 0; field < size; ++field) {
+      x[node * size + field] = side[field] - sum[field];
+    }
+    take(node);
+    node += sense;
+  }
+}
+
 }  // namespace
 
 template <class T>
 void BlockIlu<T>::factorize(const HostRows<Double<T>>& rows, double factor, const T& onDiagonal) {
+  if (work_.empty()) {
+    analyze(rows);
+  }
+  for (const double raise : Tuning::diagonalRaises) {
+    matrix_.fill(rows, factor);
+    int numReplaced = 0;
+    withNodeSize(matrix_.size, [&](auto fixed) {
+      numReplaced =
+          BlockElimination(matrix_, fixed, onDiagonal * RealOf<T>(raise)).numReplacedPivots();
+    });
+    store();
+    if (numReplaced <= Tuning::replacedPivots * matrix_.numRows() + 1 && isStable()) {
+      break;
+    }
+  }
+  matrix_.values = {};
+}
+
+template <class T>
+void BlockIlu<T>::analyze(const HostRows<Double<T>>& rows) {
   layout_ = rows.layout;
   const int size = layout_.nodes.size;
   work_.resize(order_.size() * size);
@@ -113,17 +157,21 @@ void BlockIlu<T>::factorize(const HostRows<Double<T>>& rows, double factor, cons
   forEachRow([&](int row, int slot) {
     places[Layout::firstRow + row] = {slot / size, slot % size};
   });
-  for (const double raise : Tuning::diagonalRaises) {
-    BlockRows<T> matrix(rows, order_, places, factor);
-    int numReplaced = 0;
-    withNodeSize(size, [&](auto fixed) {
-      numReplaced =
-          BlockElimination(matrix, fixed, onDiagonal * RealOf<T>(raise)).numReplacedPivots();
-    });
-    store(matrix);
-    if (numReplaced <= Tuning::replacedPivots * matrix.numRows() + 1 && isStable()) {
-      return;
-    }
+  matrix_ = BlockRows<T>(rows, order_, places);
+  const int numNodes = matrix_.numRows();
+  const std::size_t area = std::size_t{1} * size * size;
+  inversePivots_.assign(numNodes * area + BlockRows<T>::slack, T(0));
+  for (Triangle* triangle : {&lower_, &upper_}) {
+    // Pages that stay untouched cost nothing.
+    *triangle = {std::vector<int>(numNodes), HostBuffer<int>(matrix_.starts.back()),
+                 HostBuffer<Single<T>>(matrix_.starts.back() * area + BlockRows<T>::slack)};
+  }
+  forEachStoredBlock([&](Triangle& triangle, int step, std::size_t k) {
+    ++triangle.lengths[step];
+    triangle.columns(triangle.numBlocks++) = matrix_.columns(k) * size;
+  });
+  for (Triangle* triangle : {&lower_, &upper_}) {
+    std::fill_n(&triangle->values(area * triangle->numBlocks), BlockRows<T>::slack, Single<T>(0));
   }
 }
 
@@ -161,58 +209,46 @@ void BlockIlu<T>::forEachRow(Visit visit) const {
   }
 }
 
+/// Calls visit(triangle, step of its solve, block of the matrix), in the order of each solve.
 template <class T>
-void BlockIlu<T>::store(const BlockRows<T>& factors) {
-  const int numNodes = factors.numRows();
-  const std::size_t area = std::size_t{1} * factors.size * factors.size;
-  inversePivots_.assign(numNodes * area + BlockRows<T>::slack, T(0));
-  for (Triangle* triangle : {&lower_, &upper_}) {
-    // Pages that stay untouched cost nothing.
-    *triangle = {std::vector<int>(numNodes), HostBuffer<int>(factors.starts.back()),
-                 HostBuffer<Single<T>>(factors.starts.back() * area + BlockRows<T>::slack)};
-  }
-  const auto append = [&](Triangle& triangle, int step, std::size_t k) {
-    ++triangle.lengths[step];
-    triangle.columns(triangle.numBlocks) = factors.columns(k) * factors.size;
-    std::transform(factors.block(k), factors.block(k + 1),
-                   &triangle.values(area * triangle.numBlocks++),
-                   [](const T& value) { return Single<T>(value); });
-  };
-  for (int i = 0, back = numNodes - 1; i < numNodes; ++i, --back) {
-    std::size_t k = factors.starts[i];
-    for (; factors.columns(k) < i; ++k) {
-      append(lower_, i, k);
+template <class Visit>
+void BlockIlu<T>::forEachStoredBlock(Visit visit) {
+  const auto pivotOf = [&](int i) { return matrix_.starts[i] + matrix_.diagonals[i]; };
+  for (int i = 0, back = matrix_.numRows() - 1; back >= 0; ++i, --back) {
+    for (std::size_t k = matrix_.starts[i]; k < pivotOf(i); ++k) {
+      visit(lower_, i, k);
     }
-    std::copy_n(factors.block(k), area, &inversePivots_[i * area]);
-    for (k = factors.starts[back + 1] - 1; factors.columns(k) > back; --k) {
-      append(upper_, i, k);
+    for (std::size_t k = matrix_.starts[back + 1] - 1; k > pivotOf(back); --k) {
+      visit(upper_, i, k);
     }
-  }
-  for (Triangle* triangle : {&lower_, &upper_}) {
-    std::fill_n(&triangle->values(area * triangle->numBlocks), BlockRows<T>::slack, Single<T>(0));
   }
 }
 
 template <class T>
-void BlockIlu<T>::substitute() {
-  withNodeSize(layout_.nodes.size, [&](auto size) {
-    T* const x = work_.data();
-    for (const Triangle* triangle : {&lower_, &upper_}) {
-      const int stride = triangle == &lower_ ? size : -size;
-      std::ptrdiff_t first = stride > 0 ? 0 : static_cast<std::ptrdiff_t>(work_.size()) - size;
-      const int* column = triangle->columns.data();
-      const Single<T>* block = triangle->values.data();
-      for (const int length : triangle->lengths) {
-        BlockSum<T, decltype(size)> sum(size);
-        for (int k = 0; k < length; ++k, block += size * size) {
-          sum.add(block, x + *column++);
-        }
-        for (int field = 0; field < size; ++field) {
-          x[first + field] -= sum[field];
-        }
-        first += stride;
+void BlockIlu<T>::store() {
+  withNodeSize(matrix_.size, [&](auto size) {
+    const std::size_t area = std::size_t{1} * size * size;
+    lower_.numBlocks = upper_.numBlocks = 0;
+    forEachStoredBlock([&](Triangle& triangle, int /*step*/, std::size_t k) {
+      Single<T>* const to = &triangle.values(area * triangle.numBlocks++);
+      for (int entry = 0; entry < size * size; ++entry) {
+        to[entry] = Single<T>(matrix_.values(k * size * size + entry));
       }
+    });
+    for (int i = 0; i < matrix_.numRows(); ++i) {
+      std::copy_n(matrix_.block(matrix_.starts[i] + matrix_.diagonals[i]), size * size,
+                  &inversePivots_[i * area]);
     }
+  });
+}
+
+template <class T>
+void BlockIlu<T>::substitute() {
+  T* const x = work_.data();
+  withNodeSize(layout_.nodes.size, [&](auto size) {
+    const auto sideOf = [&](int node) { return x + node * size; };
+    substituteIn(lower_, 1, size, x, sideOf, [](int /*node*/) {});
+    substituteIn(upper_, -1, size, x, sideOf, [](int /*node*/) {});
   });
 }
 
@@ -241,20 +277,30 @@ void BlockIlu<T>::solve(const Operands& operands) {
   [[maybe_unused]] const UnderflowToZero<RealOf<T>> underflow;
   for (int j = 0; j < operands.numVectors; ++j) {
     const T* const r = operands.r + j * operands.rStride;
-    withNodeSize(layout_.nodes.size, [&](auto size) {
-      for (std::size_t i = 0; i < order_.size(); ++i) {
+    T* const out = operands.out + j * operands.outStride;
+    T* const x = work_.data();
+    withNodeSize(layout_.nodes.size, [&, factor = operands.factor,
+                                      adds = operands.adds](auto size) {
+      const auto firstRowOf = [&](int node) { return order_[node] * size - layout_.nodes.offset; };
+      const auto overPivot = [&](int node) {
         // A node that is cut short reads zeros from the vector's gaps.
         BlockSum<T, decltype(size)> sum(size);
-        sum.add(&inversePivots_[i * size * size], r + layout_.nodes.firstRowOf(order_[i]));
-        for (int field = 0; field < size; ++field) {
-          work_[i * size + field] = sum[field];
+        sum.add(&inversePivots_[std::size_t{1} * node * size * size], r + firstRowOf(node));
+        return sum;
+      };
+      const auto putBack = [&](int node) {
+        for (int field = 0, row = firstRowOf(node); field < size; ++field, ++row) {
+          if (row >= 0 && row < layout_.numRows) {
+            out[row] = (adds ? out[row] : T(0)) + factor * x[node * size + field];
+          }
         }
-      }
+      };
+      vectorized([&] {
+        substituteIn(lower_, 1, size, x, overPivot, [](int /*node*/) {});
+        substituteIn(
+            upper_, -1, size, x, [&](int node) { return x + node * size; }, putBack);
+      });
     });
-    substitute();
-    T* const out = operands.out + j * operands.outStride;
-    forEachRow(
-        [&, factor = operands.factor](int row, int slot) { out[row] = factor * work_[slot]; });
   }
 }
 

@@ -18,7 +18,7 @@ class BlockIlu {
   explicit BlockIlu(std::vector<int> order) : order_(std::move(order)) {}
 
   /// Factorizes the rows times `factor`, with the diagonal times `onDiagonal`. Where the factors
-  /// would be unstable, the diagonal is raised further.
+  /// would be unstable, the diagonal is raised further. Later rows must have the same pattern.
   void factorize(const HostRows<Double<T>>& rows, double factor, const T& onDiagonal);
 
   void solve(const Operands& operands);
@@ -38,15 +38,20 @@ class BlockIlu {
     std::size_t numBlocks = 0;
   };
 
-  void store(const BlockRows<T>& factors);
+  void analyze(const HostRows<Double<T>>& rows);
+  void store();
   void substitute();
   bool isStable();
   void substituteTransposed();
   template <class Visit>
   void forEachRow(Visit visit) const;
+  template <class Visit>
+  void forEachStoredBlock(Visit visit);
 
   std::vector<int> order_;
   Layout layout_;
+  /// Its values are there only during factorize().
+  BlockRows<T> matrix_;
   std::vector<T> inversePivots_;
   Triangle lower_;
   Triangle upper_;

@@ -3,9 +3,50 @@
 
 #include <algorithm>
 #include <functional>
-#include <queue>
 
 namespace AsyncHSS::Details {
+
+namespace {
+
+/// A set of rows that gives them back in ascending order, as a bit for each and a bit for each word
+/// of those. A heap would take most of the symbolic phase.
+class RowQueue {
+ public:
+  explicit RowQueue(int numRows)
+      : words_(numRows / width + 1), summary_(words_.size() / width + 1) {}
+
+  bool isEmpty() const { return count_ == 0; }
+
+  void push(int row) {
+    const int word = row / width;
+    words_[word] |= std::uint64_t{1} << (row % width);
+    summary_[word / width] |= std::uint64_t{1} << (word % width);
+    first_ = count_++ == 0 ? word / width : std::min(first_, word / width);
+  }
+
+  int pop() {
+    while (summary_[first_] == 0) {
+      ++first_;
+    }
+    const int word = first_ * width + __builtin_ctzll(summary_[first_]);
+    const int row = word * width + __builtin_ctzll(words_[word]);
+    words_[word] &= words_[word] - 1;
+    summary_[first_] &= summary_[first_] - static_cast<std::uint64_t>(words_[word] == 0);
+    --count_;
+    return row;
+  }
+
+ private:
+  static constexpr int width = 64;
+
+  std::vector<std::uint64_t> words_;
+  std::vector<std::uint64_t> summary_;
+  /// No earlier word of the summary has a bit.
+  int first_ = 0;
+  int count_ = 0;
+};
+
+}  // namespace
 
 /// The symbolic phase of ILU(k) on the symmetric pattern: eliminating k from row i joins i to every
 /// row between them that k is joined to, at a level one above the sum of the two.
@@ -22,20 +63,28 @@ void LduMatrix<T>::addFill(int mostLevel) {
   const auto mostEdges = static_cast<std::size_t>(Tuning::fillOfMesh * (mostLevel + 1) * numEdges);
   std::vector<std::vector<Link>> later(size());
   std::vector<int> levelOf(size(), absent);
-  std::priority_queue<int, std::vector<int>, std::greater<>> pending;
-  std::vector<Edge> all;
+  std::vector<int> numLater(size());
+  for (int i = 0; i < size(); ++i) {
+    for (const Edge& edge : rows(i)) {
+      ++numLater[edge.column];
+    }
+  }
+  RowQueue pending(size());
+  // Pages that stay untouched cost nothing.
+  HostBuffer<Edge> all(mostEdges + numEdges + size());
+  std::size_t count = 0;
   std::vector<std::size_t> ends{0};
   for (int i = 0; i < size(); ++i) {
     for (const Edge& edge : rows(i)) {
       levelOf[edge.column] = 0;
       pending.push(edge.column);
     }
-    const bool takesFill = pending.size() <= dense && all.size() < mostEdges;
-    for (const Edge* given = rows(i).first; !pending.empty();) {
-      const int k = pending.top();
-      pending.pop();
+    later[i].reserve(std::min<std::size_t>(numLater[i], dense + 1));
+    const bool takesFill = static_cast<std::size_t>(rows(i).size()) <= dense && count < mostEdges;
+    for (const Edge* given = rows(i).first; !pending.isEmpty();) {
+      const int k = pending.pop();
       const int level = std::exchange(levelOf[k], absent);
-      all.push_back(level == 0 ? *given++ : Edge{k, T(0), T(0)});
+      all(count++) = level == 0 ? *given++ : Edge{k, T(0), T(0)};
       if (level >= mostLevel || !takesFill || later[k].size() > dense) {
         continue;
       }
@@ -49,11 +98,10 @@ void LduMatrix<T>::addFill(int mostLevel) {
       }
       later[k].push_back({i, level});
     }
-    ends.push_back(all.size());
+    ends.push_back(count);
   }
-  numEdges = all.size();
-  edges = HostBuffer<Edge>(numEdges);
-  std::copy(all.begin(), all.end(), edges.data());
+  numEdges = count;
+  edges = std::move(all);
   for (int i = 0; i < size(); ++i) {
     rows(i) = {edges.data() + ends[i], edges.data() + ends[i + 1]};
   }

@@ -4,10 +4,8 @@
 
 #include "AsyncHSS_Details_FactorEntries.hpp"
 #include "AsyncHSS_Details_LduMatrix.hpp"
-#include "AsyncHSS_Details_SlicedTriangle.hpp"
 
-#include <cstdint>
-#include <variant>
+#include <memory>
 #include <vector>
 
 namespace AsyncHSS::Details {
@@ -22,6 +20,9 @@ bool isStableSolve(std::vector<T>& work, std::size_t count, Solve solve) {
   return std::all_of(work.begin(), work.end(),
                      [](const T& entry) { return magnitude(entry) <= Tuning::unstableSolve; });
 }
+
+template <class T>
+class SlicedFactors;
 
 /// The incomplete factors of a diagonal block on its own pattern, as M = D L U. The block is
 /// upwinded where its factors would be unstable. L and U have unit diagonals, so the units of the
@@ -39,6 +40,8 @@ class IncompleteLu {
     std::size_t outStride;
     int numVectors;
     RealOf<T> factor;
+    /// For solve() alone: out += in place of out =.
+    bool adds = false;
   };
 
   /// Uses the matrix up. Later matrices must have the same pattern and order.
@@ -51,27 +54,7 @@ class IncompleteLu {
   void appendTo(FactorEntries<T>& entries) const;
 
  private:
-  template <class Offset>
-  struct Triangles {
-    SlicedTriangle<Single<T>, Offset> lower;
-    SlicedTriangle<Single<T>, Offset> upper;
-  };
-
-  void schedule(const LduMatrix<T>& matrix);
-  template <class Offset>
-  void store(const LduMatrix<T>& factors, Triangles<Offset>& triangles);
-  template <class V>
-  void solveInPlace(std::vector<V>& work) const;
-
-  /// A slot is a place in the solves' order of levels. For each slot: its row in the LduMatrix, and
-  /// its row in the vectors.
-  std::vector<int> indexOfSlot_;
-  std::vector<int> rowOfSlot_;
-  std::vector<T> inversePivots_;
-  /// L and U, with narrow offsets where no row reads one that is far from it in the solves' order.
-  std::variant<Triangles<std::uint16_t>, Triangles<std::uint32_t>> triangles_;
-  std::vector<T> work_;
-  std::vector<Batch<T>> batches_;
+  std::shared_ptr<SlicedFactors<T>> factors_;
 };
 
 }  // namespace AsyncHSS::Details

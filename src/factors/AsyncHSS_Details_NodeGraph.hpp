@@ -11,6 +11,7 @@ namespace AsyncHSS::Details {
 /// magnitudes in a block.
 template <class T>
 HostRows<double> nodeGraphOf(const HostRows<T>& rows) {
+  const InPhase phase(Phase::Ordering, rows.bytes());
   const Layout& layout = rows.layout;
   const Layout graph{layout.numNodes()};
   // Ghosts go to position 0, which is never listed.

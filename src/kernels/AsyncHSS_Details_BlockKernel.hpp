@@ -22,6 +22,8 @@ class BlockKernel final : public Kernel<T, Device> {
     constexpr int chunk = 256;
     const std::vector<int>& nodes = rows == Rows::Interior ? matrix_.interior : matrix_.boundary;
     const int numNodes = static_cast<int>(nodes.size());
+    const InPhase phase(Phase::Products,
+                        bytes() * numNodes / std::max(matrix_.blocks.numRows(), 1));
     for (int j = 0; j < operands.x.extent_int(1); ++j) {
       const typename BlockedMatrix<T>::Operands in{
           columnData(operands.b, j),
@@ -47,10 +49,13 @@ class BlockKernel final : public Kernel<T, Device> {
     weighRows(operands, matrix_.layout.numRows);
   }
 
+  bool update(const HostRows<Double<T>>& rows, double factor) override {
+    matrix_.update(rows, factor);
+    return true;
+  }
+
   double secondsPerSweep(const MachineProfile& machine) const override {
-    const std::size_t size = matrix_.blocks.size;
-    return machine.secondsPerBlockByte *
-           static_cast<double>(matrix_.blocks.starts.back() * size * size * sizeof(T));
+    return machine.secondsPerBlockByte * bytes();
   }
 
   Array<const T, Device> diagonal() const override { return matrix_.diagonal; }
@@ -58,6 +63,11 @@ class BlockKernel final : public Kernel<T, Device> {
   std::string name() const override { return "blocks of " + std::to_string(matrix_.blocks.size); }
 
  private:
+  double bytes() const {
+    const std::size_t size = matrix_.blocks.size;
+    return static_cast<double>(matrix_.blocks.starts.back() * size * size * sizeof(T));
+  }
+
   BlockedMatrix<T> matrix_;
 };
 

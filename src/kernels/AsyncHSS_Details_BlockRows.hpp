@@ -50,19 +50,33 @@ struct BlockRows {
   /// The numbers that may be read beyond the last block.
   static constexpr int slack = 4;
 
-  /// Stores `factor` times the rows.
+  BlockRows() = default;
+
+  /// Finds the pattern, and leaves the values to fill().
   /// \param order The node of each block row.
   /// \param places The place of each position in a vector.
   BlockRows(const HostRows<Double<T>>& rows, const std::vector<int>& order,
-            const std::vector<BlockPlace>& places, double factor);
+            const std::vector<BlockPlace>& places);
+
+  /// Stores `factor` times rows with that pattern.
+  void fill(const HostRows<Double<T>>& rows, double factor);
 
   int numRows() const { return static_cast<int>(starts.size()) - 1; }
   T* block(std::size_t index) const { return values.data() + index * size * size; }
 
-  int size;
+  int size = 1;
   std::vector<std::size_t> starts{0};
   HostBuffer<int> columns;
+  /// For each row, which of its blocks is on the diagonal.
+  std::vector<int> diagonals;
   HostBuffer<T> values;
+
+ private:
+  std::vector<int> order_;
+  /// Where each entry goes, from the start of its field's row in the blocks. A row whose columns
+  /// are those of the row before, in the same node, has no slots of its own.
+  HostBuffer<std::uint32_t> slots_;
+  std::vector<char> sharesSlots_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -24,14 +24,20 @@ class BlockSum {
     for (std::size_t byte = 0; byte < sizeof(Stored) * size_ * size_; byte += cacheLine) {
       __builtin_prefetch(reinterpret_cast<const char*>(block) + ahead + byte);
     }
-    for (int column = 0; column < size_; ++column) {
-      for (int k = 0; k < packsFor(size_); ++k) {
+    // The block's own sum comes first, so that only one addition waits for the block before.
+    for (int k = 0; k < packsFor(size_); ++k) {
+      Pack own[parts] = {};
+      for (int column = 0; column < size_; ++column) {
         StoredPack stored;
         std::memcpy(&stored, asReals(block + column * size_) + k * numLanes, sizeof(stored));
         const Pack pack = __builtin_convertvector(stored, Pack);
         for (int part = 0; part < parts; ++part) {
-          sums_[part][k] += pack * asReals(x + column)[part];
+          const Pack product = pack * asReals(x + column)[part];
+          own[part] = column == 0 ? product : own[part] + product;
         }
+      }
+      for (int part = 0; part < parts; ++part) {
+        sums_[part][k] += own[part];
       }
     }
   }

@@ -4,6 +4,7 @@
 #include "AsyncHSS_Details_BlockSum.hpp"
 #include "AsyncHSS_Details_RowAssembler.hpp"
 #include "AsyncHSS_Details_UnderflowToZero.hpp"
+#include "AsyncHSS_Details_Vectorized.hpp"
 
 namespace AsyncHSS::Details {
 
@@ -26,7 +27,8 @@ std::vector<BlockPlace> placesInVector(const Layout& layout) {
 
 /// Writes what Sweep says for a row with that residual.
 template <class T>
-void finishRow(const typename BlockedMatrix<T>::Operands& operands, int row, T r) {
+[[gnu::always_inline]] inline void finishRow(const typename BlockedMatrix<T>::Operands& operands,
+                                             int row, T r) {
   const int i = Layout::firstRow + row;
   if (operands.weights != nullptr) {
     r = operands.x[i] + static_cast<RealOf<T>>(operands.size.length) * (operands.weights[row] * r);
@@ -42,18 +44,23 @@ void finishRow(const typename BlockedMatrix<T>::Operands& operands, int row, T r
 template <class T>
 BlockedMatrix<T>::BlockedMatrix(const HostRows<Double<T>>& rows, double factor)
     : layout(rows.layout),
-      blocks(rows, consecutive(0, layout.numNodes()), placesInVector(layout), factor),
+      blocks(rows, consecutive(0, layout.numNodes()), placesInVector(layout)),
       diagonal(uninitializedArray<T, Kokkos::HostSpace>("AsyncHSS::diagonal", layout.numRows)) {
+  for (int node = 0; node < blocks.numRows(); ++node) {
+    (blocks.columns(blocks.starts[node + 1] - 1) >= layout.firstGhost() ? boundary : interior)
+        .push_back(node);
+  }
+  update(rows, factor);
+}
+
+template <class T>
+void BlockedMatrix<T>::update(const HostRows<Double<T>>& rows, double factor) {
+  blocks.fill(rows, factor);
   const Nodes& nodes = layout.nodes;
   for (int node = 0; node < blocks.numRows(); ++node) {
-    const int* const first = blocks.columns.data() + blocks.starts[node];
-    const int* const end = blocks.columns.data() + blocks.starts[node + 1];
-    (end[-1] >= layout.firstGhost() ? boundary : interior).push_back(node);
-    const T* const own =
-        blocks.block(std::lower_bound(first, end, Layout::firstRow + nodes.firstRowOf(node)) -
-                     blocks.columns.data());
+    const T* const own = blocks.block(blocks.starts[node] + blocks.diagonals[node]);
     for (auto [row, last] = nodes.rowsOf(node, layout.numRows); row < last; ++row) {
-      diagonal(row) = own[nodes.placeOf(row) * (nodes.size + 1L)];
+      diagonal(row) = own[(row - nodes.firstRowOf(node)) * (nodes.size + 1L)];
     }
   }
 }
@@ -62,26 +69,37 @@ template <class T>
 double BlockedMatrix<T>::sweep(const int* first, const int* end, const Operands& operands) const {
   [[maybe_unused]] const UnderflowToZero<RealOf<T>> underflow;
   double squares = 0;
+  const bool isPlain =
+      operands.scale == 0 && operands.out != nullptr && operands.weights == nullptr;
   withNodeSize(blocks.size, [&, in = operands](auto size) {
-    for (const int* node = first; node != end; ++node) {
-      BlockSum<T, decltype(size)> product(size);
-      for (std::size_t k = blocks.starts[*node], last = blocks.starts[*node + 1]; k < last; ++k) {
-        product.add(blocks.values.data() + k * size * size, in.x + blocks.columns(k));
-      }
-      for (int field = 0; field < size; ++field) {
-        const int row = *node * size - layout.nodes.offset + field;
-        if (row < 0 || row >= layout.numRows) {
+    vectorized([&] {
+      for (const int* node = first; node != end; ++node) {
+        BlockSum<T, decltype(size)> product(size);
+        for (std::size_t k = blocks.starts[*node], last = blocks.starts[*node + 1]; k < last; ++k) {
+          product.add(blocks.values.data() + k * size * size, in.x + blocks.columns(k));
+        }
+        const int firstRow = *node * size - layout.nodes.offset;
+        if (isPlain && firstRow >= 0 && firstRow + size <= layout.numRows) {
+          for (int field = 0, i = Layout::firstRow + firstRow; field < size; ++field, ++i) {
+            in.out[i] = in.b[i] - product[field];
+          }
           continue;
         }
-        const T r = in.b[Layout::firstRow + row] - product[field];
-        if (in.scale != 0) {
-          squares += squaredModulus(in.scale * Double<T>(r));
-        }
-        if (in.out != nullptr) {
-          finishRow<T>(in, row, r);
+        for (int field = 0; field < size; ++field) {
+          const int row = firstRow + field;
+          if (row < 0 || row >= layout.numRows) {
+            continue;
+          }
+          const T r = in.b[Layout::firstRow + row] - product[field];
+          if (in.scale != 0) {
+            squares += squaredModulus(in.scale * Double<T>(r));
+          }
+          if (in.out != nullptr) {
+            finishRow<T>(in, row, r);
+          }
         }
       }
-    }
+    });
   });
   return squares;
 }

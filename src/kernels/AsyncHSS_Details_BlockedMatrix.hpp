@@ -23,6 +23,9 @@ struct BlockedMatrix {
   /// Stores the rows times `factor`. No row may be replicated.
   BlockedMatrix(const HostRows<Double<T>>& rows, double factor);
 
+  /// Takes new values in the same pattern.
+  void update(const HostRows<Double<T>>& rows, double factor);
+
   /// Sweeps the listed nodes, and returns the sum of |scale * r|^2.
   double sweep(const int* first, const int* end, const Operands& operands) const;
 

@@ -82,6 +82,7 @@ class CsrKernel final : public Kernel<T, Device> {
     if (list.size() == 0) {
       return;
     }
+    const InPhase phase(Phase::Products);
     const Range<Device> range(0, list.extent_int(0));
     for (int j = 0; j < operands.x.extent_int(1); ++j) {
       const CsrSweep<T, Device> sweep{rowStart_,          positions_, values_, list,

@@ -3,7 +3,9 @@
 #define ASYNCHSS_DETAILS_HOSTCOMBINATIONS_HPP
 
 #include "AsyncHSS_Details_Layout.hpp"
+#include "AsyncHSS_Details_Phases.hpp"
 #include "AsyncHSS_Details_Precision.hpp"
+#include "AsyncHSS_Details_Vectorized.hpp"
 #include "AsyncHSS_Details_Views.hpp"
 
 #include <algorithm>
@@ -24,12 +26,28 @@ inline constexpr int stripLength = 1024;
 template <class T, class Work>
 void forEachStrip(const std::string& label, int numRows, Work work) {
   forEachPiece(label, numRows, [&](int piece, int first, int end) {
-    constexpr int stripRows = stripLength / partsOf<T>;
-    for (int row = first; row < end; row += stripRows) {
-      work(piece, std::ptrdiff_t{partsOf<T>} * (Layout::firstRow + row),
-           partsOf<T> * std::min(stripRows, end - row));
-    }
+    vectorized([&] {
+      constexpr int stripRows = stripLength / partsOf<T>;
+      for (int row = first; row < end; row += stripRows) {
+        work(piece, std::ptrdiff_t{partsOf<T>} * (Layout::firstRow + row),
+             partsOf<T> * std::min(stripRows, end - row));
+      }
+    });
   });
+}
+
+/// y += factor * x, in a strip.
+template <class T>
+void addToStrip(RealOf<T>* __restrict__ y, std::complex<RealOf<T>> factor, const RealOf<T>* x,
+                int length) {
+  for (int k = 0; k < length; k += partsOf<T>) {
+    if constexpr (partsOf<T> == 2) {
+      y[k] += factor.real() * x[k] - factor.imag() * x[k + 1];
+      y[k + 1] += factor.real() * x[k + 1] + factor.imag() * x[k];
+    } else {
+      y[k] += factor.real() * x[k];
+    }
+  }
 }
 
 /// Keeps a sum for each SIMD lane, which the compiler may not do on its own.
@@ -47,19 +65,38 @@ double dotOfStrips(const Real* x, const Real* y, int length, const Real* next) {
       sums[lane] += x[k + lane] * y[k + lane];
     }
   }
+  // By halves, since one long chain of sums would take as long as the strip.
+  for (int half = lanes / 2; half >= lanes / 8; half /= 2) {
+    for (int lane = 0; lane < half; ++lane) {
+      sums[lane] += sums[lane + half];
+    }
+  }
   return std::inner_product(x + k, x + length, y + k,
-                            std::accumulate(sums.begin(), sums.end(), 0.0));
+                            std::accumulate(sums.begin(), sums.begin() + lanes / 8, 0.0));
 }
+
+/// to += factor * from
+template <class T, class Device>
+struct Addition {
+  Vectors<T, Device> to;
+  std::complex<double> factor;
+  Vectors<T, Device> from;
+};
 
 /// \param weights May be null.
 template <class T, class Device>
 std::vector<double> innerProductsOnHost(const Vectors<T, Device>* vectors, int count,
                                         const Vectors<T, Device>& w, int numRows,
-                                        const RealOf<T>* weights) {
+                                        const RealOf<T>* weights,
+                                        const std::vector<Addition<T, Device>>& before) {
   using Real = RealOf<T>;
   // The sums are spaced, so that no two threads write to one cache line.
   std::vector<std::vector<double>> sums(numHostThreads(), std::vector<double>(2 * count + 16));
   forEachStrip<T>("AsyncHSS::innerProducts", numRows, [&](int thread, auto first, int length) {
+    for (const Addition<T, Device>& each : before) {
+      addToStrip<T>(asReals(each.to.data()) + first, std::complex<Real>(each.factor),
+                    asReals(each.from.data()) + first, length);
+    }
     const Real* strip = asReals(w.data()) + first;
     Real weighted[stripLength];
     if (weights != nullptr) {
@@ -125,7 +162,11 @@ void combineOnHost(const Vectors<T, Device>* vectors,
     for (; i + together <= coefficients.size(); i += together) {
       addStrips<together>(vectors + i, &coefficients[i], first, length, sum, crossed);
     }
-    for (; i < coefficients.size(); ++i) {
+    if (i + 2 <= coefficients.size()) {
+      addStrips<2>(vectors + i, &coefficients[i], first, length, sum, crossed);
+      i += 2;
+    }
+    if (i < coefficients.size()) {
       addStrips<1>(vectors + i, &coefficients[i], first, length, sum, crossed);
     }
     for (int k = 0; partsOf<T> == 2 && k < length; k += 2) {

@@ -48,6 +48,7 @@ struct Sweep {
 template <class T, class Device>
 void weighRows(const Sweep<T, Device>& operands, int numRows) {
   static const std::string label = "AsyncHSS::weigh";
+  const InPhase phase(Phase::VectorSums, 3.0 * sizeof(T) * operands.b.size());
   const auto v = operands;
   const auto length = static_cast<RealOf<T>>(v.size.length);
   for (int j = 0; j < v.b.extent_int(1); ++j) {

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_LOCALROWS_HPP
 
 #include "AsyncHSS_Details_Layout.hpp"
+#include "AsyncHSS_Details_Phases.hpp"
 #include "AsyncHSS_Details_Precision.hpp"
 #include "AsyncHSS_Details_Views.hpp"
 
@@ -33,7 +34,29 @@ struct LocalRows {
   Array<const int, Device> positions;
 
   KOKKOS_INLINE_FUNCTION int position(std::size_t entry) const { return positions(columns(entry)); }
+
+  /// The number in `columns` that stands for the column of one of the rank's rows, in the two usual
+  /// ways of numbering. Otherwise negative.
+  KOKKOS_INLINE_FUNCTION int storedColumnOf(int row) const {
+    const int wanted = Layout::firstRow + row;
+    const int count = positions.extent_int(0);
+    return row < count && positions(row) == wanted         ? row
+           : wanted < count && positions(wanted) == wanted ? wanted
+                                                           : -1;
+  }
+
+  /// What one pass over the rows reads.
+  double bytes() const {
+    return static_cast<double>(values.size() * (sizeof(T) + sizeof(int)) +
+                               rowStart.size() * sizeof(std::size_t));
+  }
 };
+
+/// The least that so many entries take, with a short index for each.
+template <class T>
+double packedBytes(std::size_t numEntries) {
+  return static_cast<double>(numEntries * (sizeof(T) + sizeof(std::uint16_t)));
+}
 
 template <class T>
 using HostRows = LocalRows<T, Kokkos::HostSpace>;
@@ -90,37 +113,6 @@ KOKKOS_INLINE_FUNCTION std::uint64_t hashValue(std::uint64_t hash, const T& valu
     hash ^= hash >> 29U;
   }
   return hash;
-}
-
-/// Tells matrices apart. Each part differs whenever one of its numbers does, and otherwise agrees
-/// only by chance.
-struct Fingerprint {
-  std::uint64_t pattern = 0;
-  std::uint64_t values = 0;
-
-  bool operator==(const Fingerprint& other) const {
-    return pattern == other.pattern && values == other.values;
-  }
-};
-
-template <class T, class Device>
-Fingerprint fingerprint(const LocalRows<T, Device>& rows) {
-  Fingerprint total;
-  Kokkos::parallel_reduce(
-      "AsyncHSS::fingerprint", Range<Device>(0, rows.layout.numRows),
-      KOKKOS_LAMBDA(int row, std::uint64_t& pattern, std::uint64_t& values) {
-        const std::size_t end = rows.rowStart(row + 1);
-        Fingerprint own{scramble(end) + row, scramble(row + 1)};
-        for (std::size_t entry = rows.rowStart(row); entry < end; ++entry) {
-          own.pattern =
-              (own.pattern ^ static_cast<std::uint32_t>(rows.columns(entry))) * 0x9e3779b97f4a7c15;
-          own.values = hashValue(own.values, rows.values(entry));
-        }
-        pattern += scramble(own.pattern);
-        values += scramble(own.values);
-      },
-      total.pattern, total.values);
-  return total;
 }
 
 }  // namespace AsyncHSS::Details

@@ -3,7 +3,7 @@
 #define ASYNCHSS_DETAILS_MEASUREROWS_HPP
 
 #include "AsyncHSS_Details_FieldSamples.hpp"
-#include "AsyncHSS_Details_MatrixTraits.hpp"
+#include "AsyncHSS_Details_RowSurvey.hpp"
 #include "AsyncHSS_Details_SampledRows.hpp"
 
 #include <array>
@@ -138,53 +138,6 @@ void measureTypicalRows(const HostRows<T>& rows, MatrixTraits& traits) {
   }
 }
 
-/// The traits that need every row.
-template <class Device, class T, class Space>
-MatrixTraits extremesOf(const LocalRows<T, Space>& rows) {
-  using Min = Kokkos::Min<double>;
-  using Max = Kokkos::Max<double>;
-  MatrixTraits found;
-  Kokkos::parallel_reduce(
-      "AsyncHSS::traits", Range<Device>(0, rows.layout.numRows),
-      KOKKOS_LAMBDA(int row, double& smallest, double& largest, double& largestSum,
-                    double& gershgorin, double& softest, double& stiffest, double& absorption,
-                    double& emission) {
-        const auto raise = [](double& most, double value) { most = value > most ? value : most; };
-        const auto lower = [](double& least, double value) {
-          least = value < least ? value : least;
-        };
-        double moduli = 0;
-        T sum = 0;
-        T diagonal = 0;
-        for (auto entry = rows.rowStart(row), end = rows.rowStart(row + 1); entry < end; ++entry) {
-          moduli += modulus(rows.values(entry));
-          sum += rows.values(entry);
-          diagonal +=
-              RealOf<T>(rows.position(entry) == Layout::firstRow + row) * rows.values(entry);
-        }
-        const double size = modulus(diagonal);
-        lower(smallest, size);
-        raise(largest, size);
-        raise(largestSum, moduli >= 0 ? moduli : HUGE_VAL);
-        raise(gershgorin, moduli / size);
-        if (!isDominant(size, moduli)) {
-          lower(softest, size);
-          raise(stiffest, size);
-        }
-        if (partsOf<T> == 2) {
-          const double damping = imaginaryPart(sum * conjugateOf(diagonal)) / (size * size);
-          raise(absorption, damping);
-          raise(emission, -damping);
-        }
-      },
-      Min(found.smallestDiagonal), Max(found.largestDiagonal), Max(found.largestSum),
-      Max(found.gershgorin), Min(found.softestDiagonal), Max(found.stiffestDiagonal),
-      Max(found.absorption), Max(found.emission));
-  // The maxima are at least 0.
-  found.include({});
-  return found;
-}
-
 /// Adds the traits that come from samples. \param nodes None if they are to be found.
 template <class T>
 MatrixTraits withSamples(MatrixTraits traits, const HostRows<T>& rows,
@@ -202,17 +155,19 @@ MatrixTraits withSamples(MatrixTraits traits, const HostRows<T>& rows,
   return traits;
 }
 
-/// The traits of one rank's rows.
+/// The traits of one rank's rows. \param extremes Those of their survey, if that is at hand.
 template <class T>
-MatrixTraits traitsOf(const HostRows<T>& rows, const std::optional<Nodes>& nodes = Nodes()) {
-  return withSamples(extremesOf<HostDevice>(rows), rows, nodes);
+MatrixTraits traitsOf(const HostRows<T>& rows, const std::optional<Nodes>& nodes = Nodes(),
+                      const MatrixTraits* extremes = nullptr) {
+  return withSamples(extremes != nullptr ? *extremes : surveyOf<HostDevice>(rows).extremes, rows,
+                     nodes);
 }
 
 /// The same, for which only a sample leaves a device.
 template <class T, class Device>
-MatrixTraits traitsOf(const LocalRows<T, Device>& rows,
-                      const std::optional<Nodes>& nodes = Nodes()) {
-  return withSamples(extremesOf<Device>(rows),
+MatrixTraits traitsOf(const LocalRows<T, Device>& rows, const std::optional<Nodes>& nodes = Nodes(),
+                      const MatrixTraits* extremes = nullptr) {
+  return withSamples(extremes != nullptr ? *extremes : surveyOf<Device>(rows).extremes,
                      isDevice<Device>() ? sampledRowsOf(rows) : onHost(rows), nodes);
 }
 

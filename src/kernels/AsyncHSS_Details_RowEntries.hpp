@@ -95,31 +95,28 @@ KOKKOS_INLINE_FUNCTION T sumAt(const LocalRows<T, Device>& rows, int row, int co
   return sum;
 }
 
-/// The entry in that row and column. \param visit Is given each value of the row on the way.
-template <class T, class Visit>
-T entryAt(const HostRows<T>& rows, int row, int column, Visit visit) {
-  const std::size_t first = rows.rowStart(row);
-  const std::size_t end = rows.rowStart(row + 1);
-  // Without a branch, since the entry's place cannot be foreseen.
-  std::size_t where = 0;
-  std::size_t count = 0;
-  for (std::size_t entry = first; entry < end; ++entry) {
-    const auto isMatch =
-        static_cast<std::size_t>(rows.position(entry) == Layout::firstRow + column);
-    where += entry & -isMatch;
-    count += isMatch;
-    visit(rows.values(entry));
-  }
-  T sum = count == 1 ? rows.values(where) : T(0);
-  for (std::size_t entry = first; count > 1 && entry < end; ++entry) {
-    sum += rows.position(entry) == Layout::firstRow + column ? rows.values(entry) : T(0);
-  }
-  return sum;
-}
-
 template <class T>
 T entryAt(const HostRows<T>& rows, int row, int column) {
-  return entryAt(rows, row, column, [](const T& /*value*/) {});
+  const int stored = rows.storedColumnOf(column);
+  const std::size_t first = rows.rowStart(row);
+  const int* const columns = rows.columns.data() + first;
+  // In SIMD registers and without a branch, since the entry's place cannot be foreseen.
+  int where = 0;
+  int count = 0;
+  for (int k = 0, length = static_cast<int>(rows.rowStart(row + 1) - first); k < length; ++k) {
+    const auto isMatch = static_cast<int>(columns[k] == stored);
+    where |= k & -isMatch;
+    count += isMatch;
+  }
+  return count == 1 ? rows.values(first + where) : sumAt(rows, row, column);
+}
+
+/// \param visit Is given each value of the row on the way.
+template <class T, class Visit>
+T entryAt(const HostRows<T>& rows, int row, int column, Visit visit) {
+  std::for_each(rows.values.data() + rows.rowStart(row),
+                rows.values.data() + rows.rowStart(row + 1), visit);
+  return entryAt(rows, row, column);
 }
 
 /// The moduli of a row's diagonal entry, and of all its entries together.

@@ -84,6 +84,7 @@ class SellKernel final : public Kernel<T, Device> {
     if (first == end) {
       return;
     }
+    const InPhase phase(Phase::Products);
     double* const slots = sums.areWanted() ? sums.slotsFor<Device>(rows) : nullptr;
     for (int j = 0; j < operands.x.extent_int(1); ++j) {
       multiplyLongRows(matrix_, first, end, columnData(operands.x, j));

@@ -39,6 +39,7 @@ class SlicedKernel final : public Kernel<T, Device> {
 
   void weigh(const Sweep<T, Device>& operands) const override {
     static const std::string label = "AsyncHSS::weigh";
+    const InPhase phase(Phase::VectorSums, 3.0 * sizeof(T) * operands.b.size());
     const auto length = static_cast<Real>(operands.size.length);
     for (int j = 0; j < operands.b.extent_int(1); ++j) {
       forEachPiece(
@@ -108,6 +109,7 @@ class SlicedKernel final : public Kernel<T, Device> {
 
     void runAhead(const Sweep<T, Device>* steps, int count, ResidualSums& last) const override {
       static const std::string label = "AsyncHSS::runAhead";
+      const InPhase phase(Phase::Products, kernel_.bytes() * steps->x.extent(1));
       for (int j = 0; j < steps->x.extent_int(1); ++j) {
         double squares = 0;
         Kokkos::parallel_reduce(
@@ -158,6 +160,12 @@ class SlicedKernel final : public Kernel<T, Device> {
   void sweepRanges(const std::vector<SliceRange>& runs, const Sweep<T, Device>& operands,
                    ResidualSums& sums) const {
     static const std::string label = "AsyncHSS::sweepSlices";
+    double numSlices = 0;
+    for (const SliceRange& run : runs) {
+      numSlices += run.end - run.first;
+    }
+    const InPhase phase(Phase::Products,
+                        bytes() * numSlices * height / std::max(layout_.numRows, 1));
     if (!sums.areWanted()) {
       // With no sums to keep apart, all columns use a range while it is in the cache.
       Kokkos::parallel_for(label, Range<Device>(0, static_cast<int>(runs.size())), [&](int run) {
@@ -193,6 +201,7 @@ class SlicedKernel final : public Kernel<T, Device> {
 template <class T, class Device, class Source>
 std::unique_ptr<Kernel<T, Device>> makeKernelIn(const LocalRows<Source, Device>& rows,
                                                 double factor) {
+  const InPhase phase(Phase::Storing, rows.bytes() + packedBytes<T>(rows.values.size()));
   if constexpr (hasSlicedKernel<Source, Device>) {
     if (!isDevice<Device>() && rows.layout.nodes.size > 1) {
       return std::make_unique<BlockKernel<T, Device>>(onHost(rows), factor);

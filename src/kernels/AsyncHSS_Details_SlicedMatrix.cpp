@@ -2,13 +2,14 @@
 #include "AsyncHSS_Details_SlicedMatrix.hpp"
 
 #include "AsyncHSS_Details_Tuning.hpp"
+#include "AsyncHSS_Details_Vectorized.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cstring>
 #include <limits>
 #include <map>
-#include <unordered_map>
+#include <numeric>
 
 namespace AsyncHSS::Details {
 
@@ -22,7 +23,13 @@ constexpr int slicesFor(int count, int height) {
 template <class Source, int height>
 class SourceSlice {
  public:
-  explicit SourceSlice(const HostRows<Source>& rows) : rows_(rows) {}
+  explicit SourceSlice(const HostRows<Source>& rows) : rows_(rows) {
+    const int* const positions = rows.positions.data();
+    while (numInOrder_ < rows.positions.extent_int(0) &&
+           positions[numInOrder_] == positions[0] + numInOrder_) {
+      ++numInOrder_;
+    }
+  }
 
   void read(int slice) {
     const int firstRow = slice * height;
@@ -33,12 +40,16 @@ class SourceSlice {
     }
     values_ = rows_.values.data() + starts[0];
     // offsets_ only grows, since resizing would write zeros.
-    offsets_.resize(std::max(offsets_.size(), numEntries()));
+    offsets_.resize(std::max(offsets_.size(), numEntries() + pack));
     const int* positions = rows_.positions.data();
     const int origin = Layout::firstRow + firstRow;
     const int* columns = rows_.columns.data() + starts[0];
-    std::transform(columns, columns + numEntries(), offsets_.data(),
-                   [=](int column) { return positions[column] - origin; });
+    // Most columns are as far apart as their positions, and then need no gather.
+    const int shift = numInOrder_ > 0 ? positions[0] - origin : 0;
+    if (findOffsets(columns, [=](int column) { return column + shift; });
+        span_.second - shift >= numInOrder_) {
+      findOffsets(columns, [=](int column) { return positions[column] - origin; });
+    }
     firstGhost_ = rows_.layout.firstGhost() - origin;
   }
 
@@ -49,14 +60,25 @@ class SourceSlice {
   const Source* values(int row) const { return values_ + starts_[row]; }
 
   /// The least and the greatest offset, counting the first row's, which padding reads.
-  std::pair<int, int> span() const {
-    int least = 0;
-    int greatest = 0;
-    std::for_each(offsets(0), offsets(height), [&](int offset) {
-      least = std::min(least, offset);
-      greatest = std::max(greatest, offset);
-    });
-    return {least, greatest};
+  std::pair<int, int> span() const { return span_; }
+
+  /// How many of a row's entries are on the diagonal, after the place of the only one. It looks at
+  /// whole packs, so that short rows take no branch that depends on their length.
+  std::pair<int, int> diagonalOf(int row) const {
+    const int* const from = offsets(row);
+    const int count = length(row);
+    std::array<int, pack> where{};
+    std::array<int, pack> found{};
+    for (int first = 0; first < count; first += pack) {
+      for (int lane = 0; lane < pack; ++lane) {
+        const int k = first + lane;
+        const int isMatch = static_cast<int>(from[k] == row) & static_cast<int>(k < count);
+        where[lane] |= k & -isMatch;
+        found[lane] += isMatch;
+      }
+    }
+    return {std::accumulate(where.begin(), where.end(), 0),
+            std::accumulate(found.begin(), found.end(), 0)};
   }
 
   bool isGhost(int offset) const { return offset >= firstGhost_; }
@@ -74,7 +96,8 @@ class SourceSlice {
     for (int row = 0; row < numRows_; ++row) {
       if (length(row) > 0) {
         const int entry = starts_[row] + std::min(row % 8, length(row) - 1);
-        sum = hashValue(hashValue(sum + starts_[row + 1], offsets_[entry]), values_[entry]);
+        sum += hashValue(scramble(row + 1) * (starts_[row + 1] + offsets_[entry] * 257ULL),
+                         values_[entry]);
       }
     }
     return sum;
@@ -100,7 +123,26 @@ class SourceSlice {
   }
 
  private:
+  static constexpr int pack = 8;
+
+  template <class OffsetOf>
+  void findOffsets(const int* columns, OffsetOf offsetOf) {
+    span_ = vectorized([=, offsets = offsets_.data(), count = numEntries()] {
+      int least = 0;
+      int greatest = 0;
+      for (std::size_t k = 0; k < count; ++k) {
+        const int offset = offsets[k] = offsetOf(columns[k]);
+        least = std::min(least, offset);
+        greatest = std::max(greatest, offset);
+      }
+      return std::pair(least, greatest);
+    });
+  }
+
   const HostRows<Source>& rows_;
+  /// So many first columns have consecutive positions.
+  int numInOrder_ = 0;
+  std::pair<int, int> span_;
   int numRows_ = 0;
   int firstGhost_ = 0;
   std::array<int, height + 1> starts_{};
@@ -141,7 +183,8 @@ class SliceEncoder {
     for (const int width : lengths) {
       int numChunks = 0;
       for (const int length : lengths) {
-        numChunks += (std::max(0, length - width) + chunkLength - 1) / chunkLength;
+        numChunks +=
+            static_cast<unsigned>(std::max(0, length - width) + chunkLength - 1) / chunkLength;
       }
       const std::int64_t cost = std::int64_t{height} * width +
                                 std::int64_t{Tuning::entriesOfChunk} * numChunks +
@@ -221,16 +264,16 @@ class SliceEncoder {
       const int* from = slice.offsets(row);
       const Double<T>* source = slice.values(row);
       const int length = slice.length(row);
-      // Without a branch, since the diagonal's place cannot be foreseen.
-      int where = 0;
-      int count = 0;
-      for (int k = 0; k < length; ++k) {
-        const std::size_t at = k < width ? place(row, k) : tail + (k - width);
-        values[at] = static_cast<T>(factor * source[k]);
-        offsets[at] = static_cast<Offset>(from[k] - base);
-        where = from[k] == row ? k : where;
-        count += static_cast<int>(from[k] == row);
+      const int inSlice = std::min(length, width);
+      for (int k = 0; k < inSlice; ++k) {
+        values[place(row, k)] = static_cast<T>(factor * source[k]);
+        offsets[place(row, k)] = static_cast<Offset>(from[k] - base);
       }
+      for (int k = width; k < length; ++k) {
+        values[tail + (k - width)] = static_cast<T>(factor * source[k]);
+        offsets[tail + (k - width)] = static_cast<Offset>(from[k] - base);
+      }
+      const auto [where, count] = slice.diagonalOf(row);
       diagonal[row] = count == 1 ? static_cast<T>(factor * source[where]) : T(0);
       for (int k = 0; count > 1 && k < length; ++k) {
         diagonal[row] += from[k] == row ? static_cast<T>(factor * source[k]) : T(0);
@@ -290,7 +333,14 @@ struct Survey {
       : plans(numHostThreads()), distances(plans.size()), readsGhosts(planOfSlice.size()) {
     const auto survey = [&](int piece, int first, int end) {
       typename SliceEncoder<T>::Slice slice(rows);
-      std::unordered_map<std::uint64_t, int> planOfHash;
+      // A slice that has lost its place in the table is merely stored again.
+      struct Known {
+        std::uint64_t hash = 0;
+        int plan = -1;
+      };
+      constexpr std::size_t tableSize = 1 << 12;
+      std::vector<Known> table(std::min<std::size_t>(tableSize, 16 * (end - first)));
+      plans[piece].reserve(end - first);
       SlicePlan plan;
       int distance = 0;
       for (plan.slice = first; plan.slice < end; ++plan.slice) {
@@ -300,13 +350,14 @@ struct Survey {
         distance = std::max({distance, -span.first,
                              slice.isGhost(span.second) ? slice.greatestOwnOffset() : span.second});
         const int next = static_cast<int>(plans[piece].size());
-        int& known = planOfHash.try_emplace(slice.hash(), next).first->second;
-        if (known == next || !slice.equals(plans[piece][known].slice)) {
-          known = next;
+        const std::uint64_t hash = slice.hash();
+        Known& known = table[hash % table.size()];
+        if (known.hash != hash || known.plan < 0 || !slice.equals(plans[piece][known.plan].slice)) {
+          known = {hash, next};
           SliceEncoder<T>::plan(slice, span, plan);
           plans[piece].push_back(plan);
         }
-        planOfSlice[plan.slice] = known;
+        planOfSlice[plan.slice] = known.plan;
       }
       distances[piece] = distance;
     };

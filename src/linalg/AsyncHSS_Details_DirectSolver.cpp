@@ -39,6 +39,7 @@ double DirectSolver<T>::seconds(const LuOptions& options, double bound) {
 
 template <class T>
 void DirectSolver<T>::analyze() {
+  const InPhase phase(Phase::Ordering);
   lu_.analyze(gathered_.rowsOf(rows_()));
   state_ = State::Analyzed;
 }
@@ -56,6 +57,7 @@ bool DirectSolver<T>::factorize(const LuOptions& options, const Deadline& deadli
   if (state_ < State::Analyzed) {
     analyze();
   }
+  const InPhase phase(Phase::Factoring);
   const LuStatus status = lu_.factorize(options_ = options, deadline);
   isTooLarge_[options.isSingle ? 1 : 0] = status != LuStatus::Done && status != LuStatus::TooLate;
   state_ = status == LuStatus::Done ? State::Factorized : State::Analyzed;

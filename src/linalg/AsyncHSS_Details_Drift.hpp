@@ -2,52 +2,58 @@
 #ifndef ASYNCHSS_DETAILS_DRIFT_HPP
 #define ASYNCHSS_DETAILS_DRIFT_HPP
 
-#include "AsyncHSS_Details_MatrixTraits.hpp"
-#include "AsyncHSS_Details_SparseMatrix.hpp"
+#include "AsyncHSS_Details_Change.hpp"
+#include "AsyncHSS_Details_Partition.hpp"
+#include "AsyncHSS_Details_RowEntries.hpp"
 
 #include <vector>
 
 namespace AsyncHSS::Details {
 
-/// Measures how far an operator's values have moved since this was made, by their product with a
-/// vector of random signs. All is collective.
+/// A few numbers that stand for a matrix's values: for a sample of a rank's rows, their products
+/// with random numbers and with a constant.
+template <class T>
+using ValueSample = Vectors<const T, HostDevice>;
+
 template <class T, class Device>
-class Drift {
- public:
-  explicit Drift(SparseMatrix<T, Device>& A) : A_(A), before_(probe()) {}
+ValueSample<T> sampleOfValues(const LocalRows<T, Device>& rows) {
+  const auto products = uninitialized<Vectors<T, Device>>(
+      "AsyncHSS::drift", std::min(rows.layout.numRows, Tuning::rowsShowingDrift), 2);
+  const double stride = 1.0 * rows.layout.numRows / std::max(products.extent_int(0), 1);
+  Kokkos::parallel_for(
+      "AsyncHSS::drift", Range<Device>(0, products.extent_int(0)), KOKKOS_LAMBDA(int sample) {
+        const int row = static_cast<int>(sample * stride) +
+                        static_cast<int>(scramble(sample + 1) % static_cast<int>(stride));
+        T rough = 0;
+        T smooth = 0;
+        for (auto entry = rows.rowStart(row), end = rows.rowStart(row + 1); entry < end; ++entry) {
+          rough += (2 * unitFraction(scramble(entry + 1)) - 1) * rows.values(entry);
+          smooth += rows.values(entry);
+        }
+        products(sample, 0) = rough;
+        products(sample, 1) = smooth;
+      });
+  return onHost(products);
+}
 
-  /// The largest change of a row over its diagonal entry. Infinite if that is not finite.
-  double largest() {
-    const auto now = probe();
-    const auto rows = A_.rows();
-    // The diagonal is read once, since it cannot move far while the drift is small.
-    for (int row = static_cast<int>(diagonal_.size()); row < rows.layout.numRows; ++row) {
-      diagonal_.push_back(static_cast<RealOf<T>>(A_.factor() * modulus(entryAt(rows, row, row))));
+/// Collective. Not finite if the values are not.
+template <class T, class Device>
+Change changeBetween(const Partition<Device>& partition, const ValueSample<T>& before,
+                     const ValueSample<T>& after) {
+  std::vector<double> sums{0, 0, 0, 1.0 * after.extent_int(0)};
+  for (int k = 0; k < after.extent_int(0); ++k) {
+    if (const double size = magnitude(after(k, 0)) + magnitude(before(k, 0)); size != 0) {
+      sums[0] += magnitude(after(k, 0) - before(k, 0)) / size;
+      sums[1] +=
+          magnitude(after(k, 1) - before(k, 1)) /
+          (magnitude(after(k, 1)) + magnitude(before(k, 1)) + Tuning::negligibleRowSum * size);
+      sums[2] += (magnitude(after(k, 0)) - magnitude(before(k, 0))) / size;
     }
-    A_.forgetRows();
-    double most = 0;
-    for (int row = 0; row < rows.layout.numRows; ++row) {
-      const int i = Layout::firstRow + row;
-      const double change = modulus(now(i, 0) - before_(i, 0)) / diagonal_[row];
-      most = std::isnan(change) ? HUGE_VAL : std::max(most, change);
-    }
-    return A_.partition().largest({most})[0];
   }
-
- private:
-  Vectors<T, Kokkos::HostSpace> probe() const {
-    const auto signs = A_.vectors();
-    auto product = A_.vectors();
-    fillRows(signs, A_.partition().layout.numRows,
-             [](int row) { return RealOf<T>(2 * static_cast<int>(scramble(row + 1) % 2) - 1); });
-    A_.residual(product, signs, product);
-    return onHost(product);
-  }
-
-  SparseMatrix<T, Device>& A_;
-  Vectors<T, Kokkos::HostSpace> before_;
-  std::vector<RealOf<T>> diagonal_;
-};
+  sums = partition.sum(sums);
+  const double count = std::max(sums[3], 1.0);
+  return {sums[0] / count, sums[1] / count, std::abs(sums[2]) / count};
+}
 
 }  // namespace AsyncHSS::Details
 

@@ -45,6 +45,7 @@ template <class T, class Device>
 void scaleEntries(const LocalRows<T, Device>& A, const Array<T, Device>& rowFactors,
                   bool choosesRows, const Array<const double, Device>& columnFactors,
                   const Array<T, Device>& values) {
+  const InPhase phase(Phase::Storing, A.bytes() + 1.0 * sizeof(T) * values.size());
   Kokkos::parallel_for(
       "AsyncHSS::equilibrate", Range<Device>(0, A.layout.numRows), KOKKOS_LAMBDA(int row) {
         const auto columnFactorAt = [&](int position) {

@@ -9,10 +9,12 @@
 namespace AsyncHSS::Details {
 
 /// Collective. With one reduction, unless the diagonal may have zeros.
-/// \param nodes None if they are to be found.
+/// \param nodes None if they are to be found. \param extremes As for traitsOf().
 template <class T, class Device, class Space>
 MatrixTraits measureMatrix(const Partition<Device>& partition, const LocalRows<T, Space>& rows,
-                           const std::optional<Nodes>& nodes = Nodes()) {
+                           const std::optional<Nodes>& nodes = Nodes(),
+                           const MatrixTraits* extremes = nullptr) {
+  const InPhase phase(Phase::Planning);
   using B = MatrixTraits;
   constexpr std::array least{&B::smallestDiagonal, &B::shift, &B::typicalSum, &B::softestDiagonal};
   constexpr std::array most{
@@ -21,7 +23,7 @@ MatrixTraits measureMatrix(const Partition<Device>& partition, const LocalRows<T
       &B::absorption,           &B::emission,    &B::imbalance,   &B::gainOfUnits,
       &B::stiffestDiagonal,     &B::asymmetry,   &B::cut,         &B::opposedFields,
       &B::fieldsInTurn,         &B::refutedNodes};
-  MatrixTraits traits = traitsOf(rows, nodes);
+  MatrixTraits traits = traitsOf(rows, nodes, extremes);
   std::vector<double> numbers{1.0 * traits.nodes.size};
   for (const auto member : least) {
     numbers.push_back(-(traits.*member));

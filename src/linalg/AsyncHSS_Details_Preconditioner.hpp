@@ -33,6 +33,10 @@ class Preconditioner {
   /// Collective. Follows Level::update(). Returns false if the new values need a new set-up.
   virtual bool update() = 0;
 
+  /// In place of update(), for the finest level's smoother alone. Returns false if there is no such
+  /// part, and then changes nothing.
+  virtual bool updateFinest() { return false; }
+
   /// Tells of the solve's time limit, for an apply() that may stop early.
   virtual void limit(const Deadline& /*deadline*/) {}
 

@@ -45,7 +45,7 @@ class SparseMatrix final : public Operator<T, Device> {
   /// For new values in the same pattern. The kernel may be another afterwards.
   void update() {
     forgetRows();
-    if (isDevice<Device>() || !kernel_->update(rows(), factor_)) {
+    if (isDevice<Device>() || !updateKernel(rows())) {
       kernel_.reset();
       kernel_ = makeKernel_();
     }
@@ -95,6 +95,11 @@ class SparseMatrix final : public Operator<T, Device> {
         kernel_(makeKernelIn<T, Device>(first, factor)),
         layout_(first.layout),
         numEntries_(first.values.size()) {}
+
+  bool updateKernel(const HostRows<Double<T>>& rows) {
+    const InPhase phase(Phase::Storing, rows.bytes() + packedBytes<T>(numEntries_));
+    return kernel_->update(rows, factor_);
+  }
 
   Partition<Device> partition_;
   std::function<LocalRows<Double<T>, Device>()> rows_;

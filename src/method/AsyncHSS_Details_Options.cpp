@@ -164,6 +164,47 @@ void declareUnknowns(Teuchos::ParameterList& list) {
       .disableRecursiveValidation();
 }
 
+const std::vector<std::string>& reuseNames() {
+  static const std::vector<std::string> names{automatic, "full", "structure", "none"};
+  return names;
+}
+
+const std::vector<std::string>& changeNames() {
+  static const std::vector<std::string> names{automatic, "values", "none"};
+  return names;
+}
+
+template <class Choice>
+Choice choiceAmong(const std::vector<std::string>& names, const std::string& name) {
+  return static_cast<Choice>(std::find(names.begin(), names.end(), name) - names.begin());
+}
+
+void declareSequences(Teuchos::ParameterList& list) {
+  constexpr int mostGuesses = 100;
+  declare<std::string>(
+      list, "hss: reuse", automatic,
+      "What is kept of a set-up when the values change. 'full' keeps the factors and the coarse "
+      "levels. "
+      "'structure' keeps the plan, the orders and the aggregates, and makes their numbers anew. "
+      "'auto' keeps each part while its further steps cost less than making it anew. With "
+      "'none', no set-up depends on earlier solves.",
+      oneOf(reuseNames()));
+  declare(list, "hss: reuse solves", 0,
+          "A set-up that has served so many solves, or calls of compute(), is made anew for new "
+          "values. 0 is no limit.",
+          wholeNumber(0));
+  declare<std::string>(list, "hss: matrix changes", automatic,
+                       "What you promise has changed in the matrix since the last solve or "
+                       "compute(). 'auto' reads it to find out. "
+                       "'values' does not compare those, and 'none' does not read it at all.",
+                       oneOf(changeNames()));
+  declare(
+      list, "hss: projected guess", 0,
+      "How many of its latest solutions the solver keeps. It adds to your guess the sum of them "
+      "that leaves the least residual.",
+      wholeNumber(0, mostGuesses));
+}
+
 /// Both classes take all names, so that one list can serve either.
 void noteThoseOfOtherRole(const Teuchos::ParameterList& list, Options& options) {
   const bool isSolver = options.role() == Role::Solver;
@@ -183,6 +224,9 @@ void noteThoseOfOtherRole(const Teuchos::ParameterList& list, Options& options) 
   note(!isSolver && list.get<std::string>(hostPreconditionerName) != automatic,
        hostPreconditionerName, "");
   note(!isSolver && list.get<std::string>(approximation) != "none", approximation, "");
+  note(!isSolver && options.numGuesses > 0, "hss: projected guess", "");
+  note(!options.reuses() && options.mostReuses > 0, "hss: reuse solves",
+       R"(, since "hss: reuse" is "none")");
 }
 
 }  // namespace
@@ -236,11 +280,7 @@ void declareOptions(Teuchos::ParameterList& list, Role role) {
       nonNegativeNumber());
   list.sublist("hss: machine", false, "The timings from which the planner estimates costs.")
       .disableRecursiveValidation();
-  declare<std::string>(
-      list, "hss: reuse", automatic,
-      "What is kept of a set-up when the values change. 'auto' keeps all that still serves. With "
-      "'none', no result depends on earlier solves.",
-      oneOf({automatic, "none"}));
+  declareSequences(list);
   declare<std::string>(
       list, hostPreconditionerName, automatic,
       "What the solver does with a preconditioner on the LinearProblem. 'use' runs flexible GMRES "
@@ -284,7 +324,11 @@ Options readOptions(const Teuchos::ParameterList& list, Role role, bool isDouble
   }
   options.usesHostPreconditioner = list.get<std::string>(hostPreconditionerName) == "use";
   options.needsSymmetry = role == Role::Preconditioner && list.get<bool>("hss: symmetric");
-  options.reuses = list.get<std::string>("hss: reuse") != "none";
+  options.reuse = choiceAmong<Reuse>(reuseNames(), list.get<std::string>("hss: reuse"));
+  options.mostReuses = list.get<int>("hss: reuse solves");
+  options.changes =
+      choiceAmong<Changes>(changeNames(), list.get<std::string>("hss: matrix changes"));
+  options.numGuesses = list.get<int>("hss: projected guess");
   options.zeroStartingSolution = list.get<bool>("hss: zero starting solution");
   options.comparesRanks = list.get<bool>("hss: compare ranks");
   applyShorthands(list, isDouble, options);
@@ -302,7 +346,7 @@ SplittingOptions Options::splittingOf(const Method& node) const {
 
 bool Options::sharesSetUpWith(const Options& other) const {
   const auto all = [](const Options& o) {
-    return std::tuple(o.nodeSize, o.reuses, o.needsSymmetry, o.machine.latency,
+    return std::tuple(o.nodeSize, o.reuses(), o.needsSymmetry, o.machine.latency,
                       o.machine.directBytes, o.inverses[0].get(), o.inverses[1].get());
   };
   const auto isSameObject = [](const auto& left, const auto& right) {

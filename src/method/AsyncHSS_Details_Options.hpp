@@ -26,6 +26,10 @@ inline constexpr const char* userDataList = "user data";
 /// Objects of the user's, of types that only an adapter knows. Any may be null.
 using UserObjects = std::array<Teuchos::RCP<const Teuchos::Describable>, userDataNames.size()>;
 
+/// The values of "hss: reuse" and of "hss: matrix changes", in the order of their names.
+enum class Reuse { Automatic, Full, Structure, None };
+enum class Changes { Unknown, Values, None };
+
 /// The "hss:" parameters.
 struct Options {
   /// All that the user has fixed of the tree, by "hss: method" and by its shorthands.
@@ -33,8 +37,12 @@ struct Options {
   MachineProfile machine;
   /// The unknowns on a node, or 0 if they are to be found.
   int nodeSize = 0;
-  /// Whether a set-up may be kept for new values.
-  bool reuses = true;
+  Reuse reuse = Reuse::Automatic;
+  /// The solves after which new values get a new set-up, or 0 for no limit.
+  int mostReuses = 0;
+  Changes changes = Changes::Unknown;
+  /// The solutions that a guess is projected from.
+  int numGuesses = 0;
   bool zeroStartingSolution = true;
   bool comparesRanks = true;
   bool usesHostPreconditioner = false;
@@ -61,6 +69,9 @@ struct Options {
   std::string splittingImpliedBy;
   /// A sentence for each parameter that is set and has no effect on this method.
   std::vector<std::string> idle;
+
+  /// Whether a set-up may be kept for new values.
+  bool reuses() const { return reuse != Reuse::None; }
 
   Role role() const {
     return method.is(MethodType::PreconditionerOnly) ? Role::Preconditioner : Role::Solver;

@@ -34,6 +34,8 @@ struct Problem {
   /// What Converged is judged by.
   TrueResidual<T, Device> residual = {};
   std::function<RowWeights<Device>()> weights = {};
+  /// This rank's part of the traits that need no sample, if those cost nothing.
+  std::function<MatrixTraits()> extremes = {};
   /// Makes a splitting that runs outside the core, on an adapter's own matrices and operators.
   std::function<SplittingFamily<T, Device>(const SparseMatrix<T, Device>&)> outsideSplitting = {};
   /// Collective. Throws what an operator has thrown inside that splitting.

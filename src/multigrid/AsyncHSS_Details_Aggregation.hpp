@@ -117,11 +117,17 @@ void restrictTo(const Vectors<T, Device>& coarse, const Aggregates& aggregates, 
       });
       continue;
     }
-    for (int i = Layout::firstRow; i < Layout::firstRow + numRows; ++i) {
-      if (const int position = aggregates.coarseOf[i]; position != 0) {
-        to[position] += from[i];
-      }
+    // Both halves at once, since a row often adds to the sum of the row before, and waits for that.
+    const int* const coarseOf = aggregates.coarseOf.data();
+    const int half = numRows / 2;
+    for (int i = Layout::firstRow; i < Layout::firstRow + half; ++i) {
+      to[coarseOf[i]] += from[i];
+      to[coarseOf[i + half]] += from[i + half];
     }
+    if (const int last = Layout::firstRow + numRows - 1; numRows % 2 == 1) {
+      to[coarseOf[last]] += from[last];
+    }
+    to[0] = 0;
   }
 }
 

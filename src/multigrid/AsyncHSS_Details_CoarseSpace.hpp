@@ -48,6 +48,7 @@ class HostMadeSpace : public CoarseSpace<T, Device> {
   using CoarseSpace<T, Device>::CoarseSpace;
 
   void restrictTo(const Vector& coarse, const Vector& fine) const final {
+    const InPhase phase(Phase::Transfers, 1.0 * (sizeof(T) + sizeof(int)) * fine.size());
     if (isDevice<Device>()) {
       setToZero(coarse);
       multiply(restriction_, 1, fine, coarse, Result::Stored);
@@ -57,6 +58,7 @@ class HostMadeSpace : public CoarseSpace<T, Device> {
   }
 
   void prolongTo(const Vector& fine, const Vector& coarse) const final {
+    const InPhase phase(Phase::Transfers, 1.0 * (2 * sizeof(T) + sizeof(int)) * fine.size());
     if (isDevice<Device>()) {
       multiply(prolongation_, 1, coarse, fine, Result::Added);
     } else {

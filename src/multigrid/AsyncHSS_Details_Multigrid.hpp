@@ -48,6 +48,7 @@ class Multigrid final : public Preconditioner<T, Device> {
             const Cycle& cycle)
       : levels_{{finest, &finest->A}}, cycle_(cycle) {
     for (std::size_t k = 0; k < levels_.size(); ++k) {
+      const InPhase phase(Phase::Coarsening, packedBytes<T>(levels_[k].A->numEntries()));
       addLevel(coarsen(*levels_[k].data, static_cast<int>(k), levels_[k].agglomeration.get()));
       cohesion_ = k == 0 ? cohesion() : cohesion_;
       levels_[k].smoother =
@@ -112,6 +113,11 @@ class Multigrid final : public Preconditioner<T, Device> {
       isUpdated &= level.smoother->update();
     });
     return isUpdated;
+  }
+
+  bool updateFinest() override {
+    hasTransposes_ = false;
+    return levels_.front().smoother->update();
   }
 
   void limit(const Deadline& deadline) override { levels_.front().smoother->limit(deadline); }
@@ -267,6 +273,7 @@ class Multigrid final : public Preconditioner<T, Device> {
   }
 
   static Rows rowsOf(const Grid& coarse, const Grid& fine) {
+    const InPhase phase(Phase::Coarsening, fine.A->deviceRows().bytes());
     return fine.space->coarseRows(*fine.A, coarse.agglomeration.get());
   }
 

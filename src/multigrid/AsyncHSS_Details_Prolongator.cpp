@@ -86,6 +86,11 @@ class GalerkinProduct {
       : P_(P), width_(width), coarse_(P.coarse_), result_(coarse_) {
     coarse_.hasConstraints = A.layout.hasConstraints;
     const int numAll = P.numAggregates_ + coarse_.numGhosts / width;
+    SparseSums<T> blocks(numAll, width * width);
+    if (!P.lone_.empty()) {
+      sumByLoneWeights(A, blocks);
+      return;
+    }
     SparseSums<T> row(numAll, width);
     aggregates_.reserve(A.values.size());
     products_.reserve(A.values.size() * width);
@@ -93,7 +98,6 @@ class GalerkinProduct {
     for (int i = 0; i < P.numFineRows_; ++i) {
       multiplyRow(A, i, row);
     }
-    SparseSums<T> blocks(numAll, width * width);
     for (int aggregate = 0; aggregate < P.numAggregates_; ++aggregate) {
       sumRows(aggregate, blocks);
     }
@@ -106,6 +110,46 @@ class GalerkinProduct {
   }
 
  private:
+  /// Each entry of A then goes to one place, and A P need not be formed.
+  void sumByLoneWeights(const HostRows<T>& A, SparseSums<T>& sums) {
+    std::vector<Prolongator::LoneWeight> ofColumn(A.positions.size());
+    for (std::size_t column = 0; column < ofColumn.size(); ++column) {
+      ofColumn[column] = P_.lone_[P_.rowAt_[A.positions(column)]];
+    }
+    for (int i = 0; i < P_.numFineRows_ && unit_ == 0; ++i) {
+      unit_ = magnitude(entryAt(A, i, i));
+    }
+    result_.reserve(A.values.size() / 2);
+    const ProlongatorRows& members = P_.transposed_;
+    for (int aggregate = 0; aggregate < P_.numAggregates_; ++aggregate) {
+      T* const own = sums[aggregate];
+      std::array<double, roomFor<Width>> fineDiagonals{};
+      for (std::size_t k = members.starts[aggregate]; k < members.starts[aggregate + 1]; ++k) {
+        const int i = members.aggregates[k];
+        const double left = P_.lone_[i].weight;
+        const int p = P_.lone_[i].place;
+        fineDiagonals[p] += left * left * magnitude(entryAt(A, i, i));
+        int before = aggregate;
+        T* block = own;
+        for (std::size_t entry = A.rowStart(i), end = A.rowStart(i + 1); entry < end; ++entry) {
+          const auto [other, q, right] = ofColumn[A.columns(entry)];
+          if (other >= 0) {
+            block = std::exchange(before, other) == other ? block : sums[other];
+            block[p * width_ + q] += (left * right) * A.values(entry);
+          }
+        }
+      }
+      appendRows(sums, own, fineDiagonals.data());
+    }
+  }
+
+  void appendRows(SparseSums<T>& sums, T* own, const double* fineDiagonals) {
+    for (int p = 0; p < width_; ++p) {
+      appendRow(sums, p, own[p * width_ + p], fineDiagonals[p]);
+    }
+    sums.clear();
+  }
+
   void multiplyRow(const HostRows<T>& A, int i, SparseSums<T>& sums) {
     const ProlongatorRows& rows = P_.rows_;
     double diagonal = 0;
@@ -144,10 +188,7 @@ class GalerkinProduct {
         addOuterProduct(weights.data(), &products_[entry * width_], sums[aggregates_[entry]]);
       }
     }
-    for (int p = 0; p < width_; ++p) {
-      appendRow(sums, p, own[p * width_ + p], fineDiagonals[p]);
-    }
-    sums.clear();
+    appendRows(sums, own, fineDiagonals.data());
   }
 
   void addOuterProduct(const double* left, const T* right, T* __restrict sum) const {
@@ -204,6 +245,23 @@ Prolongator::Prolongator(const Partition<HostDevice>& fine, ProlongatorRows own,
   fetchGhostRows(fine);
   std::replace(rowAt_.begin(), rowAt_.end(), -1, static_cast<int>(rows_.starts.size()) - 1);
   rows_.starts.push_back(rows_.starts.back());
+  findLoneWeights();
+}
+
+void Prolongator::findLoneWeights() {
+  const auto isWeight = [](float weight) { return weight != 0; };
+  for (std::size_t row = 0; row + 1 < rows_.starts.size(); ++row) {
+    const float* const first = rows_.weights.data() + rows_.starts[row] * rows_.width;
+    const float* const end = rows_.weights.data() + rows_.starts[row + 1] * rows_.width;
+    if (end - first > rows_.width || std::count_if(first, end, isWeight) > 1) {
+      lone_ = {};
+      return;
+    }
+    const auto place = static_cast<int>(std::find_if(first, end, isWeight) - first) % rows_.width;
+    lone_.push_back(first == end
+                        ? LoneWeight{-1, 0, 0}
+                        : LoneWeight{rows_.aggregates[rows_.starts[row]], place, first[place]});
+  }
 }
 
 void Prolongator::transpose() {
@@ -274,6 +332,16 @@ template <class T>
 void Prolongator::restrictTo(T* coarse, const T* fine) const {
   static const std::string label = "AsyncHSS::restrict";
   const ProlongatorRows& R = transposed_;
+  // Threads would add to the same sums.
+  if (!lone_.empty() && numHostThreads() == 1) {
+    std::fill_n(coarse, coarse_.numRows, T(0));
+    for (int row = 0; row < numFineRows_; ++row) {
+      if (const auto [aggregate, place, weight] = lone_[row]; aggregate >= 0) {
+        coarse[aggregate * R.width + place] += static_cast<RealOf<T>>(weight) * fine[row];
+      }
+    }
+    return;
+  }
   withWidth(R.width, [&](auto width) {
     forEachPiece(label, numAggregates_, [&](int /*piece*/, int first, int end) {
       for (int aggregate = first; aggregate < end; ++aggregate) {
@@ -294,6 +362,16 @@ template <class T>
 void Prolongator::prolongTo(T* fine, const T* coarse) const {
   static const std::string label = "AsyncHSS::prolong";
   const ProlongatorRows& P = rows_;
+  if (!lone_.empty()) {
+    forEachPiece(label, numFineRows_, [&](int /*piece*/, int first, int end) {
+      for (int row = first; row < end; ++row) {
+        if (const auto [aggregate, place, weight] = lone_[row]; aggregate >= 0) {
+          fine[row] += static_cast<RealOf<T>>(weight) * coarse[aggregate * P.width + place];
+        }
+      }
+    });
+    return;
+  }
   withWidth(P.width, [&](auto width) {
     forEachPiece(label, numFineRows_, [&](int /*piece*/, int first, int end) {
       for (int row = first; row < end; ++row) {

@@ -46,7 +46,15 @@ class Prolongator {
   template <class T, class Width>
   friend class GalerkinProduct;
 
+  /// The only weight in a row of P, by its aggregate and its place in that.
+  struct LoneWeight {
+    int aggregate;
+    int place;
+    float weight;
+  };
+
   void transpose();
+  void findLoneWeights();
   void fetchGhostRows(const Partition<HostDevice>& fine);
 
   int numFineRows_;
@@ -59,6 +67,9 @@ class Prolongator {
   std::vector<int> rowAt_;
   /// The transpose of the rank's own rows of P, with fine rows in place of aggregates.
   ProlongatorRows transposed_;
+  /// For each of rows_, where none has a second weight, as with a constant for each field. An empty
+  /// row has a zero in a negative aggregate.
+  std::vector<LoneWeight> lone_;
 };
 
 }  // namespace AsyncHSS::Details

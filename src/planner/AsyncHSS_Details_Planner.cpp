@@ -13,6 +13,12 @@ namespace {
 namespace Kind = SplittingKind;
 namespace Type = MethodType;
 
+/// Roughly the entries of a splitting's incomplete factors, over those of the matrix.
+double fillOf(const Method& splitting) {
+  return splitting.is(Kind::Ilut) ? splitting.get(Keys::fillFactor)
+                                  : 1 + splitting.get(Keys::fillLevel);
+}
+
 }  // namespace
 
 Planner::Planner(Facts facts, const Method& given) : s_{std::move(facts), given}, asked_(given) {
@@ -184,7 +190,7 @@ bool Planner::respond(Symptom symptom) {
   // The other symptoms come between two cycles.
   history_.hasChanged |=
       symptom == Symptom::Amplification ||
-      (isAnswered && (symptom == Symptom::MuchUse || symptom == Symptom::SlowSteps));
+      (isAnswered && symptom >= Symptom::MuchUse && symptom < Symptom::Amplification);
   return isAnswered;
 }
 
@@ -194,16 +200,30 @@ bool Planner::keepsMatrixPlan() const {
   return anew.method() == ofMatrix_;
 }
 
-bool Planner::keepsMethod() {
+bool Planner::keepsMethod(bool insists) {
   if (method().is(Type::PreconditionerOnly) && !s_.choosesSplitting()) {
     return true;
   }
-  if (!s_.plannedFor.isLike(s_.traits())) {
+  if (!insists && !s_.plannedFor.isLike(s_.traits())) {
     return false;
   }
   respond(Symptom::NewValues);
   s_.plannedFor = s_.traits();
   return true;
+}
+
+Ageing::Prices Planner::pricesOfNewNumbers() const {
+  const Method& finest = method().finest();
+  const double coarse =
+      method().hasMultigrid() || finest.hasBlocks() ? Tuning::stepsOfNewCoarseNumbers : 0;
+  if (s_.hasChosenDirect()) {
+    const double seconds = s_.facts.directSeconds(finest.get(Keys::factorPrecision) == "single", 0);
+    // A solve with complete factors takes about the geometric mean of those and of a usual step.
+    return {std::sqrt(seconds / s_.facts.secondsOfSteps(1, s_.facts.machine.secondsOfEmptyStep)),
+            coarse};
+  }
+  // Fill costs the factorization its square, and a step only itself.
+  return {Tuning::stepsOfNewFactors * fillOf(finest), coarse};
 }
 
 bool Planner::hasSlowedBy(double factor) const {
@@ -248,9 +268,7 @@ void Planner::noteSetUp(const Method& before) {
 /// GMRES reads its basis so far twice or more.
 double Planner::secondsOfStep(int numBasisVectors) const {
   const Method& finest = method().finest();
-  const double fill =
-      finest.is(Kind::Ilut) ? finest.get(Keys::fillFactor) : 1 + finest.get(Keys::fillLevel);
-  return (method().hasMultigrid() ? 2 : 1) * fill * s_.costs.of(finest) + s_.costs.sweep +
+  return (method().hasMultigrid() ? 2 : 1) * fillOf(finest) * s_.costs.of(finest) + s_.costs.sweep +
          (method().hasShortRecurrence() ? 8 : 3 * numBasisVectors) * s_.costs.vector +
          s_.facts.machine.secondsOfEmptyStep;
 }
@@ -307,9 +325,10 @@ void Planner::noteStep(double reduction, double remaining) {
   history_.slowSteps = reduction > Tuning::slowStep ? history_.slowSteps + 1 : 0;
   // Long sweeps and factors are dear enough to ask twice.
   const bool isDear = method().finest().steps() >= 16 || s_.hasUsualFactors();
-  if (!method().hasMultigrid() && history_.slowSteps >= (isDear ? 2 : 1)) {
+  const bool hasMultigrid = method().hasMultigrid();
+  if (history_.slowSteps >= (hasMultigrid ? Tuning::slowStepsOfMultigrid : isDear ? 2 : 1)) {
     history_.slowSteps = 0;
-    respond(Symptom::SlowSteps);
+    respond(hasMultigrid ? Symptom::SlowMultigrid : Symptom::SlowSteps);
   }
 }
 

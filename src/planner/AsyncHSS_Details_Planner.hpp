@@ -2,6 +2,7 @@
 #ifndef ASYNCHSS_DETAILS_PLANNER_HPP
 #define ASYNCHSS_DETAILS_PLANNER_HPP
 
+#include "AsyncHSS_Details_Ageing.hpp"
 #include "AsyncHSS_Details_Rules.hpp"
 
 namespace AsyncHSS::Details {
@@ -46,7 +47,9 @@ class Planner {
   /// For new values: whether the first tree would read and scale the matrix as before.
   bool keepsMatrixPlan() const;
   /// For new values: whether the matrix is of the same kind. If so, the tree is adjusted to them.
-  bool keepsMethod();
+  /// \param insists Whether any kind counts as the same.
+  bool keepsMethod(bool insists = false);
+  Ageing::Prices pricesOfNewNumbers() const;
   /// Whether the latest solve needed that many times the steps of the plan's first, for each digit.
   bool hasSlowedBy(double factor) const;
 

@@ -172,6 +172,15 @@ const std::vector<Remedy>& remedies() {
       {{Y::MuchUse},
        {"the diagonal half-step has served long, or for three right-hand sides", factorsInWords,
         always, takeFactors}},
+      {{Y::SlowMultigrid},
+       {"BiCGStab around multigrid has slowed down on a plain matrix, and has far to go",
+        "GMRES(20)",
+        [](const S& s) {
+          // Where multigrid has never gained, that is the suspect.
+          return s.top().is(Type::Bicgstab) && s.given.isOpen() && s.plannedFor.isPlain() &&
+                 s.remaining < Tuning::farToGo && s.pace.digits > -std::log10(Tuning::slowCycle);
+        },
+        [](S& s) { takeGmres(s, Tuning::longRestart); }}},
       {{Y::SlowSteps},
        {"steps gain little, multigrid would cost less, and half-steps are dear",
         "multigrid, with ILU(0) or on a device multicolor",
@@ -346,6 +355,9 @@ const std::vector<Remedy>& remedies() {
             takeThresholdFactors(s);
           }
         }}},
+      {{Y::StaleFactors},
+       {"complete factors of earlier values have ceased to pay", "new ones", always, turnToDirect}},
+
       {{Y::NewValues},
        {"the values under the diagonal half-step are new", "its alpha for them",
         [](const S& s) { return s.isJacobi(); },

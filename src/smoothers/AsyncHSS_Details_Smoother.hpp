@@ -54,12 +54,11 @@ class Smoother final : public Preconditioner<T, Device> {
     if (partition.hasOverlap) {
       A_->updateCopies(b);
     }
+    if (schedule_.halfSteps == 1 && takesLoneStep(b, x, guess)) {
+      return;
+    }
     if (guess == Guess::Zero) {
       setToZero(x);
-      if (schedule_.halfSteps == 1 &&
-          splitting_.halves[HalfM]->stepFromZero({b, {}, x, {}, splitting_.stepSizes[0]})) {
-        return;
-      }
     }
     if (!iteration_ || iteration_->numVectors() != x.extent_int(1)) {
       iteration_.emplace(partition.layout, x.extent_int(1));
@@ -113,6 +112,13 @@ class Smoother final : public Preconditioner<T, Device> {
   }
 
  private:
+  /// One half-step needs no exchange, and may need no second vector.
+  bool takesLoneStep(const Vector& b, const Vector& x, Guess guess) {
+    HalfStep<T, Device>& half = *splitting_.halves[HalfM];
+    return guess == Guess::Zero ? half.stepFromZero({b, {}, x, {}, splitting_.stepSizes[0]})
+                                : half.stepInPlace(b, x);
+  }
+
   std::shared_ptr<SparseMatrix<T, Device>> A_;
   std::function<Splitting<T, Device>()> source_;
   Splitting<T, Device> splitting_;

@@ -3,6 +3,7 @@
 #define ASYNCHSS_DETAILS_ITERATIVEREFINEMENT_HPP
 
 #include "AsyncHSS_Details_Preconditioner.hpp"
+#include "AsyncHSS_Details_RecentSolutions.hpp"
 #include "AsyncHSS_Details_StagnationTest.hpp"
 #include "AsyncHSS_Details_StoppingCriteria.hpp"
 #include "AsyncHSS_Details_Symptom.hpp"
@@ -74,10 +75,19 @@ class IterativeRefinement {
       : system_(system), control_(control), request_(request), report_(report) {}
 
   /// B and X have the rank's own rows. \param guess Zero only if X is that on all ranks.
-  void solve(const typename System::Given& B, const Vector& X, Guess guess) {
+  /// \param recent If given, they improve the guess, and get the result.
+  void solve(const typename System::Given& B, const Vector& X, Guess guess,
+             RecentSolutions<T, Device>* recent = nullptr) {
     start(B, X, guess);
     if (std::isfinite(worst())) {
+      criteria_.divergence = Tuning::divergenceFactor * worst();
+      if (recent != nullptr && !recent->isEmpty() && !meetsTolerance()) {
+        project(*recent, X);
+      }
       refine(X);
+      if (recent != nullptr && report_.reason == StopReason::Converged && report_.steps > 0) {
+        recent->add(system_, X);
+      }
     } else {
       report_.reason = StopReason::NotFinite;
       zeroWhatIsNotFinite(X);
@@ -86,9 +96,17 @@ class IterativeRefinement {
   }
 
  private:
+  /// X takes only the columns that the test finds better than the user's guess.
+  void project(RecentSolutions<T, Device>& recent, const Vector& X) {
+    recent.project(system_);
+    keepBetterColumns(X, measure_.of(system_.norms()));
+    if (!isIterateBest_) {
+      system_.restartFrom(X);
+    }
+  }
+
   void refine(const Vector& X) {
     const double first = worst();
-    criteria_.divergence = Tuning::divergenceFactor * first;
     judge(X);
     while (!isAccepted_ && mayGoOn(X)) {
       const Symptom ifFailed = step(X);
@@ -320,20 +338,35 @@ class IterativeRefinement {
           std::isnan(largest(residuals)) ? StopReason::NotFinite : StopReason::Diverged;
       return false;
     }
-    if ((report_.reason == StopReason::IterationLimit && !isAccepted_) ||
-        std::equal(residuals.begin(), residuals.end(), tested().begin(), std::less_equal<>())) {
-      system_.store(X);
-      best_ = scaled;
-      return isIterateBest_ = true;
+    if (report_.reason == StopReason::IterationLimit && !isAccepted_) {
+      keepAllColumns(X, scaled);
+    } else {
+      keepBetterColumns(X, scaled);
+    }
+    return true;
+  }
+
+  void keepAllColumns(const Vector& X, const std::vector<ScaledResidual>& scaled) {
+    system_.store(X);
+    best_ = scaled;
+    isIterateBest_ = true;
+  }
+
+  void keepBetterColumns(const Vector& X, const std::vector<ScaledResidual>& scaled) {
+    const auto isBetter = [](const auto& now, const auto& before) {
+      return now.tested <= before.tested;
+    };
+    if (std::equal(scaled.begin(), scaled.end(), best_.begin(), isBetter)) {
+      keepAllColumns(X, scaled);
+      return;
     }
     for (int j = 0; j < X.extent_int(1); ++j) {
-      if (residuals[j] <= best_[j].tested) {
+      if (isBetter(scaled[j], best_[j])) {
         copyVectors<T, Device>(columnsOf(system_.x(), j, 1), Layout::firstRow, columnsOf(X, j, 1),
                                0, X.extent_int(0));
         best_[j] = scaled[j];
       }
     }
-    return true;
   }
 
   System& system_;

@@ -72,6 +72,16 @@ class LinearSystem {
     return copy;
   }
 
+  /// -AZ by the user's product. It lasts until the next, or the next residual.
+  Given negatedProduct(const Given& Z) {
+    const Vector z = partition_.template vectors<T>(Z.extent_int(1));
+    copyVectors<T, Device>(Z, 0, z, Layout::firstRow, numRows());
+    import_.update(z);
+    norms_.clear();
+    residual_ = {};
+    return formResidual_(partition_.template vectors<T>(Z.extent_int(1)), z);
+  }
+
   /// The norms of each column, by one reduction.
   const std::vector<SystemNorms>& norms() {
     if (!norms_.empty()) {

@@ -75,6 +75,7 @@ class NestedSolver final : public Preconditioner<T, Device> {
   }
 
   bool update() override { return control_->preconditioner(1).update(); }
+  bool updateFinest() override { return control_->preconditioner(1).updateFinest(); }
 
   void limit(const Deadline& deadline) override { criteria_.deadline = deadline; }
 

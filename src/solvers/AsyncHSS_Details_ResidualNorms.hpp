@@ -4,7 +4,7 @@
 
 #include "AsyncHSS_Details_Largest.hpp"
 #include "AsyncHSS_Details_Partition.hpp"
-#include "AsyncHSS_Details_RowEntries.hpp"
+#include "AsyncHSS_Details_RowSurvey.hpp"
 
 /// \file
 /// The three sizes of a residual that a solve reports.
@@ -71,42 +71,6 @@ std::vector<double> normsOf(const Partition<Device>& partition, const View& rows
   return sums.norms();
 }
 
-/// The sizes of one rank's own rows.
-template <class Device>
-struct RowWeights {
-  /// For each row, 1 over its largest modulus; or 0 if there is no such number.
-  Array<const double, Device> weights;
-  /// The largest sum of the moduli in any row.
-  double largestSum = 0;
-};
-
-KOKKOS_INLINE_FUNCTION double weightOf(double largestModulus) {
-  return largestModulus >= 0x1p-1022 ? 1 / largestModulus : 0;
-}
-
-template <class T, class Device>
-RowWeights<Device> rowWeightsOf(const LocalRows<T, Device>& rows) {
-  const auto weights =
-      uninitializedArray<double, Device>("AsyncHSS::rowWeights", rows.layout.numOwned());
-  double largestSum = 0;
-  Kokkos::parallel_reduce(
-      "AsyncHSS::rowWeights", Range<Device>(0, weights.extent_int(0)),
-      KOKKOS_LAMBDA(int row, double& most) {
-        double largest = 0;
-        double sum = 0;
-        for (std::size_t entry = rows.rowStart(row), end = rows.rowStart(row + 1); entry < end;
-             ++entry) {
-          const double size = modulus(rows.values(entry));
-          largest = size > largest ? size : largest;
-          sum += size;
-        }
-        weights(row) = weightOf(largest);
-        most = sum > most ? sum : most;
-      },
-      Kokkos::Max<double>(largestSum));
-  return {weights, std::max(largestSum, 0.0)};
-}
-
 /// The sizes of one column, over all ranks.
 struct Norms {
   double plain = 0;
@@ -156,6 +120,8 @@ class NormParts {
   template <class View>
   Norms squaresOf(const View& vectors, int firstRow, int j, double unit) const {
     const auto weights = rows_.weights;
+    const InPhase phase(Phase::Residuals, 1.0 * weights.size() *
+                                              (sizeof(double) + sizeof(typename View::value_type)));
     const double factor = 1 / unit;
     Norms squares;
     Kokkos::parallel_reduce(

@@ -41,14 +41,14 @@ class ShortRecurrence : public KrylovSolver<T, Device> {
     return columnsOf(slab_, role * width_ + static_cast<int>(column), 1);
   }
 
-  /// Moves the correction along a direction, and the residual along the image of that.
+  /// Moves the correction along a direction, and the residual along the image of that. The next
+  /// productsWith() does so, in its own pass.
   void advance(Column& column, std::size_t j, Number length, Role direction, Role image) {
     if (column.isRunning()) {
       column.hasBrokenDown = !std::isnormal(std::abs(length));
     }
     if (column.isRunning()) {
-      assign(E, j, {E, direction}, {1, length});
-      assign(R, j, {R, image}, {1, length});
+      additions_[j] = {{one(E, j), length, one(direction, j)}, {one(R, j), length, one(image, j)}};
     }
   }
 
@@ -79,14 +79,15 @@ class ShortRecurrence : public KrylovSolver<T, Device> {
 
   /// For each column, u^H w for each u. One reduction serves them all.
   std::vector<Number> productsWith(const std::vector<Column>& group, std::initializer_list<Role> us,
-                                   Role w, bool isWeighted = true) const {
+                                   Role w, bool isWeighted = true) {
     const Partition<Device>& partition = this->A().partition();
     std::vector<double> parts;
     for (std::size_t j = 0; j < group.size(); ++j) {
       const auto mine =
           innerProducts(vectorsOf(us, j).data(), static_cast<int>(us.size()), one(w, j),
                         partition.layout.numOwned(),
-                        isWeighted ? this->weights() : Array<const RealOf<T>, Device>());
+                        isWeighted ? this->weights() : Array<const RealOf<T>, Device>(),
+                        std::exchange(additions_[j], {}));
       parts.insert(parts.end(), mine.begin(), mine.end());
     }
     parts = partition.sum(parts);
@@ -103,6 +104,7 @@ class ShortRecurrence : public KrylovSolver<T, Device> {
       slab_ = uninitializedSlab<T, Device>("AsyncHSS::basis", this->A().partition().layout.extent(),
                                            numRoles_ * width);
       setToZero(slab_);
+      additions_.resize(width);
     }
   }
 
@@ -150,6 +152,8 @@ class ShortRecurrence : public KrylovSolver<T, Device> {
   int numRoles_;
   int width_ = 0;
   Vector slab_;
+  /// For each column, those that are due.
+  std::vector<std::vector<Addition<T, Device>>> additions_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -11,8 +11,9 @@ enum class Symptom {
   LongForecast,
   /// Point half-steps have served so long, or so many right-hand sides, that factors would pay.
   MuchUse,
-  /// Krylov steps gain little.
+  /// Krylov steps gain little: without multigrid, or with it.
   SlowSteps,
+  SlowMultigrid,
   /// The preconditioner raises the residual, or gives no new direction.
   Amplification,
   /// A whole Krylov cycle gains little, or almost nothing.
@@ -34,7 +35,9 @@ enum class Symptom {
   FactorsDoNotFit,
   /// Complete factors in single precision have a zero pivot, or lead to any of the symptoms above.
   InexactFactors,
-  NewValues
+  NewValues,
+  /// Complete factors of earlier values have ceased to pay.
+  StaleFactors
 };
 
 }  // namespace AsyncHSS::Details

@@ -14,12 +14,13 @@ namespace AsyncHSS::Details {
 
 /// The solve with the factors of each thread's diagonal block.
 template <class T, class Device, class Factors>
-typename FactorStep<T, Device>::Solve solveByBlocks(std::shared_ptr<std::vector<Factors>> factors) {
-  return [factors](const auto& r, const auto& out, RealOf<T> length, bool isTransposed) {
+typename FactorStep<T, Device>::Solve solveByBlocks(std::shared_ptr<std::vector<Factors>> factors,
+                                                    Result result) {
+  return [factors, result](const auto& r, const auto& out, RealOf<T> length, bool isTransposed) {
     static const std::string label = "AsyncHSS::triangularSolves";
-    const typename Factors::Operands operands{&r(Layout::firstRow, 0),   r.stride(1),
-                                              &out(Layout::firstRow, 0), out.stride(1),
-                                              r.extent_int(1),           length};
+    const typename Factors::Operands operands{
+        &r(Layout::firstRow, 0), r.stride(1), &out(Layout::firstRow, 0), out.stride(1),
+        r.extent_int(1),         length,      result == Result::Added};
     forEachBlock(label, factors->size(), [&](int block) {
       isTransposed ? (*factors)[block].solveTransposed(operands)
                    : (*factors)[block].solve(operands);
@@ -32,10 +33,12 @@ template <class T, class Device>
 struct FactorRoutines {
   std::function<void()> factorize;
   typename FactorStep<T, Device>::Solve solve;
+  typename FactorStep<T, Device>::Solve add = {};
 
   SplittingFamily<T, Device> family(const SparseMatrix<T, Device>& A,
                                     const std::string& words) const {
-    return factorFamily(A, factorize, solve, [words] { return words; });
+    return factorFamily(
+        A, factorize, solve, [words] { return words; }, add);
   }
 };
 
@@ -46,7 +49,8 @@ FactorRoutines<T, Device> routinesFor(const Layout& layout,
                                       const std::function<void()>& factorize) {
   if constexpr (runsOnHost<Device>) {
     if (!isDevice<Device>()) {
-      return {factorize, solveByBlocks<T, Device>(factors)};
+      return {factorize, solveByBlocks<T, Device>(factors, Result::Stored),
+              solveByBlocks<T, Device>(factors, Result::Added)};
     }
   }
   const auto copy = std::make_shared<DeviceFactors<T, Device>>(layout, [factors] {

@@ -40,6 +40,11 @@ class HalfStep {
   /// The whole half-step for x = 0, without a pass over A. False if there is no such way.
   virtual bool stepFromZero(const Sweep<T, Device>& /*operands*/) { return false; }
 
+  /// The whole half-step from x into x, whose ghosts are current. False if there is no such way.
+  virtual bool stepInPlace(const Vectors<T, Device>& /*b*/, const Vectors<T, Device>& /*x*/) {
+    return false;
+  }
+
   /// r = P^-T r. Other kinds than "ilu" are transposed by making them anew for A^T.
   virtual void solveTransposed(const Vectors<T, Device>& /*r*/) {
     throw std::logic_error("AsyncHSS: this splitting does not keep its transpose.");

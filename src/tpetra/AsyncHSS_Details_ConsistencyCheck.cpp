@@ -31,16 +31,28 @@ std::string textOf(const std::string& name, const Teuchos::ParameterEntry& entry
     }
     return Teuchos::toString(Teuchos::Array<std::string>(items.begin(), items.end()));
   }
-  const bool isPlain = entry.isType<int>() || entry.isType<bool>() || entry.isType<std::string>();
-  return isPlain ? Teuchos::toString(entry.getAny(false)) : "";
+  if (entry.isType<int>()) {
+    return std::to_string(Teuchos::any_cast<int>(entry.getAny(false)));
+  }
+  if (entry.isType<std::string>()) {
+    return Teuchos::any_cast<std::string>(entry.getAny(false));
+  }
+  return entry.isType<bool>() ? Teuchos::toString(entry.getAny(false)) : "";
 }
 
 }  // namespace
 
-ConsistencyCheck::ConsistencyCheck(const Teuchos::ParameterList& list) {
+ConsistencyCheck::ConsistencyCheck(const Teuchos::ParameterList& list,
+                                   std::initializer_list<std::string_view> leftOut) {
+  auto entries = std::make_shared<Entries>();
+  entries->reserve(list.numParams());
   for (auto item = list.begin(); item != list.end(); ++item) {
-    add('"' + list.name(item) + '"', textOf(list.name(item), list.entry(item), false));
+    if (const std::string& name = list.name(item);
+        std::count(leftOut.begin(), leftOut.end(), name) == 0) {
+      entries->emplace_back('"' + name + '"', textOf(name, list.entry(item), false));
+    }
   }
+  ofList_ = std::move(entries);
 }
 
 ConsistencyCheck& ConsistencyCheck::add(const std::string& subject, const std::string& value) {
@@ -63,8 +75,10 @@ Refusal::~Refusal() {
 std::vector<bool> ConsistencyCheck::checkAndAsk(const Teuchos::Comm<int>& comm,
                                                 const std::vector<bool>& conditions) const {
   std::string all;
-  for (const auto& entry : entries_) {
-    all += entry.second + '\n';
+  for (const Entries* entries : {ofList_.get(), &entries_}) {
+    for (const auto& entry : *entries) {
+      all.append(entry.second).push_back('\n');
+    }
   }
   // As many bits as a double holds exactly.
   const auto hash = static_cast<double>(std::hash<std::string>()(all) % (1ULL << 53U));
@@ -83,8 +97,10 @@ std::vector<bool> ConsistencyCheck::checkAndAsk(const Teuchos::Comm<int>& comm,
                               ? ""
                               : "On rank " + std::to_string(comm.getRank()) + ", " + refusal_);
   }
-  for (std::size_t k = 0; most[Hash] != -most[MinusHash] && k < entries_.size(); ++k) {
-    const auto& [subject, mine] = entries_[k];
+  for (std::size_t k = 0; most[Hash] != -most[MinusHash] && k < ofList_->size() + entries_.size();
+       ++k) {
+    const auto& [subject, mine] =
+        k < ofList_->size() ? (*ofList_)[k] : entries_[k - ofList_->size()];
     std::string first = mine;
     broadcast(comm, 0, first);
     std::string fault;

@@ -8,7 +8,9 @@
 #include <Teuchos_ParameterList.hpp>
 
 #include <functional>
+#include <memory>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -20,7 +22,8 @@ class ConsistencyCheck {
   ConsistencyCheck() = default;
   /// The numbers, strings and flags of a list. Of its sublists only "hss: method" and
   /// "hss: machine" count, since the others are for solvers that may be local.
-  explicit ConsistencyCheck(const Teuchos::ParameterList& list);
+  explicit ConsistencyCheck(const Teuchos::ParameterList& list,
+                            std::initializer_list<std::string_view> leftOut = {});
 
   /// Every rank must add the same subjects in the same order.
   ConsistencyCheck& add(const std::string& subject, const std::string& value);
@@ -33,7 +36,11 @@ class ConsistencyCheck {
  private:
   friend class Refusal;
 
-  std::vector<std::pair<std::string, std::string>> entries_;
+  using Entries = std::vector<std::pair<std::string, std::string>>;
+
+  /// The subjects and their values. Each call copies a check, and shares those of its list.
+  std::shared_ptr<const Entries> ofList_ = std::make_shared<const Entries>();
+  Entries entries_;
   std::string refusal_;
   bool isLeaving_ = false;
 };

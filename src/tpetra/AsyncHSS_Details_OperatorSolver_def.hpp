@@ -12,7 +12,7 @@
 
 namespace AsyncHSS::Details {
 
-/// Collective. As rowWeightsOf() for A or for its transpose, over another map of the same indices.
+/// Collective. The RowWeights for A or for its transpose, over another map of the same indices.
 template <class Scalar, class LO, class GO, class Node>
 RowWeights<typename Node::device_type> weightsOver(
     const Teuchos::RCP<const Tpetra::Map<LO, GO, Node>>& map,

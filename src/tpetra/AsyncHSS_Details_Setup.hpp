@@ -21,7 +21,14 @@ class Setup {
  public:
   using Matrix = Tpetra::RowMatrix<Scalar, LO, GO, Node>;
   using MV = Tpetra::MultiVector<Scalar, LO, GO, Node>;
-  enum class Read { Maps, MapsAndValues };
+  /// What update() compares with the matrix as it was. With Pattern the values count as new.
+  enum class Read { Maps, Nothing, Pattern, All };
+
+  static Read readFor(const Options& options) {
+    return options.changes == Changes::None     ? Read::Nothing
+           : options.changes == Changes::Values ? Read::Pattern
+                                                : Read::All;
+  }
 
   /// Does not communicate.
   explicit Setup(const Teuchos::RCP<const Matrix>& A);
@@ -33,7 +40,7 @@ class Setup {
   /// That takes one reduction. Read::Maps takes a matrix that has not been filled yet.
   /// \param next The options that configure() is about to get, which then needs no reduction.
   /// \param guess The X that solve() is about to get. If it is zero, that sends no ghosts for it.
-  void update(const ConsistencyCheck& agreement = {}, Read what = Read::MapsAndValues,
+  void update(const ConsistencyCheck& agreement = {}, Read what = Read::All,
               const Options* next = nullptr, const MV* guess = nullptr);
 
   /// In place of update() on a rank that has no matrix, where the others may. Throws unless none

@@ -41,14 +41,27 @@ struct Setup<Scalar, LO, GO, Node>::State {
 
   bool lacksPoints() const { return blockSize > 0 && points.is_null(); }
 
-  Fingerprint read(Read what) const {
+  /// Without a subdomain there is nothing to compare with, and its own survey will follow.
+  Fingerprint read(Read what, bool hasSameMaps) {
     if (what == Read::Maps || lacksPoints() || !matrix->isFillComplete()) {
       return {};
     }
+    // The true residual is that of the points, so no promise of the host's may stand for them.
     if (blockSize > 0) {
       Points::copyValues(*given, *points);
     }
-    return fingerprint(readRows(*matrix));
+    if (!subdomain || !hasSameMaps) {
+      readRows(*matrix);
+      return {};
+    }
+    if (what == Read::Nothing) {
+      return lastFingerprint;
+    }
+    if (!subdomain->followsMatrix()) {
+      return fingerprint(readRows(*matrix));
+    }
+    subdomain->surveyAgain(what == Read::All ? Hashed::All : Hashed::Pattern);
+    return subdomain->survey().fingerprint;
   }
 
   bool hasIncompleteImport() const {
@@ -74,6 +87,8 @@ struct Setup<Scalar, LO, GO, Node>::State {
     if (!subdomain || !subdomain->suits(splitting.needs())) {
       dropSubdomain("the parameters have changed");
       subdomain.emplace(matrix, splitting.needs(), *messages, hasCompleteImport);
+      lastFingerprint = subdomain->followsMatrix() ? subdomain->survey().fingerprint
+                                                   : fingerprint(readRows(*matrix));
     }
   }
 
@@ -85,9 +100,11 @@ struct Setup<Scalar, LO, GO, Node>::State {
         subdomain->entriesPerRank(),
         [this] { return subdomain->rows(); },
         [this, nodes = unknowns.nodes] { return subdomain->traits(nodes); },
-        TpetraResidual<Scalar, LO, GO, Node>(*matrix, *distribution, subdomain->halo(),
-                                             [this] { return subdomain->isKnownToBeFinite(); }),
-        [this] { return subdomain->weights(); }};
+        TpetraResidual<Scalar, LO, GO, Node>(
+            *matrix, *distribution, subdomain->halo(),
+            [this] { return std::isfinite(subdomain->survey().extremes.largestSum); }),
+        [this] { return subdomain->survey().weights; },
+        [this] { return subdomain->survey().extremes; }};
     problem.geometry = unknowns.geometry;
     problem.edges = unknowns.edges;
     if (const UserObject S = wanted.datum(UserDatum::Complement); !S.is_null()) {
@@ -116,9 +133,15 @@ struct Setup<Scalar, LO, GO, Node>::State {
     }
   }
 
-  void checkUnchanged() const {
-    if (onAnyRank(comm(),
-                  !matrix->isFillComplete() || !(read(Read::MapsAndValues) == lastFingerprint))) {
+  bool hasChangedHere() {
+    if (!matrix->isFillComplete() || !distribution->isFor(*matrix)) {
+      return true;
+    }
+    return !(read(readFor(options), true) == lastFingerprint);
+  }
+
+  void checkUnchanged() {
+    if (onAnyRank(comm(), hasChangedHere())) {
       throw std::invalid_argument(
           "AsyncHSS: the transpose is formed on first use, and the matrix has changed since "
           "compute(). Call that again.");
@@ -156,7 +179,7 @@ struct Setup<Scalar, LO, GO, Node>::State {
     SolveReport report;
     distribution->withRows(
         B, X, own.statusTest.accepts || own.statusTest.interrupts,
-        [&](const auto& b, const auto& x) { report = engine->solve(b, x, own, guess); });
+        [&](const auto& b, const auto& x) { report = engine->solve(b, x, own, guess, &recent); });
     if (report.reason == StopReason::NotFinite) {
       throwInnerFault();
     }
@@ -256,6 +279,8 @@ struct Setup<Scalar, LO, GO, Node>::State {
   std::optional<Distribution<Scalar, LO, GO, Node>> distribution;
   std::optional<Subdomain<Scalar, LO, GO, Node>> subdomain;
   std::optional<Engine<T, Device>> engine;
+  /// They outlast the set-ups.
+  RecentSolutions<T, Device> recent;
   std::unique_ptr<Setup> transposed;
 };
 
@@ -278,18 +303,19 @@ void Setup<Scalar, LO, GO, Node>::update(const ConsistencyCheck& agreement, Read
   const Region region("AsyncHSS::read matrix");
   State& state = *state_;
   const Matrix& A = *state.matrix;
-  // Tpetra does not say when values change, so they are read every time.
-  Fingerprint current;
-  const std::string fault =
-      faultOf([&] { current = state.read(what); }, "AsyncHSS: the matrix's rows cannot be read: ");
   const bool hasSameMaps = A.isFillComplete() && state.distribution && state.distribution->isFor(A);
+  // Tpetra does not say when values change, so unless the host does they are read every time.
+  Fingerprint current;
+  const std::string fault = faultOf([&] { current = state.read(what, hasSameMaps); },
+                                    "AsyncHSS: the matrix's rows cannot be read: ");
   const bool isServed =
       next != nullptr && state.engine && state.engine->obstacleTo(*next) == nullptr;
   const auto any = agreement.checkAndAsk(
-      state.comm(), {!A.isFillComplete(), !hasSameMaps, !fault.empty(),
-                     current.pattern != state.lastFingerprint.pattern,
-                     current.values != state.lastFingerprint.values, !isServed,
-                     state.hasIncompleteImport(), guess == nullptr || !isZeroHere(*guess)});
+      state.comm(),
+      {!A.isFillComplete(), !hasSameMaps, !fault.empty(),
+       current.pattern != state.lastFingerprint.pattern,
+       what == Read::Pattern || current.values != state.lastFingerprint.values, !isServed,
+       state.hasIncompleteImport(), guess == nullptr || !isZeroHere(*guess)});
   if (any[State::Incomplete] && what == Read::Maps) {
     return;
   }
@@ -303,10 +329,13 @@ void Setup<Scalar, LO, GO, Node>::update(const ConsistencyCheck& agreement, Read
     return;
   }
   if (any[State::NewMaps] || any[State::NewPattern] || any[State::Unreadable] ||
-      (any[State::NewValues] && state.subdomain && !state.subdomain->update())) {
+      (any[State::NewValues] && state.subdomain && !state.subdomain->followsMatrix())) {
     state.dropSubdomain(any[State::NewMaps] || any[State::NewPattern]
                             ? "the pattern has changed"
                             : "this method keeps nothing for new values");
+  }
+  if (any[State::NewValues] && state.subdomain) {
+    state.subdomain->forgetTraits();
   }
   state.hasNewValues |= any[State::NewValues];
   state.isServed = !any[State::NewOptions];
@@ -315,6 +344,7 @@ void Setup<Scalar, LO, GO, Node>::update(const ConsistencyCheck& agreement, Read
   if (any[State::NewMaps]) {
     state.messages.emplace(mpiCommOf(state.comm()));
     state.distribution.emplace(A);
+    state.recent = {};
   }
   if (any[State::Unreadable]) {
     throwOnAllRanks(state.comm(), fault);
@@ -325,6 +355,7 @@ void Setup<Scalar, LO, GO, Node>::update(const ConsistencyCheck& agreement, Read
 template <class Scalar, class LO, class GO, class Node>
 void Setup<Scalar, LO, GO, Node>::configure(const Options& options) {
   const Region region("AsyncHSS::set up");
+  const InPhase phase(Phase::Planning);
   State& state = *state_;
   // A solver's transposed set-up follows new options by itself.
   if (options.role() == Role::Preconditioner || state.hasNewValues) {
@@ -338,6 +369,9 @@ void Setup<Scalar, LO, GO, Node>::configure(const Options& options) {
   state.updateSubdomain(state.splitting);
   const bool hasNewValues = std::exchange(state.hasNewValues, false);
   const bool isServed = std::exchange(state.isServed, false);
+  if (hasNewValues) {
+    state.recent.forgetImages();
+  }
   const char* cause = state.engine ? state.engine->obstacleTo(options) : state.causeOfSetUp;
   // A user's operators may be new on some ranks only.
   if (state.engine && !isServed && onAnyRank(state.comm(), cause != nullptr) && cause == nullptr) {
@@ -346,6 +380,7 @@ void Setup<Scalar, LO, GO, Node>::configure(const Options& options) {
   if (cause = cause != nullptr ? cause : state.engine->keepFor(options, hasNewValues);
       cause != nullptr) {
     state.engine.reset();
+    state.recent.forgetImages();
     state.engine.emplace(state.problemFor(options), options, state.causeOfSetUp = cause);
   }
 }

@@ -49,16 +49,20 @@ class Subdomain {
         messages, halo_->layout(), halo_->neighbors(), halo_->owners(), overlap > 0,
         static_cast<long long>(owned_->getGlobalNumElements()),
         [map = held_->getRowMap()](int row) { return map->getGlobalElement(row); }});
+    survey_ = surveyOf<Device>(rows(), Hashed::All);
   }
 
   bool suits(const SubdomainNeeds& needs) const { return needs_ == needs; }
 
-  /// For new values in the same pattern. Returns false if this holds copies of the old ones.
-  bool update() {
-    traits_.reset();
-    weights_.reset();
-    return needs_ == SubdomainNeeds();
-  }
+  /// Whether its rows are the matrix's own, and not copies of its values.
+  bool followsMatrix() const { return needs_ == SubdomainNeeds(); }
+
+  /// Reads the rows again, which must have the same maps.
+  void surveyAgain(Hashed hashed) { survey_ = surveyOf<Device>(rows(), hashed); }
+  const RowSurvey<Device>& survey() const { return survey_; }
+
+  /// For new values in the same pattern, after their survey.
+  void forgetTraits() { traits_.reset(); }
 
   const Teuchos::Comm<int>& comm() const { return *owned_->getComm(); }
   double entriesPerRank() const {
@@ -73,16 +77,10 @@ class Subdomain {
   const MatrixTraits& traits(const std::optional<Nodes>& nodes) {
     if (const int size = nodes ? nodes->size : 0;
         std::exchange(givenNodeSize_, size) != size || !traits_) {
-      traits_ = measureMatrix(*partition_, rows(), nodes);
+      traits_ = measureMatrix(*partition_, rows(), nodes, &survey_.extremes);
     }
     return *traits_;
   }
-
-  const RowWeights<Device>& weights() {
-    return weights_ ? *weights_ : weights_.emplace(rowWeightsOf(rows()));
-  }
-
-  bool isKnownToBeFinite() const { return traits_ && std::isfinite(traits_->largestSum); }
 
   /// The rows may be the user's views, so do not keep them.
   LocalRows<T, Device> rows() const { return placed(readRows(*held_), *held_->getColMap()); }
@@ -172,7 +170,7 @@ class Subdomain {
   std::optional<Partition<Device>> partition_;
   std::optional<MatrixTraits> traits_;
   int givenNodeSize_ = 0;
-  std::optional<RowWeights<Device>> weights_;
+  RowSurvey<Device> survey_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -4,6 +4,7 @@
 
 #include "AsyncHSS_Details_Distribution.hpp"
 #include "AsyncHSS_Details_Halo.hpp"
+#include "AsyncHSS_Details_ReadRows.hpp"
 
 #include <Tpetra_CrsMatrix.hpp>
 
@@ -27,6 +28,7 @@ class TpetraResidual {
       : A_(A), isFinite_(std::move(isFinite)), distribution_(distribution), halo_(halo) {}
 
   Vectors<const T, Device> operator()(const Vectors<T, Device>& b, const Vectors<T, Device>& x) {
+    const InPhase phase(Phase::Residuals, 5.0 * sizeof(T) * x.size());
     multiply(x);
     distribution_.subtractFrom(b, product_);
     return product_.getLocalViewDevice(Tpetra::Access::ReadOnly);
@@ -48,6 +50,7 @@ class TpetraResidual {
         return;
       }
       distribution_.gather(x, halo_.positionsOf(*crs->getColMap()), overColumns_);
+      const InPhase phase(Phase::Residuals, readRows(A_).bytes());
       crs->localApply(overColumns_, product_);
       return;
     }

@@ -153,7 +153,7 @@ TEUCHOS_UNIT_TEST(DevicePlan, OnlyASampleOfTheMatrixLeavesTheDevice) {
   const Communicator messages(MPI_COMM_SELF);
   for (const char* scaling : {"none", "rows"}) {
     List list;
-    list.sublist("hss: method").set("scaling", scaling);
+    list.set("hss: reuse", "structure").sublist("hss: method").set("scaling", scaling);
     Solver<double> solver(messages, reservoir(messages, 200000), list);
     const std::size_t bytesOfValues = sizeof(double) * solver.system.A.values.size();
     const Traffic setUp = trafficOf([&] { solver.engine(); });

@@ -102,23 +102,12 @@ void printRules() {
                               "Under `Ifpack2::HSS`, or an inner solver",
                               "Each coarse level",
                               "The coarsest level"};
-  constexpr std::array symptoms{"long forecast",
-                                "much use",
-                                "slow steps",
-                                "amplification",
-                                "slow cycle",
-                                "flat cycle",
-                                "worse without multigrid",
-                                "uneven rows",
-                                "rounding",
-                                "stagnation",
-                                "overflow",
-                                "divergence",
-                                "no coarse level",
-                                "unstable multigrid",
-                                "factors do not fit",
-                                "inexact factors",
-                                "new values"};
+  constexpr std::array symptoms{
+      "long forecast",   "much use",        "slow steps",         "slow multigrid",
+      "amplification",   "slow cycle",      "flat cycle",         "worse without multigrid",
+      "uneven rows",     "rounding",        "stagnation",         "overflow",
+      "divergence",      "no coarse level", "unstable multigrid", "factors do not fit",
+      "inexact factors", "new values",      "stale factors"};
   std::cout << "<!-- Generated: build/bin/hss-parameters --rules >docs/rules.md -->\n# The "
                "planner's rules\n\n"
                "The view names each rule that has fired, in these words. A rule is passed over if "
@@ -151,7 +140,7 @@ int main(int argc, char** argv) try {
     printRules();
     return 0;
   }
-  const ParameterList solver = SolverSettings().list;
+  const ParameterList solver = SolverSettings::defaults()->list;
   ParameterList preconditioner;
   declareOptions(preconditioner, Role::Preconditioner);
   ParameterList differing;

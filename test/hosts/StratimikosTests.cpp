@@ -247,7 +247,7 @@ TEUCHOS_UNIT_TEST(Stratimikos, BlocksBecomeFieldsAndKeepTheirSetUpForNewValues) 
   mass->resumeFill();
   mass->scale(1.01);
   mass->fillComplete();
-  TEST_ASSERT(says("aggregates are kept"));
+  TEST_ASSERT(says("only the matrix is new"));
   Thyra::initializeOp(*strategy, op = withFirst(mass), inverse.ptr());
   TEST_ASSERT(says("all is kept"));
   Thyra::initializeOp(*strategy, op = withFirst(blockOf(0, 0, true)), inverse.ptr());

@@ -2,6 +2,7 @@
 #include "AsyncHSS_Details_Chebyshev.hpp"
 #include "AsyncHSS_Details_Combinations.hpp"
 #include "AsyncHSS_Details_DiagonalSplitting.hpp"
+#include "AsyncHSS_Details_RowSurvey.hpp"
 #include "AsyncHSS_Details_StationaryIteration.hpp"
 #include "Samples.hpp"
 

@@ -339,7 +339,7 @@ TEUCHOS_UNIT_TEST(Method, TheViewAndAVerboseSolveSayWhichRulesFiredAndWhatWasSet
   reassemble(*system.A, {80, 1, 1, 0, 1.01});
   TEST_ASSERT(says("set-up: only the matrix is new"));
   reassemble(*system.A, {80, 1, 1, 0, 1.5});
-  TEST_ASSERT(says("aggregates are kept"));
+  TEST_ASSERT(says("the orders and aggregates are kept"));
   reassemble(*system.A, {80, 1, 1, 1});
   TEST_ASSERT(says("set-up: all is new, since the new values are of another kind"));
   solver.setParameters(parameterList(treeOf("{restart: 5}")));

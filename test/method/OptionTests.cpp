@@ -120,6 +120,9 @@ struct Pair {
 /// Those that bound or steer the planner, and those of Belos.
 const std::vector<Pair> conditional{
     {"hss: reuse", "{}", "none"},
+    {"hss: reuse solves", "{}", "1"},
+    {"hss: matrix changes", "{}", "none"},
+    {"hss: projected guess", "{}", "1"},
     {"hss: machine", "{}", "{ilu byte: 1.0, latency: 1e-7}"},
     {"hss: direct memory", "{'hss: splitting': direct}", "0.001"},
     {"Convergence Tolerance", "{}", "0.01"},
@@ -194,7 +197,7 @@ TEUCHOS_UNIT_TEST(EveryOption, OfABlockMethodChangesTheResult) {
 TEUCHOS_UNIT_TEST(EveryOption, OfATreeChangesTheResult) {
   const std::vector<std::array<std::string, 4>> cases{
       {"precision", "type: ilu", "single", "double"},
-      {"scaling", "type: ilu", "rows", "none"},
+      {"scaling", "type: multigrid", "rows", "none"},
       {"find structure", "type: ilu", "true", "false"},
       {"redistribute", "type: ilu", "true", "false"},
       {"match rows", "type: ilu", "true", "false"},

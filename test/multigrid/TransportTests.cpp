@@ -2,25 +2,11 @@
 // Both classes with no parameters, on matrices with the traits of applications'.
 #include "Flows.hpp"
 #include "Gmres.hpp"
+#include "Launches.hpp"
 #include "Ledger.hpp"
 
 namespace AsyncHSS::Test {
 namespace {
-
-/// How often Kokkos's tools see a kernel of that name during the work.
-template <class Work>
-int launchesOf(const std::string& name, Work work) {
-  static std::string wanted;
-  static int count = 0;
-  wanted = name;
-  count = 0;
-  namespace Tools = Kokkos::Tools::Experimental;
-  Tools::set_begin_parallel_for_callback(
-      [](const char* label, std::uint32_t, std::uint64_t*) { count += wanted == label ? 1 : 0; });
-  work();
-  Tools::set_begin_parallel_for_callback(nullptr);
-  return count;
-}
 
 TEST_REAL_AND_COMPLEX(Transport, BothClassesTakeMultigridAndFewStepsOnSteadyFlows) {
   for (const Flow& flow : steadyFlows) {
@@ -123,22 +109,6 @@ TEST_REAL_AND_COMPLEX(Transport, NewValuesKeepTheAggregatesWhileTheySuit) {
     TEST_THAT(solver.getNumIters(), <=, solve(system, parameters("auto")).iterationsMin + 3);
     TEST_THAT(gmresSteps<Scalar>(system.A, M), <=,
               gmresSteps<Scalar>(system.A, computed(system.A)) + 2);
-  }
-}
-
-TEST_REAL_AND_COMPLEX(Transport, TheSolverKeepsItsFactorsForValuesCloseToTheirs) {
-  const auto system = systemOf(assemble<Scalar>({}));
-  Solver<Scalar> solver(problemOf(system), Teuchos::parameterList(parameters("auto")));
-  solver.solve();
-  const int first = solver.getNumIters();
-  // Small steps add up.
-  for (const auto& [unit, factorizes] :
-       {std::pair{1.03, false}, {1.06, false}, {1.2, true}, {1.23, false}}) {
-    reassemble(*system.A, {100, 1, 1, 0, unit});
-    system.X->putScalar(0);
-    TEST_EQUAL(launchesOf("AsyncHSS::factorize", [&] { solver.solve(); }) > 0, factorizes);
-    TEST_THAT(trueResidual(system), <=, tolerance);
-    TEST_THAT(4 * solver.getNumIters(), <=, 5 * first);
   }
 }
 

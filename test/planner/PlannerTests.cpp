@@ -340,6 +340,20 @@ TEUCHOS_UNIT_TEST(Planner, TriesDoublePrecisionBeforeAnotherAlphaAndLeavesAGiven
   TEST_ASSERT(!fixed.planner().respond(Symptom::Divergence));
 }
 
+TEUCHOS_UNIT_TEST(Planner, BicgstabAroundMultigridGivesWayToGmresOnlyOnceItHasGainedAndHasFarToGo) {
+  const Case system;
+  for (const auto& [reduction, remaining, type] :
+       {std::tuple{0.7, 1e-4, "gmres"}, {0.7, 0.5, "bicgstab"}, {0.95, 1e-4, "bicgstab"}}) {
+    Planner planner = system.planner();
+    planner.startSolve(1);
+    for (int step = 0; step < Tuning::slowStepsOfMultigrid; ++step) {
+      TEST_ASSERT(planner.method().is("bicgstab"));
+      planner.noteStep(reduction, remaining);
+    }
+    TEST_ASSERT(planner.method().is(type) && planner.method().hasMultigrid());
+  }
+}
+
 TEUCHOS_UNIT_TEST(Planner, FillsInWhatIsOpenAndNeverChangesWhatIsGiven) {
   const Case system = Case{steady(), ofMesh, {}, 1e-9}.with(
       "{restart: 7, preconditioner: {cycle: V, smoother: {fill level: 1}}}");
