@@ -142,23 +142,14 @@ void stream(int m) {
   Ifpack2::HSS<Tpetra::RowMatrix<double>> hss(system.A);
   hss.setParameters(papersMethod("synchronous").set("hss: sweeps", 2 * count));
   hss.compute();
-  const std::size_t length = 4 * system.B->getLocalLength();
-  std::vector<double> a(length);
-  const std::vector<double> b(length, 1);
-  const std::vector<double> c(length, 2);
+  Triad triad(4 * system.B->getLocalLength());
   const auto rows = static_cast<double>(system.B->getGlobalLength());
   std::vector<double> ours;
   std::vector<double> triads;
   for (int round = 0; round < 5; ++round) {
     ours.push_back(4 * count * rows * bytesPerRow /
                    secondsOf([&] { hss.apply(*system.B, *system.X); }));
-    triads.push_back(count * 4 * rows * 3 * sizeof(double) / secondsOf([&] {
-                       for (int k = 0; k < count; ++k) {
-                         std::transform(
-                             b.begin(), b.end(), c.begin(), a.begin(),
-                             [factor = a.back()](double x, double y) { return x + factor * y; });
-                       }
-                     }));
+    triads.push_back(Tpetra::getDefaultComm()->getSize() * triad.bytesPerSecond());
   }
   report("half-step, varying coefficients, %d^3: %.1f GB/s; STREAM triad %.1f GB/s; share %.0f%%\n",
          m, median(ours) / 1e9, median(triads) / 1e9, 100 * median(ours) / median(triads));

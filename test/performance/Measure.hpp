@@ -31,6 +31,28 @@ double secondsOf(Work work) {
   return Teuchos::Time::wallTime() - start;
 }
 
+/// STREAM's triad, on arrays of that length on each rank.
+class Triad {
+ public:
+  explicit Triad(std::size_t length) : a_(length), b_(length, 1), c_(length, 2) {}
+
+  /// For one rank, while all run it. Each array counts once, whether it is read or written.
+  double bytesPerSecond() {
+    constexpr int count = 10;
+    return count * 3.0 * sizeof(double) * static_cast<double>(a_.size()) / secondsOf([&] {
+             for (int k = 0; k < count; ++k) {
+               std::transform(b_.begin(), b_.end(), c_.begin(), a_.begin(),
+                              [factor = a_.back()](double x, double y) { return x + factor * y; });
+             }
+           });
+  }
+
+ private:
+  std::vector<double> a_;
+  std::vector<double> b_;
+  std::vector<double> c_;
+};
+
 /// A figure of Linux's /proc/self/status, summed over the ranks.
 inline double megabytes(const std::string& key) {
   std::ifstream status("/proc/self/status");

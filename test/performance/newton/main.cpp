@@ -7,6 +7,7 @@
 #include "Measure.hpp"
 
 #include <iostream>
+#include <map>
 
 namespace AsyncHSS::Benchmark {
 namespace {
@@ -41,6 +42,9 @@ class Simulation {
       }
       change_->update(1, *u_, -1, *old_, 0);
       lastStep_ = dt;
+    }
+    for (const auto& [name, phase] : phases_) {
+      report("PHASE %.6e %.6e %s\n", phase.seconds, phase.bytes, name.c_str());
     }
     report("RESULT %.6f %.6e %lld %s\n", seconds_, residual_, iterations_, plan_.c_str());
   }
@@ -95,6 +99,10 @@ class Simulation {
       report("SOLVE %.6f %.1e %lld %s\n", seconds, tolerance, outcome.iterations,
              outcome.plan.c_str());
     }
+    for (const PhaseTime& phase : outcome.phases) {
+      phases_[phase.name].seconds += phase.seconds;
+      phases_[phase.name].bytes += phase.bytes;
+    }
     seconds_ += seconds;
     iterations_ += outcome.iterations;
     plan_ = outcome.plan;
@@ -128,6 +136,7 @@ class Simulation {
   double residual_ = 0;
   long long iterations_ = 0;
   std::string plan_;
+  std::map<std::string, PhaseTime> phases_;
 };
 
 template <class Model>

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: BSD-3-Clause
 // hss-contender FOLDER RHS SHARE RUNS SECONDS SOLVER [STEPS]
 // Times AsyncHSS or a solver of Trilinos on a stored system. protocol.py has the protocol.
+// With the one word "triad", it measures the speed of memory.
 #include "Contender.hpp"
 
 #include "AsyncHSS_Details_Residual.hpp"
@@ -206,6 +207,9 @@ bool run(const Task& task, const Gallery::System<Scalar>& system,
     residuals.push_back(residual);
     residual = Details::largest(residuals);
   }
+  for (const PhaseTime& phase : outcome.phases) {
+    report("PHASE %.6e %.6e %s\n", phase.seconds, phase.bytes, phase.name.c_str());
+  }
   report("RESULT %.6f %.6e %lld %s\n", seconds, residual, iterations, outcome.plan.c_str());
   return residual <= tolerance;
 }
@@ -240,6 +244,13 @@ int main(int argc, char** argv) try {
   using namespace AsyncHSS;
   const Tpetra::ScopeGuard scope(&argc, &argv);
   const std::vector<std::string> arguments(argv + 1, argv + argc);
+  if (arguments == std::vector<std::string>{"triad"}) {
+    Benchmark::Triad triad(std::size_t{1} << 24);
+    std::vector<double> rates(5);
+    std::generate(rates.begin(), rates.end(), [&] { return triad.bytesPerSecond(); });
+    Benchmark::report("TRIAD %.6e\n", Benchmark::median(rates));
+    return 0;
+  }
   if (arguments.size() < 6 || arguments.size() > 7 || Tpetra::getDefaultComm()->getSize() != 2) {
     throw std::invalid_argument(
         "Usage, on two ranks: hss-contender FOLDER RHS SHARE RUNS SECONDS SOLVER [STEPS]");

@@ -3,6 +3,7 @@
 #define CONTENDER_HPP
 
 #include "AsyncHSS_Gallery_Types.hpp"
+#include "AsyncHSS_SolveReport.hpp"
 
 #include <sys/time.h>
 
@@ -15,6 +16,8 @@ namespace AsyncHSS::Benchmark {
 struct Outcome {
   long long iterations = 0;
   std::string plan;
+  /// Only of our solver.
+  std::vector<PhaseTime> phases = {};
 };
 
 /// Solves its system at each call, to a share of the right-hand side. The matrix may have new

@@ -119,7 +119,11 @@ Solver makeOurSolver(const Gallery::System<Scalar>& system, const std::string& n
   std::istringstream settings(name.find('=') == std::string::npos ? "" : name);
   for (std::string key, value;
        std::getline(settings, key, '=') && std::getline(settings, value, ',');) {
-    list->set("hss: " + key, value);
+    if (value.find_first_not_of("0123456789") == std::string::npos) {
+      list->set("hss: " + key, std::stoi(value));
+    } else {
+      list->set("hss: " + key, value);
+    }
   }
   const auto solver = std::make_shared<Belos::HSSSolMgr<Scalar, MV, OP>>();
   solver->setProblem(
@@ -128,7 +132,8 @@ Solver makeOurSolver(const Gallery::System<Scalar>& system, const std::string& n
     list->set("Convergence Tolerance", tolerance);
     solver->setParameters(std::exchange(list, Teuchos::parameterList()));
     solver->solve();
-    return Outcome{solver->getReport().iterationsMin, solver->getReport().plan};
+    const SolveReport& report = solver->getReport();
+    return Outcome{report.iterationsMin, report.plan, report.phases};
   };
 }
 

@@ -11,8 +11,8 @@ import awkward_cases
 import problems
 import reported_cases
 import small_cases
-from solvers import (CORPUS_PEERS, EXPERTS, FAVOURITES, MUMPS, OUR_EXPERT, OUR_MULTILEVEL,
-                     OUR_PRECONDITIONER, OUR_WAITING, OURS, PEERS, PIPELINED, suits)
+from solvers import (CORPUS_PEERS, EXPERTS, FAVOURITES, MUMPS, NEWTON_PEERS, OUR_EXPERT,
+                     OUR_MULTILEVEL, OUR_PRECONDITIONER, OUR_WAITING, OURS, PEERS, PIPELINED, suits)
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
@@ -59,6 +59,14 @@ class Case:
             problems.store_sequences(folder)
         return folder
 
+    def prepare(self) -> None:
+        self.store()
+
+    def arguments(self, runs: int, limit: float, solver: str) -> list[str]:
+        """Those of a contender."""
+        share = 0.25 if self.condition == "unequal" else 0.5
+        return list(map(str, (self.store(), self.rhs, share, runs, limit, solver, self.steps)))
+
     def is_complex(self) -> bool:
         return (self.store() / "complex").exists()
 
@@ -102,6 +110,24 @@ class Case:
         # A direct solver needs new factors, and Jacobi and Gauss-Seidel have nothing worth keeping.
         kept = {peer: peer + "+kept" for peer in chosen if not re.search("mumps|jacobi|sgs", peer)}
         return [name for peer in chosen for name in (kept.get(peer), peer) if name]
+
+
+@dataclass(frozen=True)
+class Simulation(Case):
+    """A whole run of hss-newton, which makes its own systems. `rhs` is the order of the rows."""
+
+    def label(self) -> str:
+        scale = f", scale {self.scale:g}" if self.scale != 1 else ""
+        return f"{self.problem}, {self.rhs}{scale}"
+
+    def prepare(self) -> None:
+        """Nothing is stored."""
+
+    def arguments(self, runs: int, limit: float, solver: str) -> list[str]:
+        return [self.problem, self.rhs, str(self.scale), str(runs), str(limit), solver]
+
+    def peers(self, chosen: Optional[list[str]]) -> list[str]:
+        return [peer for peer in NEWTON_PEERS if not chosen or peer in chosen]
 
 
 def public_files(pattern: str) -> list[str]:
@@ -183,5 +209,10 @@ def suites(variants: Sequence[int] = (0,), scale: float = 1) -> dict[str, list[C
         "small": assembled("small", list(small_cases.CASES)),
         "preconditioner": assembled("preconditioner", problems.TRANSPORT, ours=OUR_PRECONDITIONER),
         "reuse": assembled("reuse", repeated, steps=10) + assembled("reuse", repeated, "eight"),
+        "newton": [
+            Simulation(f"newton, {order}", model, order, scale=scale)
+            for order in ("by-node", "by-field")
+            for model in ("cavity", "chemistry", "two_phase")
+        ],
         "corpus": corpus(variants, scale),
     }

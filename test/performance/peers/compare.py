@@ -12,14 +12,15 @@ import re
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, replace
+from operator import methodcaller
 from pathlib import Path
 
 from cases import BUILD, Case, suites
 from corpus_report import PARTS, write_report
-from measuring import measure, time_finalists, time_peers
+from measuring import measure, measure_triad, time_finalists, time_peers
 from protocol import Result
 from solvers import ALL_PEERS, OUR_DEVICE, OURS
-from tables import Outcomes, plot, write_table
+from tables import Outcomes, phase_table, plot, write_table
 
 # The seconds that a run may take.
 LIMIT = 30
@@ -53,6 +54,8 @@ def parse_options() -> argparse.Namespace:
     add("--scale", type=float, default=1, metavar="S", help="multiplies the rows of most of those")
     add("--as-device", action="store_true",
         help="run our plan and our code for a GPU on the processor, to see their steps")
+    add("--phases", action="store_true",
+        help="also say how far each of our phases is from the speed of memory")
     add("--peers", nargs="+", choices=ALL_PEERS, metavar="PEER")
     add_source = parser.add_mutually_exclusive_group().add_argument
     add_source("--ours-only", action="store_true", help="run no peers")
@@ -119,6 +122,10 @@ def report(outcomes: Outcomes, options: argparse.Namespace) -> None:
         print((options.output / "peers.md").read_text(encoding="utf-8"))
     if corpus := {case: row for case, row in outcomes.items() if case.part}:
         print(write_report(corpus, options.limit or CORPUS_LIMIT, options.output))
+    if options.phases:
+        table = phase_table(outcomes, measure_triad())
+        (options.output / "phases.md").write_text(table, encoding="utf-8")
+        print(table)
 
 
 def main() -> None:
@@ -127,7 +134,7 @@ def main() -> None:
         sys.exit("No case is chosen.")
     # In another process, so that GetFEM and Gmsh leave nothing behind in the one that measures.
     with ProcessPoolExecutor(1) as pool:
-        list(pool.map(Case.store, cases))
+        list(pool.map(methodcaller("prepare"), cases))
     options.output.mkdir(parents=True, exist_ok=True)
     outcomes: Outcomes = {}
     for case in cases:

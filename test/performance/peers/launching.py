@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import Iterator
 
-from cases import BUILD, HERE, ROOT, Case
+from cases import BUILD, HERE, ROOT, Case, Simulation
 
 CONTENDER = os.environ.get("ASYNCHSS_CONTENDER") or str(BUILD / "bin/hss-contender")
 SETTINGS = [
@@ -38,7 +38,8 @@ def petsc_command(case: Case, script: str) -> tuple[str, list[str]]:
 def contender_command(case: Case, solver: str) -> tuple[str, list[str]]:
     if solver.startswith("PETSc"):
         return petsc_command(case, "petsc_contender.py")
-    return "mpirun", [CONTENDER]
+    newton = str(Path(CONTENDER).with_name("hss-newton"))
+    return "mpirun", [newton if isinstance(case, Simulation) else CONTENDER]
 
 
 @contextlib.contextmanager

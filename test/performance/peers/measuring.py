@@ -5,7 +5,7 @@ import math
 import statistics
 
 from cases import Case
-from launching import contender_command, petsc_command, started
+from launching import CONTENDER, contender_command, petsc_command, started
 from protocol import CUT_OFF, QUICK_RUN, Result, allowance, best_time, ranked, read_result, tagged
 
 # A peer that takes more seconds than this is not timed again; in the corpus, neither are we.
@@ -22,9 +22,8 @@ def runs_due(output: str, runs: int) -> int:
 
 def measure(case: Case, solver: str, runs: int, limit: float) -> Result:
     mpirun, program = contender_command(case, solver)
-    share = 0.25 if case.condition == "unequal" else 0.5
     most = max(runs, QUICK_RUNS) if case.part else runs
-    program += map(str, (case.store(), case.rhs, share, most, limit, solver.split()[1], case.steps))
+    program += case.arguments(most, limit, solver.split()[1])
     output = ""
     with started(case, mpirun, program) as lines:
         for line in lines:
@@ -32,6 +31,12 @@ def measure(case: Case, solver: str, runs: int, limit: float) -> Result:
             if case.part and (runs_due(output, runs) <= len(tagged(output, "RESULT")) < most):
                 break
     return read_result(solver, output, runs_due(output, runs) if case.part else runs, limit)
+
+
+def measure_triad() -> float:
+    """The bytes that a rank moves in a second in STREAM's triad, while the other does the same."""
+    with started(Case("", "", ""), "mpirun", [CONTENDER, "triad"]) as lines:
+        return float(tagged("".join(lines), "TRIAD")[0][0])
 
 
 def try_one_by_one(case: Case, peers: list[str], limit: float) -> list[Result]:

@@ -5,12 +5,14 @@ Each contender is a program of its own on two ranks, with the arguments FOLDER R
 SECONDS SOLVER STEPS. It loads a stored system and makes RUNS runs from scratch. A run is STEPS
 solves by one solver, with new values each time, for every column of RHS. It prints
 `RESULT seconds residual iterations [plan]` for each run, with the largest residual, and dies if one
-takes more than SECONDS. It may also print `MEMORY ratio` and `ERROR message`.
+takes more than SECONDS. It may also print `MEMORY ratio`, `ERROR message`, and before each result
+`PHASE seconds bytes name` for the phases of rank 0. hss-newton has arguments of its own, and prints
+the same for a whole simulation.
 """
 
 import math
 import statistics
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Optional
 
 TOLERANCE = 1e-6
@@ -29,6 +31,7 @@ class Result:
     memory: Optional[float] = None
     plan: str = ""
     gave_up_after: Optional[float] = None  # seconds, where it came back without a solution
+    phases: dict[str, list[float]] = field(default_factory=dict)  # seconds and bytes, by name
 
 
 def allowance(best: float, limit: float) -> float:
@@ -48,6 +51,13 @@ def tagged(output: str, tag: str) -> list[list[str]]:
     return [line.split()[1:] for line in output.splitlines() if line.startswith(tag + " ")]
 
 
+def median_phases(output: str) -> dict[str, list[float]]:
+    runs: dict[str, list[tuple[float, float]]] = {}
+    for seconds, moved, *name in tagged(output, "PHASE"):
+        runs.setdefault(" ".join(name), []).append((float(seconds), float(moved)))
+    return {name: list(map(statistics.median, zip(*each))) for name, each in runs.items()}
+
+
 def read_result(solver: str, output: str, runs: int, limit: float) -> Result:
     """Of the `runs` that were due, those that are missing count as endless."""
     lines = tagged(output, "RESULT")
@@ -63,4 +73,5 @@ def read_result(solver: str, output: str, runs: int, limit: float) -> Result:
         return Result(solver, None, f"over {limit:.3g} s" if "Alarm" in output else "failed")
     note = f"{lines[0][2]} iterations" + (f"; median of {len(times)}" if len(times) > 1 else "")
     memory = next((float(line[0]) for line in tagged(output, "MEMORY")), None)
-    return Result(solver, statistics.median(times), note, memory, " ".join(lines[0][3:]))
+    return Result(solver, statistics.median(times), note, memory, " ".join(lines[0][3:]),
+                  phases=median_phases(output))

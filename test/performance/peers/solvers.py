@@ -40,6 +40,13 @@ OUR_WAITING = [
     "AsyncHSS acceleration=krylov,splitting=ilu",
     "AsyncHSS acceleration=coarse,splitting=ilu",
 ]
+# For the Newton simulations. MueLu keeps its transfer operators, but for the last.
+NEWTON_PEERS = [
+    "Belos bicgstab+riluk",
+    "Belos gmres+muelu-plain",
+    "Belos gmres+muelu",
+    "Belos gmres+muelu-anew",
+]
 OUR_DEVICE = "AsyncHSS device"
 OUR_EXPERT = "AsyncHSS expert"
 # With the block size, the rigid-body modes or the fields. Only the second table has them.
@@ -101,7 +108,7 @@ CORPUS_PEERS = [
     "PETSc bcgs+gamg-plain",
     "PETSc bcgs+gamg",
 ]
-ALL_PEERS = list(dict.fromkeys(PEERS[:2] + PIPELINED + PEERS[2:] + CORPUS_PEERS))
+ALL_PEERS = list(dict.fromkeys(PEERS[:2] + PIPELINED + PEERS[2:] + CORPUS_PEERS + NEWTON_PEERS))
 
 
 def suits(peer: str, symmetries: list[str], is_complex: bool) -> bool:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: BSD-3-Clause
-"""The table and the plot of the ratios of a suite."""
+"""The tables of a suite, and the plot of its ratios."""
 
 import statistics
 from pathlib import Path
@@ -50,6 +50,20 @@ def write_table(outcomes: Outcomes, path: Path) -> dict[str, float]:
         rows.append(mean_row("all", list(outcomes), ratios))
     path.write_text(markdown(rows), encoding="utf-8")
     return ratios
+
+
+def phase_table(outcomes: Outcomes, triad: float) -> str:
+    """Our ms in each phase, and in brackets those over the time of its bytes at that rate."""
+    def entry(seconds: float = 0, moved: float = 0) -> str:
+        distance = f" ({seconds * triad / moved:.1f})" if moved else ""
+        return f"{1e3 * seconds:.1f}{distance}" if seconds else ""
+
+    ours = {case.label(): row[0].phases for case, row in outcomes.items()}
+    names = dict.fromkeys(name for phases in ours.values() for name in phases)
+    rows = [[f"ms (over the triad's time, at {triad / 1e9:.1f} GB/s a rank)", *ours]]
+    rows.append(["---", *["--:"] * len(ours)])
+    rows += [[name, *(entry(*each.get(name, [])) for each in ours.values())] for name in names]
+    return markdown(rows)
 
 
 def plot(ratios: dict[str, float], path: Path) -> None:
