@@ -46,6 +46,17 @@ class RowQueue {
   int count_ = 0;
 };
 
+template <class T>
+std::vector<int> columnLengthsOf(const LduMatrix<T>& matrix) {
+  std::vector<int> lengths(matrix.size());
+  for (int i = 0; i < matrix.size(); ++i) {
+    for (const auto& edge : matrix.rows(i)) {
+      ++lengths[edge.column];
+    }
+  }
+  return lengths;
+}
+
 }  // namespace
 
 /// The symbolic phase of ILU(k) on the symmetric pattern: eliminating k from row i joins i to every
@@ -63,12 +74,7 @@ void LduMatrix<T>::addFill(int mostLevel) {
   const auto mostEdges = static_cast<std::size_t>(Tuning::fillOfMesh * (mostLevel + 1) * numEdges);
   std::vector<std::vector<Link>> later(size());
   std::vector<int> levelOf(size(), absent);
-  std::vector<int> numLater(size());
-  for (int i = 0; i < size(); ++i) {
-    for (const Edge& edge : rows(i)) {
-      ++numLater[edge.column];
-    }
-  }
+  const std::vector<int> numLater = columnLengthsOf(*this);
   RowQueue pending(size());
   // Pages that stay untouched cost nothing.
   HostBuffer<Edge> all(mostEdges + numEdges + size());

@@ -83,7 +83,8 @@ BlockRows<T>::BlockRows(const HostRows<Double<T>>& rows, const std::vector<int>&
     found.resize(std::max(found.size(), rows.rowStart(end) - rows.rowStart(first)));
     BlockPlace* last = found.data();
     for (int row = first; row < end; ++row) {
-      if (sharesSlots_[row] = row > first && repeatsRowBefore(rows, row); !sharesSlots_[row]) {
+      sharesSlots_[row] = static_cast<char>(row > first && repeatsRowBefore(rows, row));
+      if (sharesSlots_[row] == 0) {
         last = std::transform(rows.columns.data() + rows.rowStart(row),
                               rows.columns.data() + rows.rowStart(row + 1), last,
                               [&](int column) { return placeOf[column]; });
@@ -133,7 +134,7 @@ void BlockRows<T>::fill(const HostRows<Double<T>>& rows, double factor) {
     T* ofField = block(starts[i]) + (first - nodes.firstRowOf(order_[i]));
     for (int row = first; row < end; ++row, ++ofField) {
       const std::size_t length = rows.rowStart(row + 1) - rows.rowStart(row);
-      next += sharesSlots_[row] ? 0 : length;
+      next += sharesSlots_[row] == 0 ? length : 0;
       const std::uint32_t* const slots = next - length;
       const Double<T>* const source = rows.values.data() + rows.rowStart(row);
       for (std::size_t k = 0; k < length; ++k) {

@@ -39,6 +39,26 @@ template <class T>
   operands.out[i] = r;
 }
 
+/// For the rows of a node that the rank has. Returns the sum of their squared residuals.
+template <class T, class Operands, class Size>
+double finishNode(const Operands& in, const BlockSum<T, Size>& product, Size size, int firstRow,
+                  int numRows) {
+  double squares = 0;
+  for (int field = 0, row = firstRow; field < size; ++field, ++row) {
+    if (row < 0 || row >= numRows) {
+      continue;
+    }
+    const T r = in.b[Layout::firstRow + row] - product[field];
+    if (in.scale != 0) {
+      squares += squaredModulus(in.scale * Double<T>(r));
+    }
+    if (in.out != nullptr) {
+      finishRow<T>(in, row, r);
+    }
+  }
+  return squares;
+}
+
 }  // namespace
 
 template <class T>
@@ -85,19 +105,7 @@ double BlockedMatrix<T>::sweep(const int* first, const int* end, const Operands&
           }
           continue;
         }
-        for (int field = 0; field < size; ++field) {
-          const int row = firstRow + field;
-          if (row < 0 || row >= layout.numRows) {
-            continue;
-          }
-          const T r = in.b[Layout::firstRow + row] - product[field];
-          if (in.scale != 0) {
-            squares += squaredModulus(in.scale * Double<T>(r));
-          }
-          if (in.out != nullptr) {
-            finishRow<T>(in, row, r);
-          }
-        }
+        squares += finishNode<T>(in, product, size, firstRow, layout.numRows);
       }
     });
   });

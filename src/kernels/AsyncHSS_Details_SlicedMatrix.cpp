@@ -339,7 +339,7 @@ struct Survey {
         int plan = -1;
       };
       constexpr std::size_t tableSize = 1 << 12;
-      std::vector<Known> table(std::min<std::size_t>(tableSize, 16 * (end - first)));
+      std::vector<Known> table(std::min<std::size_t>(tableSize, std::size_t{16} * (end - first)));
       plans[piece].reserve(end - first);
       SlicePlan plan;
       int distance = 0;

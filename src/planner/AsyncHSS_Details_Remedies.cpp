@@ -49,6 +49,12 @@ bool multigridPays(const S& s) {
          s.costs.ofMultigrid();
 }
 
+/// Where multigrid has never gained, that is the suspect, and not BiCGStab.
+bool gmresMayBeSteadier(const S& s) {
+  return s.top().is(Type::Bicgstab) && s.given.isOpen() && s.plannedFor.isPlain() &&
+         s.remaining < Tuning::farToGo && s.pace.digits > -std::log10(Tuning::slowCycle);
+}
+
 /// Goes back to the outline, with the alpha of a splitting that is sure to come again.
 Method& startAnew(S& s) {
   const Method before = s.top();
@@ -174,13 +180,7 @@ const std::vector<Remedy>& remedies() {
         always, takeFactors}},
       {{Y::SlowMultigrid},
        {"BiCGStab around multigrid has slowed down on a plain matrix, and has far to go",
-        "GMRES(20)",
-        [](const S& s) {
-          // Where multigrid has never gained, that is the suspect.
-          return s.top().is(Type::Bicgstab) && s.given.isOpen() && s.plannedFor.isPlain() &&
-                 s.remaining < Tuning::farToGo && s.pace.digits > -std::log10(Tuning::slowCycle);
-        },
-        [](S& s) { takeGmres(s, Tuning::longRestart); }}},
+        "GMRES(20)", gmresMayBeSteadier, [](S& s) { takeGmres(s, Tuning::longRestart); }}},
       {{Y::SlowSteps},
        {"steps gain little, multigrid would cost less, and half-steps are dear",
         "multigrid, with ILU(0) or on a device multicolor",

@@ -117,8 +117,9 @@ class Grid {
     }
   }
 
-  void assembleCells(Teuchos::ArrayView<const double> u, Teuchos::ArrayView<const double> old,
-                     double dt, Teuchos::ArrayView<double> F) const {
+  void assembleCells(const Teuchos::ArrayView<const double>& u,
+                     const Teuchos::ArrayView<const double>& old, double dt,
+                     const Teuchos::ArrayView<double>& F) const {
     const auto local = jacobian_->getLocalMatrixHost();
     for (int cell = 0; cell < numCells(); ++cell) {
       const Columns& columns = columnsOfCell_[cell];
