@@ -450,12 +450,9 @@ inline constexpr std::array<double, 2> roundsKept{40.0, 120.0};
 /// So many rounds must leave less than that. A smooth source may gain nothing in the first forty.
 inline constexpr int roundsBeforeStall = 50;
 inline constexpr double slowRounds = 0.3;
-/// A padding has up to so many layers, while the entries that each adds for a rank stay below that
-/// share of its own, or below that number. With one layer, thin cells may take five times the
-/// rounds.
-inline constexpr int usualPadding = 2;
-inline constexpr double shareOfPadding = 0.1;
-inline constexpr double entriesOfPadding = 2000;
+/// A padding has a second layer where so few entries join a rank to the others. Thin cells may take
+/// five times the rounds without it. On a longer border it costs more than it saves.
+inline constexpr double entriesOfShortBorder = 2000;
 /// The padding of a second try, after the rounds have stalled.
 inline constexpr int mostPadding = 4;
 /// The least residual grows only by rounding. By this factor, the corrections are diverging.

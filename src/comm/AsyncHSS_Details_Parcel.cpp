@@ -54,7 +54,8 @@ std::vector<int> Parcel::takeIndices() {
 
 std::map<int, Parcel> exchangeParcels(const Communicator& messages,
                                       std::map<int, Parcel>&& outgoing,
-                                      const std::vector<int>& sources) {
+                                      const std::vector<int>& sources,
+                                      const std::function<void()>& meanwhile) {
   constexpr std::size_t piece = Tuning::eagerBytes;
   constexpr Tag tag{Stream::Parcels};
   std::map<int, Parcel> incoming;
@@ -72,6 +73,9 @@ std::map<int, Parcel> exchangeParcels(const Communicator& messages,
       others.push_back(
           messages.send(&parcel.bytes_[at], std::min<std::size_t>(piece, size - at), rank, tag));
     }
+  }
+  if (meanwhile) {
+    meanwhile();
   }
   messages.wait(firstPieces);
   for (auto& [rank, parcel] : incoming) {

@@ -15,6 +15,15 @@
 
 namespace AsyncHSS::Details {
 
+class Parcel;
+
+/// Sends each outgoing parcel to its rank, and waits for one parcel from each source.
+/// \param meanwhile Work for the time that they travel. It must not send, nor throw.
+std::map<int, Parcel> exchangeParcels(const Communicator& messages,
+                                      std::map<int, Parcel>&& outgoing,
+                                      const std::vector<int>& sources,
+                                      const std::function<void()>& meanwhile = {});
+
 /// Arrays of plain values, which are taken out in the order that they were put in.
 class Parcel {
  public:
@@ -54,10 +63,10 @@ class Parcel {
     return other;
   }
 
-  /// Sends each outgoing parcel to its rank, and waits for one parcel from each source.
   friend std::map<int, Parcel> exchangeParcels(const Communicator& messages,
                                                std::map<int, Parcel>&& outgoing,
-                                               const std::vector<int>& sources);
+                                               const std::vector<int>& sources,
+                                               const std::function<void()>& meanwhile);
 
  private:
   void append(const void* data, std::size_t count) {
@@ -74,10 +83,6 @@ class Parcel {
   std::vector<char> bytes_ = std::vector<char>(sizeof(std::uint64_t));
   std::size_t next_ = sizeof(std::uint64_t);
 };
-
-std::map<int, Parcel> exchangeParcels(const Communicator& messages,
-                                      std::map<int, Parcel>&& outgoing,
-                                      const std::vector<int>& sources);
 
 /// Collective, and waits. Gives every rank all ranks' parcels that are not empty.
 std::map<int, Parcel> gatherOnAllRanks(const Communicator& messages, Parcel mine);

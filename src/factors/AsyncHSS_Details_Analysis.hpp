@@ -90,6 +90,17 @@ class Analysis {
     return std::exchange(blocks<W>(), {});
   }
 
+  /// For another matrix with the same rows. It takes the blocks along, as takeBlocks() does.
+  Analysis handOver(std::function<HostRows<T>()> rows) {
+    Analysis other(std::move(rows), factor_, numBlocks_);
+    other.constraints_ = constraints_;
+    other.orders_ = orders_;
+    other.nodeOrder_ = nodeOrder_;
+    other.blocks_ = std::exchange(blocks_, {});
+    other.nodeGraph_ = nodeGraph_;
+    return other;
+  }
+
   /// Call for new values, and to free the memory after a set-up.
   void forgetValues() {
     blocks_ = {};

@@ -102,17 +102,6 @@ template <class T, class V, class Device>
 void multiply(const ListedRows<V, Device>& A, RealOf<T> factor, const ReadOnlyVectors<T, Device>& x,
               const Vectors<T, Device>& out, Result result) {
   static const std::string label = "AsyncHSS::multiply";
-  // A piecewise constant prolongator has one entry in each row, and needs no inner loop.
-  if (A.columns.size() == A.rows.size() && result == Result::Added) {
-    using Factor = std::conditional_t<partsOf<V> == 1, RealOf<T>, T>;
-    for (int j = 0; j < x.extent_int(1); ++j) {
-      Kokkos::parallel_for(
-          label, Range<Device>(0, A.rows.extent_int(0)), KOKKOS_LAMBDA(int k) {
-            out(A.rows(k), j) += factor * (Factor(A.values(k)) * x(A.columns(k), j));
-          });
-    }
-    return;
-  }
   Kokkos::parallel_for(
       label, Range<Device>(0, A.rows.extent_int(0)), KOKKOS_LAMBDA(int k) {
         for (int j = 0; j < x.extent_int(1); ++j) {

@@ -19,6 +19,12 @@ struct Level {
         analysis([this] { return A.rows(); }, factor),
         machine(profile) {}
 
+  /// What has been learnt of `whole` so far need not be learnt again.
+  Level(OwnRows tag, Level& whole)
+      : A(tag, whole.A),
+        analysis(whole.analysis.handOver([this] { return A.rows(); })),
+        machine(whole.machine) {}
+
   /// Collective on first use, unless the level was given its complete factors.
   DirectSolver<Double<T>>& direct() {
     if (!completeFactors) {

@@ -12,6 +12,9 @@
 
 namespace AsyncHSS::Details {
 
+/// Asks for a rank's rows of a matrix as one that sends nothing: its ghosts stay as they are given.
+struct OwnRows {};
+
 /// A square distributed matrix in the precision of T: a rank's rows in a kernel, and their
 /// messages. Members that are not const are collective.
 template <class T, class Device>
@@ -26,8 +29,22 @@ class SparseMatrix final : public Operator<T, Device> {
   SparseMatrix(const Partition<Device>& partition, Source rows, double factor = 1)
       : SparseMatrix(partition, rows, factor, rows()) {}
 
+  /// It sweeps with the kernel of `whole`, which must outlive it.
+  SparseMatrix(OwnRows /*tag*/, const SparseMatrix& whole)
+      : partition_(localPartition<Device>(whole.partition_.layout)),
+        rows_(whole.rows_),
+        copy_(whole.copy_),
+        factor_(whole.factor_),
+        whole_(&whole),
+        layout_(whole.layout_),
+        numEntries_(whole.numEntries_) {
+    partition_.globalRow = whole.partition_.globalRow;
+  }
+
   const Partition<Device>& partition() const override { return partition_; }
-  const Kernel<T, Device>& kernel() const { return *kernel_; }
+  const Kernel<T, Device>& kernel() const {
+    return whole_ != nullptr ? whole_->kernel() : *kernel_;
+  }
   LocalRows<Double<T>, Device> deviceRows() const { return rows_(); }
   /// On a device these are a copy, which is kept until forgetRows().
   HostRows<Double<T>> rows() const {
@@ -45,7 +62,7 @@ class SparseMatrix final : public Operator<T, Device> {
   /// For new values in the same pattern. The kernel may be another afterwards.
   void update() {
     forgetRows();
-    if (isDevice<Device>() || !updateKernel(rows())) {
+    if (whole_ == nullptr && (isDevice<Device>() || !updateKernel(rows()))) {
       kernel_.reset();
       kernel_ = makeKernel_();
     }
@@ -68,7 +85,7 @@ class SparseMatrix final : public Operator<T, Device> {
   void relax(const Vector& b, const Vector& x, const Vector& out,
              const Array<const T, Device>& weights) {
     noSums_.resize(x.extent_int(1));
-    const auto sweep = [&](Rows rows) { kernel_->sweep(rows, {b, x, out, weights}, noSums_); };
+    const auto sweep = [&](Rows rows) { kernel().sweep(rows, {b, x, out, weights}, noSums_); };
     if (partition_.hasOverlap) {
       // Interior rows read the replicated ones, which arrive with the ghosts.
       import_.update(x);
@@ -81,7 +98,7 @@ class SparseMatrix final : public Operator<T, Device> {
 
   Description describe() const {
     return {join("matrix: ", partition_.numGlobalRows, " rows, ", precisionOf<T>, " precision, ",
-                 kernel_->name())};
+                 kernel().name())};
   }
 
  private:
@@ -107,6 +124,8 @@ class SparseMatrix final : public Operator<T, Device> {
   double factor_;
   std::function<std::unique_ptr<Kernel<T, Device>>()> makeKernel_;
   std::unique_ptr<Kernel<T, Device>> kernel_;
+  /// The matrix that has the kernel, if this has none.
+  const SparseMatrix* whole_ = nullptr;
   Layout layout_;
   std::size_t numEntries_;
   std::optional<TransposedProduct<T, Device>> transpose_;

@@ -211,15 +211,8 @@ class Factory {
     }
     smoother_.reset();
     node = top.cycle();
-    coarsen(node, [&](const auto& below, const auto& smootherFor, const Cycle& cycle) {
-      const auto checked = [&](const SharedLevel& level, const LevelPlace& place) {
-        if (place.index == 0 && top.finest().is(SplittingKind::Ilu) &&
-            !finest_->A.layout().hasConstraints) {
-          refuseZeroDiagonal(finest_->A.kernel(), SplittingKind::Ilu);
-        }
-        return smootherFor(level, place);
-      };
-      composite_ = std::make_shared<CompositeCycle<Working, Device>>(finest_, below, checked, cycle,
+    coarsen(node, [&](const auto&... all) {
+      composite_ = std::make_shared<CompositeCycle<Working, Device>>(finest_, all...,
                                                                      node.get(Keys::padding));
     });
     ofComposite_ = node;

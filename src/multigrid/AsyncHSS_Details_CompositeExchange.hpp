@@ -10,8 +10,9 @@
 
 namespace AsyncHSS::Details {
 
-/// Sums the ranks' shares of composite vectors, without waiting. Those of the padded levels go
-/// straight to the ranks that need them. The whole level rides on a reduction, with other numbers.
+/// Sums the ranks' shares of composite vectors, in the time of one message or one reduction. Those
+/// of the padded levels go straight to the ranks that need them. The whole level rides on a
+/// reduction, with other numbers.
 template <class T, class Device>
 class CompositeExchange {
  public:
@@ -29,58 +30,56 @@ class CompositeExchange {
     }
   }
 
-  /// \param vectors Of one width. They must be left alone until finish().
-  /// \param numbers Summed over the ranks, but the last `numMaxima` get their maximum.
-  void start(const std::vector<Vector>& vectors, const std::vector<double>& numbers = {},
-             std::size_t numMaxima = 0) {
-    vectors_ = vectors;
-    makeRoom(vectors.front().extent_int(1));
+  /// Collective. Writes the sums into the vectors, and returns those of the numbers.
+  /// \param vectors Of one width. \param numMaxima So many last numbers get their maximum instead.
+  std::vector<double> sum(const std::vector<Vector>& vectors, const std::vector<double>& numbers,
+                          std::size_t numMaxima) {
+    makeRoom(vectors);
     for (std::size_t k = 0; k < vectors.size(); ++k) {
       transfers_[k].post(vectors[k]);
     }
-    forEachWholeLevel([&](T* there, T* here) { startDownload<Device>(here, there, numWhole_); });
-    sums_.assign(asReals(whole_.data()), asReals(whole_.data() + whole_.size()));
-    sums_.insert(sums_.end(), numbers.begin(), numbers.end());
-    if (!sums_.empty()) {
-      reduction_.start(sums_, numMaxima);
+    forEachWholeLevel(vectors,
+                      [&](T* there, T* here) { startDownload<Device>(here, there, numWhole_); });
+    std::vector<double> sums(asReals(whole_.data()), asReals(whole_.data() + whole_.size()));
+    sums.insert(sums.end(), numbers.begin(), numbers.end());
+    if (!sums.empty()) {
+      reduction_.start(sums, numMaxima);
+      reduction_.wait();
     }
-  }
-
-  /// Writes the vectors, and returns the numbers. Waits for what has not come.
-  std::vector<double> finish() {
-    reduction_.wait();
-    for (std::size_t k = 0; k < vectors_.size(); ++k) {
+    for (std::size_t k = 0; k < vectors.size(); ++k) {
       transfers_[k].waitUntilComplete();
       transfers_[k].deliver(arrived_);
-      multiply(arrivals_, 1, arrived_, vectors_[k], Result::Added);
+      multiply(arrivals_, 1, arrived_, vectors[k], Result::Added);
     }
-    const auto numbers = sums_.begin() + whole_.size() * partsOf<T>;
-    std::copy(sums_.begin(), numbers, asReals(whole_.data()));
-    forEachWholeLevel([&](T* there, T* here) { startUpload<Device>(there, here, numWhole_); });
-    return {numbers, sums_.end()};
+    const auto firstNumber = sums.begin() + whole_.size() * partsOf<T>;
+    std::copy(sums.begin(), firstNumber, asReals(whole_.data()));
+    forEachWholeLevel(vectors,
+                      [&](T* there, T* here) { startUpload<Device>(there, here, numWhole_); });
+    return {firstNumber, sums.end()};
   }
 
  private:
-  void makeRoom(int width) {
+  void makeRoom(const std::vector<Vector>& vectors) {
+    const int width = vectors.front().extent_int(1);
     if (arrived_.extent_int(1) != width) {
       arrived_ = zeros<Vector>("AsyncHSS::padding", arrivals_.columns.size(), width);
       transfers_.clear();
     }
-    while (transfers_.size() < vectors_.size()) {
+    while (transfers_.size() < vectors.size()) {
       transfers_.emplace_back(messages_, neighbors_, width, Stream::Restriction);
     }
-    whole_.resize(vectors_.size() * width * numWhole_);
+    whole_.resize(vectors.size() * width * numWhole_);
   }
 
   /// Calls copy(there, here) with the level in each column and its place in whole_, and waits for
   /// the copies.
   template <class Copy>
-  void forEachWholeLevel(Copy copy) {
+  void forEachWholeLevel(const std::vector<Vector>& vectors, Copy copy) {
     if (numWhole_ == 0) {
       return;
     }
     T* here = whole_.data();
-    for (const Vector& vector : vectors_) {
+    for (const Vector& vector : vectors) {
       for (int j = 0; j < vector.extent_int(1); ++j, here += numWhole_) {
         copy(columnData(vector, j) + firstWhole_, here);
       }
@@ -95,11 +94,9 @@ class CompositeExchange {
   int numWhole_ = 0;
   Reduction reduction_;
   std::deque<Transfer<T, Device>> transfers_;
-  std::vector<Vector> vectors_;
   Vector arrived_;
-  /// The whole levels of vectors_, on the host.
+  /// The whole levels of the vectors, on the host.
   std::vector<T> whole_;
-  std::vector<double> sums_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -14,36 +14,70 @@ class LevelAssembly {
   /// \param held The layout of the rows that the rank holds.
   LevelAssembly(const std::map<int, LevelPiece<T>>& pieces, const Layout& held, int rank)
       : pieces_(pieces), table_(rank, held.numNodes()), layout_(held), size_(held.nodes.size) {
-    layout_.nodes.offset = held.numRows > 0 ? held.nodes.offset : 0;
-    origins_.reserve(2UL * held.numNodes());
+    layout_.nodes.offset = 0;
     numOwn_ = addNodes(Own, Own);
     numSmoothed_ = addNodes(Smoothed, Own - 1);
     layout_.numGhosts = (addNodes(Interpolated, Interpolated) - numSmoothed_) * size_;
-    layout_.numRows = numSmoothed_ * size_ - layout_.nodes.offset;
+    layout_.numRows = numSmoothed_ * size_;
   }
 
   int numOwnRows() const { return numOwn_ * size_; }
+  int firstPositionOf(const RowName& node) const { return firstPositionOf(table_.find(node)); }
+
+  /// Where the rows of the nodes that are `Own` are, on the rank that holds them and here.
+  StripPositions ownRows() const {
+    StripPositions own;
+    forEachRow(numOwn_, [&](const LevelPiece<T>& piece, int row, int position) {
+      if (row < piece.rows.layout.numRows) {
+        own.inFinest.push_back(Layout::firstRow + row);
+        own.inStrip.push_back(position);
+      }
+    });
+    return own;
+  }
+
+  /// The same for the ghosts of `held`, from which `piece` is made.
+  StripPositions ghostsOf(const HostRows<T>& held, const LevelPiece<T>& piece) const {
+    StripPositions ghosts;
+    for (std::size_t column = 0; column < held.positions.size(); ++column) {
+      if (held.positions(column) >= held.layout.firstGhost()) {
+        const int there = piece.rows.positions(column);
+        ghosts.inFinest.push_back(held.positions(column));
+        ghosts.inStrip.push_back(firstPositionOf(piece.nodes[there / size_]) + there % size_);
+      }
+    }
+    return ghosts;
+  }
 
   /// A node that two ranks share is two nodes here, each filled up with rows of `filler` times the
   /// identity.
   HostRows<T> rows(double filler) const {
     std::size_t most = layout_.numRows;
-    std::map<const LevelPiece<T>*, std::vector<int>> positionsOf;
-    for (const auto& [holder, piece] : pieces_) {
-      most += piece.rows.values.size();
-      positionsOf[&piece] = positionsIn(piece);
-    }
+    forEachRow(numSmoothed_, [&](const LevelPiece<T>& piece, int row, int /*position*/) {
+      most += endOf(piece, row) - piece.rows.rowStart(row);
+    });
     const std::string label = "AsyncHSS::composite";
     const auto starts = hostArray<std::size_t>(label, layout_.numRows + 1);
     const auto columns = uninitializedArray<int, Kokkos::HostSpace>(label, most);
     const auto values = uninitializedArray<T, Kokkos::HostSpace>(label, most);
     std::size_t count = 0;
+    // For each piece, where its nodes start here, as far as they have been looked up.
+    std::map<const LevelPiece<T>*, std::vector<int>> positionsOf;
+    const LevelPiece<T>* latest = nullptr;
+    int* positions = nullptr;
     forEachRow(numSmoothed_, [&](const LevelPiece<T>& piece, int row, int position) {
-      const int* const positions = positionsOf[&piece].data();
+      if (&piece != std::exchange(latest, &piece)) {
+        positions = positionsOf.try_emplace(&piece, piece.nodes.size(), 0).first->second.data();
+      }
       const std::size_t first = count;
-      const std::size_t end = piece.rows.rowStart(std::min(row + 1, piece.rows.layout.numRows));
-      for (std::size_t entry = piece.rows.rowStart(row); entry < end; ++entry) {
-        columns(count) = positions[piece.rows.position(entry)];
+      for (std::size_t entry = piece.rows.rowStart(row), end = endOf(piece, row); entry < end;
+           ++entry) {
+        const int there = piece.rows.position(entry);
+        const int node = size_ == 1 ? there : there / size_;
+        if (positions[node] == 0) {
+          positions[node] = firstPositionOf(piece.nodes[node]);
+        }
+        columns(count) = positions[node] + there - node * size_;
         values(count++) = piece.rows.values(entry);
       }
       if (count == first) {
@@ -63,9 +97,8 @@ class LevelAssembly {
     forEachRow(table_.size(), [&](const LevelPiece<T>& piece, int row, int position) {
       if (row < piece.rows.layout.numRows) {
         piece.parents.forEachIn(row, [&](const RowName& parent, float weight) {
-          const int node = next.table_.find({parent.rank, parent.position / next.size_});
-          entries.push_back(
-              {position, next.firstPositionOf(node) + parent.position % next.size_, weight});
+          const int first = next.firstPositionOf({parent.rank, parent.position / next.size_});
+          entries.push_back({position, first + parent.position % next.size_, weight});
         });
       }
     });
@@ -78,7 +111,7 @@ class LevelAssembly {
       for (const auto& [rank, nodes] : piece.*which) {
         std::vector<int>& positions = all[rank];
         for (const int node : nodes) {
-          const int first = firstPositionOf(table_.find(piece.nodes[node])) + shift;
+          const int first = firstPositionOf(piece.nodes[node]) + shift;
           for (int place = 0; place < size_; ++place) {
             positions.push_back(first + place);
           }
@@ -102,32 +135,24 @@ class LevelAssembly {
   }
 
   int firstPositionOf(int node) const {
-    return node < numSmoothed_ ? Layout::firstRow + layout_.nodes.firstRowOf(node)
+    return node < numSmoothed_ ? Layout::firstRow + node * size_
                                : layout_.firstGhost() + (node - numSmoothed_) * size_;
   }
 
-  /// For each position in a piece, that in the level. Only the needed ones mean anything.
-  std::vector<int> positionsIn(const LevelPiece<T>& piece) const {
-    std::vector<int> positions;
-    positions.reserve(piece.nodes.size() * size_);
-    for (const RowName& name : piece.nodes) {
-      const int first = firstPositionOf(table_.find(name));
-      for (int place = 0; place < size_; ++place) {
-        positions.push_back(first + place);
-      }
-    }
-    return positions;
+  static std::size_t endOf(const LevelPiece<T>& piece, int row) {
+    return piece.rows.rowStart(std::min(row + 1, piece.rows.layout.numRows));
   }
 
-  /// Calls visit(piece, row, position) for the rows of the first nodes. In the rank's last node,
-  /// those of another rank are the one past the piece's last.
+  /// Calls visit(piece, row, position) for the rows of the first nodes. In a node that two ranks
+  /// share, those of the other rank are the one past the piece's last.
   template <class Visit>
   void forEachRow(int numNodes, Visit visit) const {
     for (int node = 0; node < numNodes; ++node) {
       const auto& [piece, there] = origins_[node];
       const int first = piece->rows.layout.nodes.firstRowOf(there);
-      for (int place = std::max(-first, 0); place < size_; ++place) {
-        visit(*piece, std::min(first + place, piece->rows.layout.numRows),
+      const int none = piece->rows.layout.numRows;
+      for (int place = 0; place < size_; ++place) {
+        visit(*piece, first + place < 0 ? none : std::min(first + place, none),
               firstPositionOf(node) + place);
       }
     }
@@ -143,8 +168,8 @@ class LevelAssembly {
   int numSmoothed_ = 0;
 };
 
-/// A level with few rows on each rank would take a message from very many. The finest level is
-/// never whole, since its own rows must come first.
+/// A level with few rows on each rank would take a message from very many. The finest is never
+/// whole.
 template <class T>
 std::size_t numPaddedOf(const std::vector<HeldLevel<T>>& levels) {
   const int numRanks = levels.front().partition.messages.size();
@@ -160,12 +185,20 @@ std::size_t numPaddedOf(const std::vector<HeldLevel<T>>& levels) {
 
 template <class T>
 CompositeGrid<T> cutCompositeGrid(const std::vector<HeldLevel<T>>& levels, int padding,
-                                  const PieceFormat<T>& format) {
-  CompositeGrid<T> grid{{}, numPaddedOf(levels)};
-  const GridPieces<T> pieces = fetchPieces(levels, grid.numPadded, padding, format);
+                                  const PieceFormat<T>& format,
+                                  const std::function<void()>& meanwhile) {
+  const int rank = levels.front().partition.messages.rank();
+  CompositeGrid<T> grid{
+      {}, numPaddedOf(levels), {levels.front().rows.layout.extent() - Layout::firstRow}};
+  const GridPieces<T> pieces = fetchPieces(levels, grid.numPadded, padding, format, meanwhile);
   std::vector<LevelAssembly<T>> assemblies;
   for (std::size_t k = 0; k < levels.size(); ++k) {
-    assemblies.emplace_back(pieces[k], levels[k].rows.layout, levels[k].partition.messages.rank());
+    assemblies.emplace_back(pieces[k], levels[k].rows.layout, rank);
+  }
+  grid.border = assemblies.front().ownRows();
+  grid.ghosts = assemblies.front().ghostsOf(levels.front().rows, pieces.front().at(rank));
+  if (!levels.front().prolongator.empty()) {
+    grid.firstAggregate = assemblies[1].firstPositionOf({rank, 0});
   }
   Links destinations;
   Links sources;
@@ -173,7 +206,7 @@ CompositeGrid<T> cutCompositeGrid(const std::vector<HeldLevel<T>>& levels, int p
     const LevelAssembly<T>& assembly = assemblies[k];
     CompositeLevel<T>& level = grid.levels.emplace_back();
     level.rows = assembly.rows(1 / format.factor);
-    level.numOwn = k == 0 ? levels[k].rows.layout.numRows : assembly.numOwnRows();
+    level.numOwn = assembly.numOwnRows();
     if (k + 1 < levels.size()) {
       level.prolongator = assembly.prolongatorFrom(assemblies[k + 1]);
     }
@@ -184,7 +217,7 @@ CompositeGrid<T> cutCompositeGrid(const std::vector<HeldLevel<T>>& levels, int p
       grid.ofVector.numRows += level.rows.layout.numRows;
     }
   }
-  for (auto& [rank, positions] : sources) {
+  for (auto& [sender, positions] : sources) {
     for (int& position : positions) {
       const int arrival = static_cast<int>(grid.arrivals.size());
       grid.arrivals.push_back({std::exchange(position, arrival), arrival, 1});
@@ -196,7 +229,7 @@ CompositeGrid<T> cutCompositeGrid(const std::vector<HeldLevel<T>>& levels, int p
 
 #define ASYNCHSS_INSTANTIATE(T)                                                     \
   template CompositeGrid<T> cutCompositeGrid(const std::vector<HeldLevel<T>>&, int, \
-                                             const PieceFormat<T>&);
+                                             const PieceFormat<T>&, const std::function<void()>&);
 ASYNCHSS_INSTANTIATE(double)
 ASYNCHSS_INSTANTIATE(Kokkos::complex<double>)
 #undef ASYNCHSS_INSTANTIATE

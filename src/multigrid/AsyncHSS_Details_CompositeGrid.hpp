@@ -20,15 +20,29 @@ struct CompositeLevel {
   int firstInVector = 0;
 };
 
-/// A rank's cut from the hierarchy, as in AMG-DD: a padding around its own rows on the large
-/// levels, and the small levels whole.
+/// Positions in the vectors of the finest level, and those of the same rows in the strip's.
+struct StripPositions {
+  std::vector<int> inFinest;
+  std::vector<int> inStrip;
+};
+
+/// A rank's cut from the hierarchy, as in AMG-DD: a padding around its own rows on the large coarse
+/// levels, and the small levels whole. Of the finest level it has only a strip along its border,
+/// since the rank has its own rows already.
 ///
-/// A composite vector has the rows of the padded levels and of the first whole one, in that order.
+/// A composite vector starts with a vector of the finest level. Then come the rows of the strip, of
+/// the other padded levels and of the first whole one.
 template <class T>
 struct CompositeGrid {
   std::vector<CompositeLevel<T>> levels;
+  /// The strip counts as one.
   std::size_t numPadded = 0;
   Layout ofVector = {};
+  /// The rank's own rows that the strip smooths, and the rank's ghosts.
+  StripPositions border = {};
+  StripPositions ghosts = {};
+  /// Where the aggregates of the rank's own rows start on the second level.
+  int firstAggregate = Layout::firstRow;
   /// The messages with each rank's shares of the padded levels. They go from a composite vector to
   /// one of their own, and `arrivals` adds them from there.
   Neighbors<HostDevice> neighbors = {};
@@ -36,9 +50,11 @@ struct CompositeGrid {
 };
 
 /// Collective. The same patterns give the same grid. Compiled for double and its complex.
+/// \param meanwhile As for fetchPieces().
 template <class T>
 CompositeGrid<T> cutCompositeGrid(const std::vector<HeldLevel<T>>& levels, int padding,
-                                  const PieceFormat<T>& format);
+                                  const PieceFormat<T>& format,
+                                  const std::function<void()>& meanwhile);
 
 }  // namespace AsyncHSS::Details
 

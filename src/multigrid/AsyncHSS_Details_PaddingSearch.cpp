@@ -112,10 +112,16 @@ class PaddingSearch {
         table.add(nodeOf(pieces_[k - 1].parents.columns[entry], k));
       }
     }
+    seed();
     search();
+    // This rank alone has the residuals of its side of the strip.
+    std::vector<std::uint8_t>& strip = gridOf(messages_.rank()).front().needs;
+    std::replace_if(
+        strip.begin(), strip.begin() + levels.front().rows.layout.numNodes(),
+        [](std::uint8_t need) { return need >= Smoothed; }, Own);
   }
 
-  GridPieces<T> deliver(const PieceFormat<T>& format) {
+  GridPieces<T> deliver(const PieceFormat<T>& format, const std::function<void()>& meanwhile) {
     GridPieces<T> all(levels_.size());
     std::map<int, Parcel> outgoing;
     for (std::size_t k = 0; k < numPadded_; ++k) {
@@ -139,7 +145,7 @@ class PaddingSearch {
         }
       }
     };
-    takeFrom(exchangeParcels(messages_, std::move(outgoing), holders_), 0, numPadded_);
+    takeFrom(exchangeParcels(messages_, std::move(outgoing), holders_, meanwhile), 0, numPadded_);
     if (numPadded_ < levels_.size()) {
       takeFrom(gatherOnAllRanks(messages_, std::move(whole)), numPadded_, levels_.size());
     }
@@ -227,11 +233,37 @@ class PaddingSearch {
     demand.open.clear();
   }
 
-  void search() {
-    Grid& own = gridOf(messages_.rank());
-    for (int node = 0; node < static_cast<int>(pieces_.front().needs.size()); ++node) {
-      want(messages_.rank(), own, 0, node, Own);
+  /// A strip starts from all rows that its rank sends or gets, so it has all of that rank's nodes
+  /// that another's has. Both ends of a message know those rows, and so need not ask. The next
+  /// level starts from all that the rank has made.
+  void seed() {
+    const int rank = messages_.rank();
+    Grid& own = gridOf(rank);
+    const auto ofBorder = static_cast<std::uint8_t>(firstNeed_ - 1);
+    const HeldLevel<T>& finest = levels_.front();
+    for (const auto& [reader, positions] : linksOf(finest.partition.neighbors.destinations)) {
+      Grid& theirs = gridOf(reader);
+      for (const int position : positions) {
+        const int node = finest.rows.layout.nodes.of(position - Layout::firstRow);
+        want(rank, own, 0, node, ofBorder);
+        want(reader, theirs, 0, node, ofBorder);
+      }
     }
+    for (int ghost = finest.rows.layout.numNodes(); ghost < tables_.front().size(); ++ghost) {
+      own.front().needs[ghost] = ofBorder;
+      if (const auto maker = grids_.find(tables_.front().names()[ghost].rank);
+          maker != grids_.end()) {
+        maker->second.front().needs[ghost] = ofBorder;
+      }
+    }
+    for (int node = 0; numPadded_ > 1 && node < tables_[1].size(); ++node) {
+      if (tables_[1].names()[node].rank == rank) {
+        want(rank, own, 1, node, Own);
+      }
+    }
+  }
+
+  void search() {
     for (bool goesOn = true; goesOn;) {
       for (auto& [rank, grid] : grids_) {
         for (std::size_t level = 0; level < numPadded_; ++level) {
@@ -302,13 +334,14 @@ class PaddingSearch {
 
 template <class T>
 GridPieces<T> fetchPieces(const std::vector<HeldLevel<T>>& levels, std::size_t numPadded,
-                          int padding, const PieceFormat<T>& format) {
-  return PaddingSearch<T>(levels, numPadded, padding).deliver(format);
+                          int padding, const PieceFormat<T>& format,
+                          const std::function<void()>& meanwhile) {
+  return PaddingSearch<T>(levels, numPadded, padding).deliver(format, meanwhile);
 }
 
 #define ASYNCHSS_INSTANTIATE(T)                                                          \
   template GridPieces<T> fetchPieces(const std::vector<HeldLevel<T>>&, std::size_t, int, \
-                                     const PieceFormat<T>&);
+                                     const PieceFormat<T>&, const std::function<void()>&);
 ASYNCHSS_INSTANTIATE(double)
 ASYNCHSS_INSTANTIATE(Kokkos::complex<double>)
 #undef ASYNCHSS_INSTANTIATE

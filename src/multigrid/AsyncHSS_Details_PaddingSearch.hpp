@@ -28,11 +28,14 @@ using GridPieces = std::vector<std::map<int, LevelPiece<T>>>;
 /// Collective. Finds what each rank's composite grid needs, and sends it there. Compiled for double
 /// and its complex.
 ///
-/// A grid smooths its rank's own rows and `padding` layers around them, and interpolates one more.
-/// The next level starts from the parents of all those. The levels from `numPadded` on come whole.
+/// Of the finest level a grid smooths a strip: `padding` layers on each side of its rank's border.
+/// On the next it smooths as many around the parents of that strip and of its own rows, and so on.
+/// It interpolates one more layer than it smooths. The levels from `numPadded` on come whole.
+/// \param meanwhile As for exchangeParcels(), while the pieces travel.
 template <class T>
 GridPieces<T> fetchPieces(const std::vector<HeldLevel<T>>& levels, std::size_t numPadded,
-                          int padding, const PieceFormat<T>& format);
+                          int padding, const PieceFormat<T>& format,
+                          const std::function<void()>& meanwhile);
 
 }  // namespace AsyncHSS::Details
 

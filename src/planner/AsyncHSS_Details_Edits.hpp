@@ -136,12 +136,10 @@ inline void addMultigrid(Situation& s) {
 
 /// Each layer has about as many rows as there are entries that join the ranks.
 inline int paddingFor(const Situation& s) {
-  const double entries = s.facts.entriesPerRank;
-  const double affordable = std::max(Tuning::shareOfPadding * entries, Tuning::entriesOfPadding);
-  return s.attempts.numStallsOfRounds > 0
-             ? Tuning::mostPadding
-             : static_cast<int>(std::clamp<double>(
-                   affordable / std::max(s.traits().cut * entries, 1.0), 1, Tuning::usualPadding));
+  if (s.attempts.numStallsOfRounds > 0) {
+    return Tuning::mostPadding;
+  }
+  return s.traits().cut * s.facts.entriesPerRank <= Tuning::entriesOfShortBorder ? 2 : 1;
 }
 
 /// A constraint on a rank's border lacks the unknowns that give it its pivot. A Krylov method bears

@@ -43,7 +43,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
 
   Description describe() const override {
     return {join("asynchronous multilevel iteration: ", precisionOf<T>,
-                 " precision; no rank waits until the end"),
+                 " precision; a rank works on while ghosts are on the way"),
             {cycle_().describe()}};
   }
 
@@ -108,7 +108,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
       return;
     }
     numComposite_ = composite.numRows;
-    for (Vector* own : {&z_, &zero_, &image_}) {
+    for (Vector* own : {&z_, &zero_}) {
       *own = A_->vectors(width);
     }
     for (Vector* whole : {&w_, &residual_}) {
@@ -129,7 +129,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
                           storeDividedIn(columnData(residual_, j), run.norm(j)));
     }
     const double start = wallSeconds();
-    exchange({residual_}, {}, 0);
+    cycle_().exchange({residual_});
     run.secondsInFlight = 2 * (wallSeconds() - start);
     do {
       prepareCorrection(run);
@@ -138,17 +138,6 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
       forEachReal<Device>(rowData(correction_, j), numOwned_,
                           addTo(columnData(run.iterate.x, run.columns[j])));
     }
-  }
-
-  /// Completes composite vectors that have the rank's own rows, and returns the reduced numbers.
-  std::vector<double> exchange(const std::vector<Vector>& vectors,
-                               const std::vector<double>& numbers, std::size_t numMaxima) {
-    Cycle& cycle = cycle_();
-    for (const Vector& vector : vectors) {
-      cycle.restrictOwnRows(vector);
-    }
-    cycle.exchange().start(vectors, numbers, numMaxima);
-    return cycle.exchange().finish();
   }
 
   template <class Work>
@@ -165,14 +154,16 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   }
 
   void improve(Run& run, bool keepsBorder) {
-    step(run, [&] { run.gains = cycle_().improve(keepsBorder) < Tuning::usefulLocalCycle; });
+    step(run, [&] {
+      run.gains = cycle_().improve(residual_, z_, keepsBorder) < Tuning::usefulLocalCycle;
+    });
   }
 
   /// A better correction saves rounds, and so is worth a share of their time.
   void prepareCorrection(Run& run) {
     run.stepsInRound = 0;
     run.gains = true;
-    step(run, [&] { cycle_().solve(residual_); });
+    step(run, [&] { cycle_().solve(residual_, z_); });
     const double end = wallSeconds() + Tuning::localShareOfRound * run.secondsInFlight;
     while (mayImprove(run) && wallSeconds() + run.secondsPerStep < end) {
       improve(run, false);
@@ -198,22 +189,21 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     copyVectors<T, Device>(from, Layout::firstRow, to, Layout::firstRow, numOwned_);
   }
 
-  /// Returns the sums over the ranks of numbersOf() each running column, and then the extremes.
+  /// Returns the sums over the ranks of appendNumbers() for each running column, and then the
+  /// extremes.
   std::vector<double> round(Run& run) {
     const double start = wallSeconds();
     const bool isExact = run.rule.startsExactResidual();
-    ghosts_->post(cycle_().solution());
+    ghosts_->post(z_);
     if (isExact) {
       exactGhosts_->post(correction_);
     }
     workUntilGhostsAreHere(run);
-    copyOwnRows(cycle_().solution(), z_);
     ghosts_->deliver(z_);
     noSums_.resize(run.width());
     for (const Rows rows : {Rows::Interior, Rows::Boundary}) {
-      A_->kernel().sweep(rows, {zero_, z_, image_, {}}, noSums_);
+      A_->kernel().sweep(rows, {zero_, z_, cycle_().finestPartOf(w_), {}}, noSums_);
     }
-    copyOwnRows(image_, w_);
     std::vector<Vector> incomplete{w_};
     // A step of iterative refinement, which ends the drift of the residual that the rounds update.
     if (isExact) {
@@ -235,7 +225,7 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
     }
     const auto extremes = run.rule.extremesHere(run.stepsInRound);
     numbers.insert(numbers.end(), extremes.begin(), extremes.end());
-    numbers = exchange(incomplete, numbers, extremes.size());
+    numbers = cycle_().exchange(incomplete, numbers, extremes.size());
     run.secondsInFlight = wallSeconds() - start;
     return numbers;
   }
@@ -311,11 +301,10 @@ class AsyncMultilevel final : public Solver<Double<T>, Device> {
   std::vector<SearchSpace<T, Device>> spaces_;
   std::optional<Transfer<T, Device>> ghosts_;
   std::optional<Transfer<Double<T>, Device>> exactGhosts_;
-  /// The round's directions, and -Az.
+  /// The round's directions.
   Vector z_;
   Vector zero_;
-  Vector image_;
-  /// Composite vectors: -Az again, and the residuals.
+  /// Composite vectors: -Az, and the residuals.
   Vector w_;
   Vector residual_;
   Vectors<Double<T>, Device> correction_;

@@ -23,7 +23,6 @@ class SearchSpace {
       : capacity_(capacity), ofDirections_(ofDirections), ofImages_(ofImages) {}
 
   int size() const { return static_cast<int>(gram_.size()); }
-  bool isFull() const { return size() == capacity_; }
   const Vector* directions() const { return directions_.data(); }
   const Vector* images() const { return images_.data(); }
 
@@ -31,7 +30,7 @@ class SearchSpace {
 
   /// Adds a direction and its image for the caller to fill, in place of the oldest if need be.
   std::pair<Vector, Vector> extend() {
-    if (isFull()) {
+    if (size() == capacity_) {
       std::rotate(directions_.begin(), directions_.begin() + 1, directions_.end());
       std::rotate(images_.begin(), images_.begin() + 1, images_.end());
       gram_.pop_front();

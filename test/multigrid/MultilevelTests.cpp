@@ -23,34 +23,64 @@ bool ranAsynchronously(const SolveReport& report) {
          report.acceleration == "multilevel";
 }
 
+const char* const pointStep = "{type: scaled diagonal, half-steps: 1, alpha: 1.5}";
+const char* const noStep = "{type: scaled diagonal, half-steps: 1, alpha: 1.0e+30}";
+
 /// A half-step reaches one layer, so a padding holds all that the cycle of the whole matrix reads.
 template <class Scalar>
-double distanceFromOrdinaryCycle(const RCP<Matrix<Scalar>>& A, int padding,
-                                 const char* aggregation = "greedy") {
-  const auto cycle = [&](int layers) {
-    const ParameterList step = listOf("{type: scaled diagonal, half-steps: 1, alpha: 1.5}");
-    ParameterList list =
-        treeOf("{cycle: V, pre-smoothing: false, coarse pre-smoothing: false, coarsest rows: 300}");
-    list.sublist("hss: method")
-        .set("padding", layers)
-        .set("aggregation", aggregation)
-        .set("smoother", step)
-        .set("coarse smoother", step)
-        .set("coarsest", step);
-    return computed(A, list);
-  };
-  const auto B = withRandomSolution(A, 2).B;
-  return distance(applied(*cycle(padding), *B), applied(*cycle(0), *B));
+auto pointCycle(const RCP<Matrix<Scalar>>& A, int padding, const char* finestStep,
+                const char* aggregation = "greedy") {
+  ParameterList list =
+      treeOf("{cycle: V, pre-smoothing: false, coarse pre-smoothing: false, coarsest rows: 300}");
+  list.sublist("hss: method")
+      .set("padding", padding)
+      .set("aggregation", aggregation)
+      .set("smoother", listOf(finestStep))
+      .set("coarse smoother", listOf(pointStep))
+      .set("coarsest", listOf(pointStep));
+  return computed(A, list);
 }
 
-TEST_REAL_AND_COMPLEX(Multilevel, ACompositeCycleIsTheVCycleWhereItsSmootherIsLocal) {
+template <class Scalar>
+double distanceFromOrdinaryCorrection(const RCP<Matrix<Scalar>>& A, int padding,
+                                      const char* aggregation = "greedy") {
+  const auto B = withRandomSolution(A, 2).B;
+  return distance(applied(*pointCycle(A, padding, noStep, aggregation), *B),
+                  applied(*pointCycle(A, 0, noStep, aggregation), *B));
+}
+
+TEST_REAL_AND_COMPLEX(Multilevel, ACompositeCorrectionIsTheVCyclesWhereItsSmootherIsLocal) {
   const auto flow = assemble<Scalar>({200});
-  TEST_THAT(distanceFromOrdinaryCycle(flow, 1), <, 1e-10);
-  TEST_THAT(distanceFromOrdinaryCycle(flow, 3, "parallel"), <, 1e-10);
+  TEST_THAT(distanceFromOrdinaryCorrection(flow, 1), <, 1e-10);
+  TEST_THAT(distanceFromOrdinaryCorrection(flow, 3, "parallel"), <, 1e-10);
   // With nodes, some of which two ranks share, and a smoothed prolongator.
-  TEST_THAT(distanceFromOrdinaryCycle(beam<Scalar>(71).matrix(), 1), <, 1e-10);
+  TEST_THAT(distanceFromOrdinaryCorrection(beam<Scalar>(71).matrix(), 1), <, 1e-10);
   const auto scattered = assemble<Scalar>({70}, shuffledMap(firstIndices(4900), 1));
-  TEST_THAT(distanceFromOrdinaryCycle(scattered, 1), <, 1e-10);
+  TEST_THAT(distanceFromOrdinaryCorrection(scattered, 1), <, 1e-10);
+}
+
+TEST_REAL_AND_COMPLEX(Multilevel, ACompositeCycleSmoothsTheBordersAndThenAllRows) {
+  constexpr GO side = 200;
+  const auto A = assemble<Scalar>({side});
+  const auto B = withRandomSolution(A).B;
+  auto expected = applied(*pointCycle(A, 0, noStep), *B);
+  const auto smoother = computed(A, treeOf(pointStep));
+  const auto& map = *A->getRowMap();
+  for (const bool isOnBorders : {true, false}) {
+    auto residual = Tpetra::createCopy(*B);
+    A->apply(expected, residual, Teuchos::NO_TRANS, -1, 1);
+    for (int local = 0; isOnBorders && local < Details::localSize(map); ++local) {
+      bool isInside = true;
+      forEachEntry<Scalar>({side}, map.getGlobalElement(local), [&](GO column, Scalar /*value*/) {
+        isInside &= map.isNodeGlobalElement(column);
+      });
+      if (isInside) {
+        residual.replaceLocalValue(local, 0, 0);
+      }
+    }
+    expected.update(1, applied(*smoother, residual), 1);
+  }
+  TEST_THAT(distance(applied(*pointCycle(A, 1, pointStep), *B), expected), <, 1e-10);
 }
 
 TEUCHOS_UNIT_TEST(Multilevel, ACompositeCycleSendsFewerMessagesUnderGmres) {
