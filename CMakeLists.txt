@@ -7,6 +7,8 @@ project(AsyncHSS VERSION ${version} LANGUAGES CXX
   DESCRIPTION "Asynchronous Hermitian/skew-Hermitian splitting for Trilinos")
 
 option(AsyncHSS_ENABLE_DRIVER "Build hss-solve" ${PROJECT_IS_TOP_LEVEL})
+option(AsyncHSS_ENABLE_C "Build the interface for C" ${PROJECT_IS_TOP_LEVEL})
+option(AsyncHSS_ENABLE_PYTHON "Build the module for Python" OFF)
 option(AsyncHSS_ENABLE_TESTS "Build the tests, the examples and the benchmark" OFF)
 option(AsyncHSS_WARNINGS_AS_ERRORS "Treat compiler warnings as errors" OFF)
 
@@ -42,7 +44,11 @@ if(AsyncHSS_MISSING_DEPENDENCY)
   message(FATAL_ERROR "${AsyncHSS_MISSING_DEPENDENCY}")
 endif()
 include(cmake/AsyncHSSSources.cmake)
+if(AsyncHSS_WHEEL)
+  include(cmake/AsyncHSSWheel.cmake)
+endif()
 include(cmake/AsyncHSSLibrary.cmake)
+include(cmake/AsyncHSSInterfaces.cmake)
 include(cmake/AsyncHSSInstall.cmake)
 
 if(AsyncHSS_ENABLE_DRIVER OR AsyncHSS_ENABLE_TESTS)

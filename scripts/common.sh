@@ -43,6 +43,25 @@ install_build_packages() {
     zlib1g-dev
 }
 
+# The module for Python is built for Debian's own interpreter, since only that sees these.
+# shellcheck disable=SC2034  # for the scripts that read this
+with_python=(-DAsyncHSS_ENABLE_PYTHON=ON -DPython_EXECUTABLE=/usr/bin/python3)
+install_python_packages() {
+  install_packages pybind11-dev python3-{dev,scipy,mpi4py}
+}
+
+# install_peer NAME PACKAGE...: from conda-forge and on OpenBLAS, into the build's folder peers/NAME.
+install_peer() {
+  local folder=$build/peers/$1
+  ! compgen -G "$folder/conda-meta/$2-*.json" >/dev/null || return 0
+  if ! command -v micromamba >/dev/null; then
+    echo "The peers come from conda-forge. Install micromamba, and put it on the PATH." >&2
+    exit 1
+  fi
+  micromamba create --yes --prefix "$folder" --override-channels --channel conda-forge \
+    "${@:2}" 'libblas=*=*openblas' >&2
+}
+
 # use_private_apt FOLDER TYPE SUITE: sets `private_apt` to an apt-get for that part of Debian's archive.
 # Its lists are in the folder, so that the machine's own stay as they are.
 use_private_apt() {

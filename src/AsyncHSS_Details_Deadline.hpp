@@ -4,6 +4,7 @@
 
 #include <chrono>
 #include <cmath>
+#include <functional>
 
 namespace AsyncHSS::Details {
 
@@ -12,12 +13,17 @@ struct Deadline {
   /// None if 0.
   double seconds = 0;
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
+  /// If set, it can end the time early, as for an interrupt. The limit must exist.
+  std::function<bool()> isCutShort = {};
 
   bool exists() const { return seconds > 0; }
   bool hasPassed() const { return secondsLeft() < 0; }
 
   double secondsLeft() const {
     using Seconds = std::chrono::duration<double>;
+    if (isCutShort && isCutShort()) {
+      return -1;
+    }
     return exists() ? seconds - Seconds(std::chrono::steady_clock::now() - start).count()
                     : HUGE_VAL;
   }

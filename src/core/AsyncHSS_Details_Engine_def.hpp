@@ -334,6 +334,9 @@ SolveReport Engine<T, Device>::solve(const Given& B, const Vector& X, const Requ
           };
         }
       }
+      if (request.watch) {
+        own.watch = [&](const Given& x) { request.watch(unknowns.out(x)); };
+      }
       const Given b = rearranged_->equations().in(B);
       const Vector x = unknowns.in(X);
       SolveReport report = solveWorking(b, x, own, guess, recent_);

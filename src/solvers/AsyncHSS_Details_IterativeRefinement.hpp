@@ -46,6 +46,9 @@ struct SolveRequest {
   /// Receivers for warnings, and for each rule that has fired.
   std::function<void(const std::string&)> warn = [](const std::string& /*text*/) {};
   std::function<void(const std::string&)> tell = warn;
+  /// If set, sees the best iterate after each step of refinement. Unlike a status test, it does not
+  /// shorten those.
+  std::function<void(const MV&)> watch = {};
 };
 
 /// Sets the entries that are NaN or infinite to zero.
@@ -324,6 +327,9 @@ class IterativeRefinement {
         0LL,
         std::min(criteria_.maxIterations - 1, request_.criteria.maxIterations - report_.steps));
     const bool isSound = !outcome.hasResult || keepResult(X);
+    if (request_.watch) {
+      request_.watch(X);
+    }
     return isSound && outcome.reason == StopReason::NotFinite ? Symptom::Overflow
                                                               : Symptom::Divergence;
   }

@@ -34,7 +34,7 @@ class Manual(unittest.TestCase):
             self.assertEqual(text_of(ROOT / f"docs/{page}.md"), run.stdout)
 
     def test_all_code_comes_from_a_program_that_is_run(self) -> None:
-        pattern = re.compile(r"^```(?:cpp|cmake|xml|diff)\n(.*?)^```", re.M | re.S)
+        pattern = re.compile(r"^```(?:cpp|c|fortran|python|cmake|xml|diff)\n(.*?)^```", re.M | re.S)
         snippets = [snippet for page in PAGES for snippet in pattern.findall(text_of(page))]
         self.assertTrue(snippets)
         sources = [text_of(path) for path in TRIED]

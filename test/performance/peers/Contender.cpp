@@ -251,9 +251,9 @@ int main(int argc, char** argv) try {
     Benchmark::report("TRIAD %.6e\n", Benchmark::median(rates));
     return 0;
   }
-  if (arguments.size() < 6 || arguments.size() > 7 || Tpetra::getDefaultComm()->getSize() != 2) {
+  if (arguments.size() < 6 || arguments.size() > 7 || Tpetra::getDefaultComm()->getSize() > 2) {
     throw std::invalid_argument(
-        "Usage, on two ranks: hss-contender FOLDER RHS SHARE RUNS SECONDS SOLVER [STEPS]");
+        "Usage, on one rank or two: hss-contender FOLDER RHS SHARE RUNS SECONDS SOLVER [STEPS]");
   }
   if (std::filesystem::exists(arguments[0] + "/complex")) {
     Benchmark::contend<Gallery::Complex>(arguments);
