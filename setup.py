@@ -44,7 +44,7 @@ setup(
     long_description_content_type="text/markdown",
     author="The AsyncHSS developers",
     license="BSD-3-Clause",
-    python_requires=">=3.9",
+    python_requires=">=3.10",
     install_requires=["numpy>=1.21", "scipy>=1.8"],
     extras_require={"mpi": ["mpi4py"]},
     package_dir={"": "packages/python"},

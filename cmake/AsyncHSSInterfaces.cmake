@@ -31,7 +31,7 @@ endif()
 
 # The folder python of the build can go on PYTHONPATH. To install the package, use pip.
 if(AsyncHSS_ENABLE_PYTHON)
-  find_package(Python 3.9 COMPONENTS Interpreter Development.Module)
+  find_package(Python 3.10 COMPONENTS Interpreter Development.Module)
   find_package(pybind11 2.10 CONFIG QUIET)
   if(NOT Python_FOUND OR NOT pybind11_FOUND)
     message(FATAL_ERROR "The module for Python needs Python's headers and pybind11 2.10. "

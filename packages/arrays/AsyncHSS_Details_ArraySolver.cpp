@@ -110,14 +110,6 @@ struct ArraySolver::State {
     return std::visit([&](const auto& each) -> decltype(auto) { return work(*each); }, system);
   }
 
-  template <class T, class Index>
-  void read(const ArrayRows& rows) {
-    system = std::make_unique<ArraySystem<T>>(
-        messages,
-        CsrArrays<T, Index>{static_cast<int>(rows.numRows), static_cast<const Index*>(rows.starts),
-                            static_cast<const Index*>(rows.columns), rows.values, rows.base});
-  }
-
   Options optionsFor(Role role) const {
     if (role == Role::Solver) {
       return settings->options.with({}, hints);
@@ -192,11 +184,9 @@ ArraySolver::ArraySolver(MPI_Comm comm, const ArrayRows& rows, const std::string
       .checkAndAsk(*state_->comm, {});
   state_->hasEntries = hasEntries(rows);
   if (rows.isComplex) {
-    rows.hasLongIndices ? state_->read<State::Complex, std::int64_t>(rows)
-                        : state_->read<State::Complex, std::int32_t>(rows);
+    state_->system = std::make_unique<ArraySystem<State::Complex>>(state_->messages, rows);
   } else {
-    rows.hasLongIndices ? state_->read<double, std::int64_t>(rows)
-                        : state_->read<double, std::int32_t>(rows);
+    state_->system = std::make_unique<ArraySystem<double>>(state_->messages, rows);
   }
 }
 
@@ -256,6 +246,18 @@ void ArraySolver::setValues(const void* values) {
                   : "");
   state_->withSystem([&](auto& each) { each.setValues(values); });
   state_->isReady.clear();
+}
+
+bool ArraySolver::takeIfAlike(const ArrayRows& rows) {
+  const DefaultFloatingPoint arithmetic;
+  refuseIfAny(faultIn(rows));
+  const bool isComplex = state_->system.index() == 1;
+  if (onAnyRank(*state_->comm, rows.numRows != numRows() || rows.isComplex != isComplex) ||
+      !state_->withSystem([&](auto& each) { return each.takeIfAlike(rows); })) {
+    return false;
+  }
+  state_->isReady.clear();
+  return true;
 }
 
 void ArraySolver::setUp(Role role, const ArrayHooks& hooks) {

@@ -22,6 +22,7 @@ struct ArrayRows {
   const void* starts;
   const void* columns;
   const void* values;
+  bool lendsValues = false;
 };
 
 /// A rank's rows of B and X, column after column. They may share their memory.
@@ -53,7 +54,7 @@ struct Interrupted : std::runtime_error {
 /// std::invalid_argument on all ranks, and the object then serves on.
 class ArraySolver {
  public:
-  /// Copies the rows, and starts Kokkos if need be. \param comm Null for this process alone.
+  /// Starts Kokkos if need be. \param comm Null for this process alone.
   /// \param fault What the caller has found wrong with its input, if anything.
   ArraySolver(MPI_Comm comm, const ArrayRows& rows, const std::string& fault = {});
   ~ArraySolver();
@@ -61,9 +62,6 @@ class ArraySolver {
   ArraySolver& operator=(const ArraySolver&) = delete;
 
   int numRows() const;
-
-  /// Throws if any rank has a fault.
-  void refuseIfAny(const std::string& fault);
 
   /// The solver manager's parameters with their present values.
   const Teuchos::ParameterList& parameters() const;
@@ -75,6 +73,8 @@ class ArraySolver {
 
   /// For the entries as the constructor got them.
   void setValues(const void* values);
+  /// Takes the values of other rows, if their type and their pattern are the same on all ranks.
+  bool takeIfAlike(const ArrayRows& rows);
 
   /// Does now what the next solve() or apply() would have to.
   void setUp(Role role, const ArrayHooks& hooks = {});
@@ -96,6 +96,9 @@ class ArraySolver {
   void setWarner(std::function<void(const std::string&)> warn);
 
  private:
+  /// Throws if any rank has a fault.
+  void refuseIfAny(const std::string& fault);
+
   struct State;
   std::unique_ptr<State> state_;
 };

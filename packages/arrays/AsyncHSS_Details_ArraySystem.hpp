@@ -21,18 +21,24 @@ class ArraySystem {
   using Given = Vectors<const T, Device>;
   using Request = SolveRequest<Given>;
 
-  template <class Index>
-  ArraySystem(const Communicator& messages, const CsrArrays<T, Index>& csr)
-      : matrix_(messages, csr) {}
+  ArraySystem(const Communicator& messages, const ArrayRows& rows)
+      : matrix_(withArrays(rows,
+                           [&](const auto& csr) { return CsrMatrix<T, Device>(messages, csr); })) {}
 
   const Partition<Device>& partition() const { return matrix_.partition(); }
 
   void setValues(const void* values) {
     matrix_.setGivenValues(values);
-    recent_.forgetImages();
-    for (SetUp& each : setUps_) {
-      each.hasNewValues = true;
+    noteNewValues();
+  }
+
+  bool takeIfAlike(const ArrayRows& rows) {
+    const bool isAlike =
+        withArrays(rows, [&](const auto& csr) { return matrix_.takeIfAlike(csr); });
+    if (isAlike) {
+      noteNewValues();
     }
+    return isAlike;
   }
 
   /// Null until configure(), and after forget().
@@ -71,18 +77,18 @@ class ArraySystem {
         watch();
       };
     }
-    const Vector X = loaded(vectors.x, vectors.strideOfX, vectors.count, x_);
-    SolveReport report = engine(Role::Solver)
-                             ->solve(loaded(vectors.b, vectors.strideOfB, vectors.count, b_), X,
-                                     request, guess, &recent_);
+    const Vector X = viewOf(vectors.x, vectors.strideOfX, vectors.count);
+    const Given B = viewOf(vectors.b, vectors.strideOfB, vectors.count);
+    SolveReport report = engine(Role::Solver)->solve(B, X, request, guess, &recent_);
     store(X, vectors);
     return report;
   }
 
   void apply(const ArrayVectors& vectors, bool isTransposed) {
-    const Vector B = loaded(vectors.b, vectors.strideOfB, vectors.count, b_);
-    engine(Role::Preconditioner)->apply(B, B, Guess::Zero, isTransposed);
-    store(B, vectors);
+    const Vector X = viewOf(vectors.x, vectors.strideOfX, vectors.count);
+    const Given B = viewOf(vectors.b, vectors.strideOfB, vectors.count);
+    engine(Role::Preconditioner)->apply(B, X, Guess::Zero, isTransposed);
+    store(X, vectors);
   }
 
   /// Does not communicate.
@@ -102,6 +108,28 @@ class ArraySystem {
     bool hasNewValues = false;
   };
 
+  /// Returns use(CsrArrays).
+  template <class Use>
+  static auto withArrays(const ArrayRows& rows, Use use) {
+    const auto typed = [&](auto index) {
+      using Index = decltype(index);
+      return CsrArrays<T, Index>{static_cast<int>(rows.numRows),
+                                 static_cast<const Index*>(rows.starts),
+                                 static_cast<const Index*>(rows.columns),
+                                 rows.values,
+                                 rows.base,
+                                 rows.lendsValues};
+    };
+    return rows.hasLongIndices ? use(typed(std::int64_t())) : use(typed(std::int32_t()));
+  }
+
+  void noteNewValues() {
+    recent_.forgetImages();
+    for (SetUp& each : setUps_) {
+      each.hasNewValues = true;
+    }
+  }
+
   static std::size_t indexOf(Role role) { return role == Role::Solver ? 0 : 1; }
   std::size_t numReals() const { return 1UL * partsOf<T> * partition().layout.numRows; }
 
@@ -110,23 +138,25 @@ class ArraySystem {
     return first + partsOf<T> * stride * column;
   }
 
-  /// A copy, since a user's complex numbers need not be aligned as those of Kokkos are.
-  const Vector& loaded(const void* data, long long stride, int count, Vector& room) const {
-    if (room.extent_int(1) != count || room.data() == nullptr) {
-      room = uninitialized<Vector>("AsyncHSS::vectors", partition().layout.numRows, count);
+  /// The user's own array, or else a copy: it may have gaps, or be aligned less than T.
+  Vector viewOf(const void* data, long long stride, int count) const {
+    const int numRows = partition().layout.numRows;
+    if (!isDevice<Device>() && (count == 1 || stride == numRows) && isAlignedFor<T>(data)) {
+      return Vector(static_cast<T*>(const_cast<void*>(data)), numRows, count);
     }
-    modifyOnHost(room, [&](const auto& host) {
+    auto copy = uninitialized<Vector>("AsyncHSS::vectors", numRows, count);
+    modifyOnHost(copy, [&](const auto& host) {
       for (int j = 0; j < count; ++j) {
         std::copy_n(columnOf(static_cast<const double*>(data), stride, j), numReals(),
                     asReals(columnData(host, j)));
       }
     });
-    return room;
+    return copy;
   }
 
   void store(const Given& X, const ArrayVectors& vectors) const {
     const auto host = onHost(X);
-    for (int j = 0; j < vectors.count; ++j) {
+    for (int j = 0; host.data() != vectors.x && j < vectors.count; ++j) {
       std::copy_n(asReals(columnData(host, j)), numReals(),
                   columnOf(static_cast<double*>(vectors.x), vectors.strideOfX, j));
     }
@@ -136,8 +166,6 @@ class ArraySystem {
   std::array<SetUp, 2> setUps_;
   /// They outlast the set-ups.
   RecentSolutions<T, Device> recent_;
-  Vector b_;
-  Vector x_;
 };
 
 }  // namespace AsyncHSS::Details

@@ -110,6 +110,19 @@ std::function<void()> pollForSignals() {
   };
 }
 
+/// \param arrays The starts, the columns and the values.
+ArrayRows rowsOf(const std::array<py::buffer_info, 3>& arrays, bool lendsValues = false) {
+  const auto& [starts, columns, values] = arrays;
+  return {values.itemsize == 2 * sizeof(double),
+          starts.itemsize == sizeof(std::int64_t),
+          0,
+          starts.size - 1,
+          starts.ptr,
+          columns.ptr,
+          values.ptr,
+          lendsValues};
+}
+
 /// Both have two axes, in Fortran's order.
 ArrayVectors vectorsOf(const py::buffer_info& b, const py::buffer_info& x) {
   return {static_cast<int>(b.shape[1]), b.ptr, b.shape[0], x.ptr, x.shape[0]};
@@ -119,17 +132,12 @@ class PythonSolver {
  public:
   /// \param comm As Fortran has it, or none for this process alone.
   PythonSolver(std::optional<MPI_Fint> comm, const py::buffer& starts, const py::buffer& columns,
-               const py::buffer& values) {
+               const py::buffer& values, bool lendsValues)
+      : lent_(lendsValues ? values : py::buffer()) {
     const std::array arrays{starts.request(), columns.request(), values.request()};
-    const ArrayRows rows{arrays[2].itemsize == 2 * sizeof(double),
-                         arrays[0].itemsize == sizeof(std::int64_t),
-                         0,
-                         arrays[0].size - 1,
-                         arrays[0].ptr,
-                         arrays[1].ptr,
-                         arrays[2].ptr};
     const Exclusive exclusive;
-    solver_ = std::make_unique<ArraySolver>(comm ? MPI_Comm_f2c(*comm) : MPI_COMM_NULL, rows);
+    solver_ = std::make_unique<ArraySolver>(comm ? MPI_Comm_f2c(*comm) : MPI_COMM_NULL,
+                                            rowsOf(arrays, lendsValues));
     solver_->setWarner([this](const std::string& text) { warnings_.push_back(text); });
   }
 
@@ -163,9 +171,11 @@ class PythonSolver {
     });
   }
 
-  void setValues(const py::buffer& values) {
-    const py::buffer_info array = values.request();
-    alone([&] { solver_->setValues(array.ptr); });
+  bool takeIfAlike(const py::buffer& starts, const py::buffer& columns, const py::buffer& values) {
+    const std::array arrays{starts.request(), columns.request(), values.request()};
+    bool isAlike = false;
+    alone([&] { isAlike = solver_->takeIfAlike(rowsOf(arrays)); });
+    return isAlike;
   }
 
   void setUp(bool isPreconditioner) {
@@ -234,6 +244,7 @@ class PythonSolver {
     isBusy_ = false;
   }
 
+  py::buffer lent_;
   std::unique_ptr<ArraySolver> solver_;
   std::vector<std::string> warnings_;
   bool isBusy_ = false;
@@ -261,10 +272,10 @@ void defineModule(py::module_& module) {
       .value("null_space", UserDatum::NullSpace)
       .value("fields", UserDatum::Labels);
   py::class_<PythonSolver>(module, "Solver")
-      .def(py::init<std::optional<MPI_Fint>, py::buffer, py::buffer, py::buffer>())
+      .def(py::init<std::optional<MPI_Fint>, py::buffer, py::buffer, py::buffer, bool>())
       .def("set_parameters", &PythonSolver::setParameters)
       .def("set_hint", &PythonSolver::setHint)
-      .def("set_values", &PythonSolver::setValues)
+      .def("take_if_alike", &PythonSolver::takeIfAlike)
       .def("set_up", &PythonSolver::setUp)
       .def("solve", &PythonSolver::solve)
       .def("apply", &PythonSolver::apply)

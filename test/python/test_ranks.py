@@ -12,7 +12,7 @@ from systems import body, direct, distance, flow, random
 
 WORLD = MPI.COMM_WORLD
 IS_LAST = WORLD.rank == WORLD.size - 1
-ILU = {"type": "gmres", "preconditioner": "ilu"}
+ILU: dict[str, Any] = {"type": "gmres", "preconditioner": "ilu"}
 
 
 def own(array: Any) -> Any:
@@ -31,10 +31,12 @@ class Ranks(unittest.TestCase):
 
     def test_each_mode_solves_with_a_ranks_own_rows(self) -> None:
         plain = {"hss: acceleration": "none", "hss: mode": "asynchronous"}
+        modes: list[tuple[str, dict[str, Any]]] = [
+            ("synchronous", {}), ("asynchronous", {"method": "multilevel"}),
+            ("asynchronous", {"parameters": plain})]
         for shift in (0.5, 0.5 + 0.2j):
             A, B = flow(80, shift), random(6400, 2)
-            for mode, settings in (("synchronous", {}), ("asynchronous", {"method": "multilevel"}),
-                                   ("asynchronous", {"parameters": plain})):
+            for mode, settings in modes:
                 x, report = asynchss.solve(own(A), own(B), comm=WORLD, **settings)
                 self.assert_solves(A, B, x)
                 self.assertEqual(report.mode, mode)
@@ -49,7 +51,8 @@ class Ranks(unittest.TestCase):
             solver.update(own(A if IS_LAST else self.A))
             self.assert_solves(A, self.b, solver.solve(own(self.b))[0])
         rows = slice(None if IS_LAST else 0)
-        self.assert_solves(self.A, self.b, asynchss.solve(self.A[rows], self.b[rows], comm=WORLD)[0])
+        x, _ = asynchss.solve(self.A[rows], self.b[rows], comm=WORLD)
+        self.assert_solves(self.A, self.b, x)
 
     def test_a_node_may_lie_on_two_ranks(self) -> None:
         A, points = body()

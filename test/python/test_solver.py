@@ -19,7 +19,7 @@ from scipy.sparse import linalg
 import asynchss
 from systems import body, direct, distance, flow, random, stokes
 
-ILU = {"type": "gmres", "preconditioner": "ilu"}
+ILU: dict[str, Any] = {"type": "gmres", "preconditioner": "ilu"}
 
 
 class Case(unittest.TestCase):
@@ -266,7 +266,7 @@ class Preconditioning(Case):
                 steps: list[list[Any]] = [[], []]
                 options = {"callback_type": "pr_norm"} if method is linalg.gmres else {}
                 for M, seen in zip((None, asynchss.preconditioner(A)), steps):
-                    x, info = method(A, b, atol=0, M=M, callback=seen.append, maxiter=200, **options)
+                    x, info = method(A, b, atol=0, M=M, callback=seen.append, maxiter=99, **options)
                 self.assertEqual(info, 0)
                 self.assertLess(distance(x, direct(A, b)), 1e-3)
                 self.assertLess(3 * len(steps[1]), len(steps[0]))

@@ -2,13 +2,13 @@
 """Turns what users give into what the compiled part takes, or names what is wrong with it."""
 
 import numbers
-from typing import Any, Mapping, NamedTuple, Optional
+from typing import Any, Mapping, NamedTuple, Optional, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import sparse
 
-Array = NDArray[Any]
+Array: TypeAlias = NDArray[Any]
 MOST_INT = 2**31 - 1
 # No method comes near this depth, and a dict that holds itself has no end.
 DEEPEST_TREE = 50
@@ -34,7 +34,10 @@ def in_double(given: Any, name: str, order: Any = "C") -> Array:
     if array.dtype.itemsize > double.itemsize:
         raise TypeError(f"{name} has the type {array.dtype}, and would be rounded to {double}")
     array = np.require(array, double, [order, "ALIGNED"])
-    if not np.isfinite(array).all():
+    # The sum needs no memory, and is finite for nearly every good array.
+    with np.errstate(all="ignore"):
+        is_finite = np.isfinite(array.sum()) or np.isfinite(array).all()
+    if not is_finite:
         raise ValueError(f"{name} holds a NaN or an infinity")
     return array
 
@@ -124,7 +127,7 @@ def limits_of(rtol: Any, maxiter: Any, parameters: Any = None) -> dict[str, Any]
     for keyword, value in (("rtol", rtol), ("maxiter", maxiter)):
         if value is not None and (isinstance(value, bool) or not isinstance(value, numbers.Real)):
             raise TypeError(f"{keyword} must be a number, and not {type(value).__name__}")
-        if value is not None and not value >= 0:
+        if value is not None and not float(value) >= 0:
             raise ValueError(f"{keyword} must be zero or more, and not {value}")
     return parameters_of(
         parameters, rtol=("Convergence Tolerance", rtol),

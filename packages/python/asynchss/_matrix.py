@@ -16,7 +16,8 @@ class Matrix:
     """What a solver and a preconditioner have in common. All is collective."""
 
     def __init__(self, ranks: Ranks, A: Any, parameters: dict[str, Any],
-                 hints: dict[str, Optional[ArrayLike]], is_preconditioner: bool) -> None:
+                 hints: dict[str, Optional[ArrayLike]], is_preconditioner: bool,
+                 lends_values: bool = False) -> None:
         self.ranks = ranks
         self._parameters = parameters
         self._is_preconditioner = is_preconditioner
@@ -26,7 +27,7 @@ class Matrix:
         })
         if len(set(ranks.gather(tuple(self._hints)))) > 1:
             raise ValueError("fields, coordinates and null_space must be on all ranks or on none")
-        self._build(self._read(A))
+        self._build(self._read(A), lends_values)
 
     def _read(self, A: Any) -> Rows:
         rows = self.ranks.checked(lambda: rows_of(A))
@@ -39,24 +40,21 @@ class Matrix:
             return rows._replace(values=rows.values.astype(complex, copy=False))
         return rows
 
-    def _build(self, rows: Rows) -> None:
-        core = _core.Solver(self.ranks.handle(), rows.starts, rows.columns, rows.values)
+    def _build(self, rows: Rows, lends_values: bool = False) -> None:
+        core = _core.Solver(self.ranks.handle(), rows.starts, rows.columns, rows.values,
+                            lends_values)
         core.set_parameters(self._parameters, self._is_preconditioner)
         for name, values in self._hints.items():
             core.set_hint(getattr(_core.Hint, name), values)
         self.core = core
         self.shape = rows.shape
         self.dtype = rows.values.dtype
-        self._pattern = rows.starts.copy(), rows.columns.copy()
 
     def update(self, A: Any) -> None:
         rows = self._read(A)
         if any(self.ranks.gather(rows.shape != self.shape)):
             raise ValueError("the new matrix must have the shape of the old one")
-        is_alike = rows.values.dtype == self.dtype and all(map(np.array_equal, rows, self._pattern))
-        if all(self.ranks.gather(is_alike)):
-            self.core.set_values(rows.values)
-        else:
+        if not self.core.take_if_alike(rows.starts, rows.columns, rows.values):
             self._build(rows)
 
     def set_up(self) -> None:

@@ -14,7 +14,7 @@ from ._solver import Method, with_method
 
 
 class Preconditioner(LinearOperator):
-    """An approximate inverse of a matrix, as `preconditioner` makes it. `print` shows its method."""
+    """An approximate inverse of a matrix, from `preconditioner`. `print` shows its method."""
 
     def __init__(self, matrix: Matrix) -> None:
         super().__init__(matrix.dtype, (matrix.shape[0], matrix.shape[0]))

@@ -73,7 +73,8 @@ class Solver:
         settings = ranks.checked(
             lambda: with_method(limits_of(rtol, maxiter, parameters), method, block_size))
         hints = {"fields": fields, "coordinates": coordinates, "null_space": null_space}
-        self._matrix = Matrix(ranks, A, settings, hints, is_preconditioner=False)
+        self._matrix = Matrix(ranks, A, settings, hints, is_preconditioner=False,
+                              lends_values=isinstance(self, _SolverForOneCall))
         self._matrix.set_up()
 
     @property
@@ -170,6 +171,10 @@ class Solver:
         return x, report
 
 
+class _SolverForOneCall(Solver):
+    """A cannot change before this is done with, so its values need no copy."""
+
+
 def solve(
     A: Any, b: ArrayLike, x0: Optional[ArrayLike] = None, *, rtol: Optional[float] = None,
     maxiter: Optional[int] = None, callback: Optional[Callback] = None,
@@ -187,7 +192,7 @@ def solve(
     --------
     >>> x, report = asynchss.solve(A, b, rtol=1e-8)
     """
-    solver = Solver(A, rtol=rtol, maxiter=maxiter, method=method, parameters=parameters,
-                    fields=fields, coordinates=coordinates, null_space=null_space,
-                    block_size=block_size, comm=comm)
+    solver = _SolverForOneCall(
+        A, rtol=rtol, maxiter=maxiter, method=method, parameters=parameters, fields=fields,
+        coordinates=coordinates, null_space=null_space, block_size=block_size, comm=comm)
     return solver.solve(b, x0, callback=callback, callback_type=callback_type, strict=strict)
