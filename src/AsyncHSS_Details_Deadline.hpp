@@ -13,8 +13,11 @@ struct Deadline {
   /// None if 0.
   double seconds = 0;
   std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
-  /// If set, it can end the time early, as for an interrupt. The limit must exist.
+  /// If set, it can end the time early, as for an interrupt. Solvers ask only if a limit exists.
   std::function<bool()> isCutShort = {};
+
+  /// For work that has no result at all unless it ends.
+  Deadline onlyIfCutShort() const { return {0, start, isCutShort}; }
 
   bool exists() const { return seconds > 0; }
   bool hasPassed() const { return secondsLeft() < 0; }

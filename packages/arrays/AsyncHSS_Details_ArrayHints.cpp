@@ -46,8 +46,9 @@ ArrayHint::ArrayHint(UserDatum which, const double* values, long long length, in
                            : which == UserDatum::Labels ? "the fields"
                                                         : "the null space";
   const int most = arePoints ? 3 : which == UserDatum::Labels ? 1 : Nodes::largest;
-  requireOfHint(numColumns >= 1 && numColumns <= most, name, " must have from 1 to ", most,
-                " columns, and not ", numColumns);
+  requireOfHint(numColumns >= 1 && numColumns <= most, name, " must have ",
+                most > 1 ? join("from 1 to ", most, " columns") : "one column", ", and not ",
+                numColumns);
   requireOfHint(length == numRows || (arePoints && length > 0 && length < numRows), name,
                 " must have a row for each of the matrix's ", numRows,
                 arePoints ? " rows or for each node" : " rows", ", and not ", length);

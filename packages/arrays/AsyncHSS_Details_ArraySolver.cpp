@@ -94,6 +94,13 @@ void refuseWhatNeedsTrilinos(const ParameterList& given) {
   }
 }
 
+/// An error names the list, and these users have no solver manager.
+const SolverSettings::Shared& defaults() {
+  static const auto settings = std::make_shared<const SolverSettings>(
+      ParameterList(SolverSettings::defaults()->list).setName("AsyncHSS"), ParameterList());
+  return settings;
+}
+
 double secondsSince(std::chrono::steady_clock::time_point start) {
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
 }
@@ -114,7 +121,7 @@ struct ArraySolver::State {
     if (role == Role::Solver) {
       return settings->options.with({}, hints);
     }
-    ParameterList list("Ifpack2::HSS");
+    ParameterList list("AsyncHSS");
     declareOptions(list, role);
     return readOptions(merged(list, selectEntries(given, true)), role).with({}, hints);
   }
@@ -157,7 +164,7 @@ struct ArraySolver::State {
   bool hasEntries = false;
   /// All that the user has set, and the same among the defaults.
   ParameterList given;
-  SolverSettings::Shared settings = SolverSettings::defaults();
+  SolverSettings::Shared settings = defaults();
   UserObjects hints;
   /// Whether a role's set-up needs no further look.
   std::map<Role, bool> isReady;
@@ -235,7 +242,12 @@ void ArraySolver::setHint(UserDatum which, const double* values, long long lengt
   ConsistencyCheck()
       .add("the hint", join('"', userDataNames[index], "\" with ", numColumns, " columns"))
       .checkAndAsk(*state_->comm, {});
-  state_->hints[index] = hint;
+  UserObjects hints = state_->hints;
+  hints[index] = hint;
+  state_->withSystem([&](const auto& each) {
+    unknownsOf(onHost(each.partition()), state_->settings->options.with({}, hints));
+  });
+  state_->hints = hints;
   state_->isReady.clear();
 }
 
@@ -352,7 +364,7 @@ void ArraySolver::apply(const ArrayVectors& vectors, bool isTransposed) {
     if (const Method& method = each.engine(Role::Preconditioner)->method(); isTransposed) {
       const std::string obstacle = keepsItsTranspose(method)
                                        ? obstacleToTranspose(method)
-                                       : "that of half-steps needs a Tpetra matrix";
+                                       : R"(only factors have one here, such as "ilu")";
       if (!obstacle.empty()) {
         throw std::invalid_argument("AsyncHSS: the preconditioner has no transpose, since " +
                                     obstacle + '.');

@@ -23,17 +23,24 @@ class Interruption {
     poll_ = poll;
     caller_ = std::this_thread::get_id();
     cause_ = nullptr;
+    std::exception_ptr failure;
     try {
       work();
+    } catch (const std::invalid_argument&) {
+      // All ranks have this, and work that was cut short may well end so.
+      failure = std::current_exception();
     } catch (...) {
       poll_ = nullptr;
       throw;
     }
     if (std::exchange(poll_, nullptr) && onAnyRank(comm, cause_ != nullptr)) {
-      if (cause_) {
-        std::rethrow_exception(std::exchange(cause_, nullptr));
-      }
-      throw Interrupted("AsyncHSS: another rank was interrupted, or its callback has failed.");
+      failure = cause_
+                    ? std::exchange(cause_, nullptr)
+                    : std::make_exception_ptr(Interrupted(
+                          "AsyncHSS: another rank was interrupted, or its callback has failed."));
+    }
+    if (failure) {
+      std::rethrow_exception(failure);
     }
   }
 

@@ -32,7 +32,8 @@ ParameterList declared() {
   declare(
       list, "Time Limit", 0.0,
       "Seconds of wall-clock time for solve(), after which it returns the best iterate. The "
-      "set-up counts. Of that, only complete and threshold factors are cut short. 0 is no limit.",
+      "set-up counts. Of that, only threshold factors are cut short, and complete ones that were "
+      "chosen for you. 0 is no limit.",
       nonNegativeNumber());
   const Validator scalings =
       oneOf({"Norm of RHS", "Norm of Initial Residual", "Norm of Preconditioned Initial Residual",

@@ -40,7 +40,9 @@ class LevelAssembly {
   StripPositions ghostsOf(const HostRows<T>& held, const LevelPiece<T>& piece) const {
     StripPositions ghosts;
     for (std::size_t column = 0; column < held.positions.size(); ++column) {
-      if (held.positions(column) >= held.layout.firstGhost()) {
+      // The columns may stand for the gaps of a vector too.
+      if (const int ghost = held.positions(column) - held.layout.firstGhost();
+          ghost >= 0 && ghost < held.layout.numGhosts) {
         const int there = piece.rows.positions(column);
         ghosts.inFinest.push_back(held.positions(column));
         ghosts.inStrip.push_back(firstPositionOf(piece.nodes[there / size_]) + there % size_);

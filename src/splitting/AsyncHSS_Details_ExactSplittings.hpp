@@ -41,10 +41,10 @@ SplittingFamily<T, Device> luFamily(Level<T, Device>& level, const SplittingOpti
   if constexpr (hasFactors<T>) {
     const auto lu = std::make_shared<SparseLu<Double<T>>>(localPartition<HostDevice>({}).messages,
                                                           level.machine, true);
-    const auto factorize = [&A, lu, mostBytes = level.machine.directBytes] {
-      lu->analyze(A.rows());
-      if (lu->factorize({}) != LuStatus::Done) {
-        throw std::invalid_argument(lackOfDirectSolver(mostBytes));
+    const auto factorize = [&level, lu] {
+      lu->analyze(level.A.rows());
+      if (lu->factorize({}, level.deadline->onlyIfCutShort()) != LuStatus::Done) {
+        throw std::invalid_argument(lackOfDirectSolver(level.machine.directBytes));
       }
     };
     const auto solve = [lu](const auto& x, bool isTransposed) {
@@ -64,9 +64,9 @@ SplittingFamily<T, Device> directFamily(Level<T, Device>& level, const Splitting
   auto& A = level.A;
   if constexpr (hasFactors<T>) {
     auto& direct = level.direct();
-    const auto factorize = [&direct, lu = options.lu(), mostBytes = level.machine.directBytes] {
-      if (!direct.factorize(lu)) {
-        throw std::invalid_argument(lackOfDirectSolver(mostBytes));
+    const auto factorize = [&direct, &level, lu = options.lu()] {
+      if (!direct.factorize(lu, level.deadline->onlyIfCutShort())) {
+        throw std::invalid_argument(lackOfDirectSolver(level.machine.directBytes));
       }
     };
     const auto solve = [&direct](const auto& x, bool isTransposed) {

@@ -251,6 +251,7 @@ static void refusesOneRanksBadCallsOnAllAndServesOn(void) {
   REFUSED(asynchss_set_number(solver, "Maximum Iterations", 1.5), "whole number");
   REFUSED(asynchss_set_fields(solver, labels), "from 0 to 999");
   REFUSED(asynchss_set_coordinates(solver, 4, sys.numRows, sys.b), "from 1 to 3 columns");
+  REFUSED(asynchss_set_coordinates(solver, 2, sys.numRows > 0 ? 7 : 0, sys.b), "for each node");
   REFUSED(asynchss_set_values(solver, isLast ? NULL : sys.values), "is null");
   REFUSED(asynchss_solve(solver, 2, sys.b, isLast ? 1 : STRIDE, sys.x, STRIDE), "too small");
   REFUSED(asynchss_apply(solver, 1, isLast ? NULL : sys.b, STRIDE, sys.x, STRIDE), "is null");

@@ -74,6 +74,21 @@ TEUCHOS_UNIT_TEST(Core, PreconditionsInPlace) {
   TEST_COMPARE(errorOf(x, 0, rows.first, rows.count), <, 1e-10);
 }
 
+TEUCHOS_UNIT_TEST(Core, FactorsThatWereAskedForOutlastATimeLimitButNotAnInterrupt) {
+  const Communicator alone;
+  const Share rows = flowOn(alone, 200);
+  CsrMatrix<double, DefaultDevice> A(alone, rows.arrays());
+  using Made = Engine<double, DefaultDevice>;
+  for (const char* splitting : {"direct", "lu"}) {
+    Options options =
+        optionsOf(Role::Solver, Teuchos::ParameterList().set("hss: splitting", splitting));
+    options.deadline.seconds = 1e-300;
+    TEST_EQUALITY(faultOf([&] { Made(A.problem(), options); }).empty(), hasDirectSolver());
+    options.deadline.isCutShort = [] { return true; };
+    TEST_THROW(Made(A.problem(), options), std::invalid_argument);
+  }
+}
+
 TEUCHOS_UNIT_TEST(Core, AllRanksRefuseAColumnThatNoneOwns) {
   const Communicator messages(MPI_COMM_WORLD);
   const Share rows(messages, 9, [](int row, auto add) { add(row == 8 ? 9 : row, 1); });

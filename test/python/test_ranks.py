@@ -51,8 +51,9 @@ class Ranks(unittest.TestCase):
             solver.update(own(A if IS_LAST else self.A))
             self.assert_solves(A, self.b, solver.solve(own(self.b))[0])
         rows = slice(None if IS_LAST else 0)
-        x, _ = asynchss.solve(self.A[rows], self.b[rows], comm=WORLD)
-        self.assert_solves(self.A, self.b, x)
+        for method in (None, "multilevel"):
+            x, _ = asynchss.solve(self.A[rows], self.b[rows], comm=WORLD, method=method)
+            self.assert_solves(self.A, self.b, x)
 
     def test_a_node_may_lie_on_two_ranks(self) -> None:
         A, points = body()
@@ -66,6 +67,9 @@ class Ranks(unittest.TestCase):
         M = asynchss.preconditioner(own(self.A), comm=WORLD, method="direct")
         x = np.concatenate(WORLD.allgather(M @ own(self.b)))
         self.assertLess(distance(x, direct(self.A, self.b)), 1e-4)
+        for product in (M.dot, M.matvec, M.rmatvec):
+            with self.assertRaisesRegex(ValueError, "must have the shape"):
+                product(own(self.b)[IS_LAST:])
 
     def test_one_ranks_bad_input_raises_on_all(self) -> None:
         last = f"on rank {WORLD.size - 1}"

@@ -7,6 +7,7 @@ files of its users, and in results.json what the release made of them on one ran
 release; never edit one.
 """
 
+import ast
 import json
 import re
 import subprocess
@@ -35,6 +36,37 @@ def result_of(*command: str) -> dict[str, object]:
         return dict(json.loads(result.read_text(encoding="utf-8")))
 
 
+def python_interface(package: Path) -> dict[str, list[str]]:
+    """The arguments of each public function, and the members of each public class."""
+    init = (package / "__init__.py").read_text(encoding="utf-8")
+    found = {"Python": re.findall(r'"(\w+)"', init.partition("__all__")[2])}
+
+    def note(name: str, node: ast.AST) -> None:
+        if isinstance(node, ast.FunctionDef):
+            found[name] = [f"{place}: {each.arg}" for place, each in enumerate(node.args.args)]
+            found[name] += [each.arg for each in node.args.kwonlyargs]
+        elif isinstance(node, ast.ClassDef):
+            found[name] = [ast.unparse(each.target) for each in node.body
+                           if isinstance(each, ast.AnnAssign)]
+            for each in node.body:
+                if re.match("[a-z]|__init__", member := getattr(each, "name", "")):
+                    note(f"{name}.{member}", each)
+
+    for path in package.glob("*.py"):
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if (name := getattr(node, "name", "")) in found["Python"]:
+                note(f"Python {name}", node)
+    return found
+
+
+def c_interface(folder: Path) -> dict[str, list[str]]:
+    header = " ".join((folder / "asynchss.h").read_text(encoding="utf-8").split())
+    texts = (folder / "AsyncHSS_Details_CText.cpp").read_text(encoding="utf-8")
+    return {"C functions": re.findall(r"(?:int|char\*) asynchss_\w+\(.*?\)", header),
+            "C constants": re.findall(r"ASYNCHSS_\w+ = \d+", header),
+            "C report": re.findall(r'\{"(\w+)", ', texts)}
+
+
 def interface(root: Path, parameters: str, solver: list[str]) -> dict[str, list[str]]:
     """The names that users can depend on, under the thing that has them."""
     headers = [path.name for top in ("src", "packages") for path in (root / top).rglob("*.hpp")]
@@ -50,7 +82,8 @@ def interface(root: Path, parameters: str, solver: list[str]) -> dict[str, list[
         history = Path(folder, "history.csv")
         output_of(*solver, "--size=6", f"--history={history}")
         found["history"] = history.read_text(encoding="utf-8").splitlines()[:1]
-    return found
+    return (found | c_interface(root / "packages/c")
+            | python_interface(root / "packages/python/asynchss"))
 
 
 class Released(unittest.TestCase):

@@ -129,6 +129,8 @@ def limits_of(rtol: Any, maxiter: Any, parameters: Any = None) -> dict[str, Any]
             raise TypeError(f"{keyword} must be a number, and not {type(value).__name__}")
         if value is not None and not float(value) >= 0:
             raise ValueError(f"{keyword} must be zero or more, and not {value}")
+    if maxiter is not None and min(maxiter, MOST_INT) % 1 != 0:
+        raise ValueError(f"maxiter must be a whole number, and not {maxiter}")
     return parameters_of(
         parameters, rtol=("Convergence Tolerance", rtol),
         maxiter=("Maximum Iterations", None if maxiter is None else min(maxiter, MOST_INT)))

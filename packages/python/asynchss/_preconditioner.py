@@ -34,23 +34,30 @@ class Preconditioner(LinearOperator):
         self.dtype = self._matrix.dtype
         self._matrix.set_up()
 
-    def _apply(self, vectors: ArrayLike, is_transposed: bool) -> Array:
+    def _apply(self, vectors: ArrayLike, is_adjoint: bool) -> Array:
         matrix = self._matrix
         given = matrix.ranks.checked(lambda: columns_of(vectors, "the vector", self.shape[0]))
         splits = matrix.splits(given)
-        B = matrix.packed(given, splits)
+        B = matrix.packed(given.conj() if is_adjoint else given, splits)
         X = np.empty_like(B)
-        matrix.core.apply(B, X, is_transposed)
-        return matrix.unpacked(X, splits, np.shape(vectors))
+        matrix.core.apply(B, X, is_adjoint)
+        result = matrix.unpacked(X, splits, np.shape(vectors))
+        return result.conj() if is_adjoint else result
 
-    def _matmat(self, vectors: Array) -> Array:
+    def _matmat(self, vectors: Any) -> Array:
         return self._apply(vectors, False)
 
-    def _rmatmat(self, vectors: Array) -> Array:
-        return self._apply(np.conj(vectors), True).conj()
+    def _rmatmat(self, vectors: Any) -> Array:
+        return self._apply(vectors, True)
 
-    _matvec = _matmat
-    _rmatvec = _rmatmat
+    def dot(self, x: Any) -> Any:
+        """The product with vectors, with a number or with another operator."""
+        is_factor = isinstance(x, LinearOperator) or np.isscalar(x)
+        return super().dot(x) if is_factor else self._matmat(x)
+
+    # SciPy's own check of the shape would raise on one rank, and leave the others waiting.
+    matvec = matmat = _matvec = _matmat
+    rmatvec = rmatmat = _rmatvec = _rmatmat
 
 
 def preconditioner(

@@ -21,8 +21,9 @@ class Report:
         Why it ended: "converged", "iteration limit", "time limit", "stagnated", "diverged",
         "singular", "memory limit" or "not finite".
     residuals : list of float
-        For each right-hand side, |b - Ax| / |b| of the returned x. For a complex b under a real
-        matrix, this and the next three have the worse of the real and the imaginary part.
+        For each right-hand side, |b - Ax| of the returned x, over |b| unless you have set another
+        "Residual Scaling". For a complex b under a real matrix, this and the next three have the
+        worse of the real and the imaginary part.
     equilibrated_residuals : list of float
         The same with each row divided by its largest entry. It must meet the tolerance too.
     backward_errors, forward_errors : list of float

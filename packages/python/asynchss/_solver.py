@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: BSD-3-Clause
 """The solver."""
 
+from numbers import Integral
 from typing import Any, Callable, Literal, Mapping, Optional, Union
 
 import numpy as np
@@ -20,6 +21,8 @@ FOR_EACH_COLUMN = ("residuals", "equilibrated_residuals", "backward_errors", "fo
 def with_method(parameters: Any, method: Optional[Method], block_size: Any) -> dict[str, Any]:
     if not isinstance(method, (Mapping, str, type(None))):
         raise TypeError(f"method must be a dict or a string, and not {type(method).__name__}")
+    if block_size is not None and not (isinstance(block_size, Integral) and int(block_size) > 0):
+        raise ValueError(f"block_size must be a positive integer, and not {block_size!r}")
     tree = {"type": method} if isinstance(method, str) else method
     return parameters_of(parameters, method=("hss: method", tree),
                          block_size=("number of equations", block_size))
