@@ -18,6 +18,7 @@
 namespace AsyncHSS::Details {
 namespace {
 
+using Clock = std::chrono::steady_clock;
 using Teuchos::ParameterList;
 
 void startKokkos() {
@@ -101,8 +102,8 @@ const SolverSettings::Shared& defaults() {
   return settings;
 }
 
-double secondsSince(std::chrono::steady_clock::time_point start) {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+double inSeconds(Clock::duration time) {
+  return std::chrono::duration<double>(time).count();
 }
 
 }  // namespace
@@ -169,8 +170,8 @@ struct ArraySolver::State {
   /// Whether a role's set-up needs no further look.
   std::map<Role, bool> isReady;
   Role latest = Role::Solver;
-  /// Of a set-up that the next report is to count.
-  double setupSeconds = 0;
+  /// Of a set-up that the next solve counts as its own.
+  Clock::duration timeOfSetUp = {};
   std::optional<PhaseLog> phases;
   SolveReport report;
   std::set<std::string> warned;
@@ -279,14 +280,14 @@ void ArraySolver::setUp(Role role, const ArrayHooks& hooks) {
   }
   const DefaultFloatingPoint arithmetic;
   const double limit = role == Role::Solver ? state.settings->criteria.deadline.seconds : 0;
-  const auto start = std::chrono::steady_clock::now();
+  const auto start = Clock::now();
   std::optional<PhaseLog::Recording> recording;
   if (role == Role::Solver) {
     recording.emplace(state.phases.emplace(state.settings->output.label + ": HSSSolMgr phase: "));
   }
   state.interruptibly(role, hooks,
                       [&] { state.configure(role, state.interruption.deadline(limit)); });
-  state.setupSeconds = role == Role::Solver ? secondsSince(start) : state.setupSeconds;
+  state.timeOfSetUp = role == Role::Solver ? Clock::now() - start : state.timeOfSetUp;
 }
 
 const SolveReport& ArraySolver::solve(const ArrayVectors& vectors, const ArrayHooks& hooks,
@@ -303,9 +304,8 @@ const SolveReport& ArraySolver::solve(const ArrayVectors& vectors, const ArrayHo
                                     .add("the number of columns", std::to_string(vectors.count))
                                     .checkAndAsk(*state.comm, {!isZero, hooks.watch != nullptr});
   state.report = {};
-  const auto start = std::chrono::steady_clock::now();
   setUp(Role::Solver, hooks);
-  const auto endOfSetUp = std::chrono::steady_clock::now();
+  const auto endOfSetUp = Clock::now();
   // The engine counts its solves, and may need a new plan after each.
   state.isReady[Role::Solver] = false;
   state.latest = Role::Solver;
@@ -324,7 +324,7 @@ const SolveReport& ArraySolver::solve(const ArrayVectors& vectors, const ArrayHo
     const PhaseLog::Recording recording(*state.phases);
     StoppingCriteria criteria = settings->criteria;
     criteria.deadline = state.interruption.deadline(criteria.deadline.seconds);
-    criteria.deadline.start = start;
+    criteria.deadline.start = endOfSetUp - state.timeOfSetUp;
     report = state.withSystem([&](auto& each) {
       typename std::decay_t<decltype(each)>::Request request;
       request.criteria = criteria;
@@ -337,8 +337,8 @@ const SolveReport& ArraySolver::solve(const ArrayVectors& vectors, const ArrayHo
     });
   });
   report.phases = state.phases->phases();
-  report.setupSeconds = state.setupSeconds;
-  report.solveSeconds = secondsSince(endOfSetUp);
+  report.setupSeconds = inSeconds(state.timeOfSetUp);
+  report.solveSeconds = inSeconds(Clock::now() - endOfSetUp);
   output.summary(report, largest(report.residuals));
   output.timers();
   return state.report = std::move(report);

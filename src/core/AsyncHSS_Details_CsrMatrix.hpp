@@ -9,7 +9,7 @@
 namespace AsyncHSS::Details {
 
 /// out = b - Ax, in the rows from 0.
-/// \param arePositions Whether the columns are their positions, which saves a third of the time.
+/// \param arePositions Whether the columns are their positions, which saves a load for each entry.
 template <class T, class Device>
 void residualOfRows(const LocalRows<T, Device>& rows, const Vectors<T, Device>& b,
                     const Vectors<T, Device>& x, const Vectors<T, Device>& out, bool arePositions) {
@@ -54,8 +54,10 @@ class CsrMatrix {
   /// \param nodes None if they are to be found.
   Problem<T, Device> problem(const std::optional<Nodes>& nodes = {}) {
     const auto traits = [this, nodes] {
-      return traits_ ? *traits_
-                     : traits_.emplace(measureMatrix(partition_, rows_, nodes, &survey().extremes));
+      const int size = nodes ? nodes->size : 0;
+      return std::exchange(nodeSizeOfTraits_, size) == size && traits_
+                 ? *traits_
+                 : traits_.emplace(measureMatrix(partition_, rows_, nodes, &survey().extremes));
     };
     const auto residual = [this](const auto& b, const auto& x) {
       Kokkos::resize(residual_, rows_.layout.numRows, x.extent(1));
@@ -163,6 +165,8 @@ class CsrMatrix {
   LocalRows<T, Device> rows_;
   double entriesPerRank_ = 0;
   std::optional<MatrixTraits> traits_;
+  /// The one that was given for those, or 0.
+  int nodeSizeOfTraits_ = 0;
   std::optional<RowSurvey<Device>> survey_;
   Vectors<T, Device> residual_;
 };

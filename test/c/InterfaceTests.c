@@ -198,6 +198,18 @@ static void takesHintsAndItsOwnMethod(void) {
   SUCCEEDS(asynchss_destroy(solver));
 }
 
+static void followsASizeOfNodesThatComesLate(void) {
+  asynchss_solver* solver = solverFor(1);
+  SUCCEEDS(asynchss_set_parameter(solver, "Verbosity", "0"));
+  SUCCEEDS(asynchss_set_parameter(solver, "hss: method", "{type: ilu}"));
+  for (int size = 1; size <= 2; ++size) {
+    SUCCEEDS(asynchss_set_number(solver, "number of equations", size));
+    SUCCEEDS(solve(solver));
+    EXPECT((strstr(textOf(solver, "kernel"), "block") != NULL) == (size == 2));
+  }
+  SUCCEEDS(asynchss_destroy(solver));
+}
+
 static void tellsOfASolveThatFails(void) {
   asynchss_solver* solver = solverFor(1);
   double value = 0;
@@ -293,6 +305,7 @@ int main(int argc, char** argv) {
     }
   }
   takesHintsAndItsOwnMethod();
+  followsASizeOfNodesThatComesLate();
   tellsOfASolveThatFails();
   refusesOneRanksBadRowsOnAll();
   refusesOneRanksBadCallsOnAllAndServesOn();
