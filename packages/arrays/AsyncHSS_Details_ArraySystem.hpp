@@ -108,19 +108,21 @@ class ArraySystem {
     bool hasNewValues = false;
   };
 
+  template <class Index>
+  static CsrArrays<T, Index> arraysOf(const ArrayRows& rows) {
+    return {static_cast<int>(rows.numRows),
+            static_cast<const Index*>(rows.starts),
+            static_cast<const Index*>(rows.columns),
+            rows.values,
+            rows.base,
+            rows.lendsValues};
+  }
+
   /// Returns use(CsrArrays).
   template <class Use>
   static auto withArrays(const ArrayRows& rows, Use use) {
-    const auto typed = [&](auto index) {
-      using Index = decltype(index);
-      return CsrArrays<T, Index>{static_cast<int>(rows.numRows),
-                                 static_cast<const Index*>(rows.starts),
-                                 static_cast<const Index*>(rows.columns),
-                                 rows.values,
-                                 rows.base,
-                                 rows.lendsValues};
-    };
-    return rows.hasLongIndices ? use(typed(std::int64_t())) : use(typed(std::int32_t()));
+    return rows.hasLongIndices ? use(arraysOf<std::int64_t>(rows))
+                               : use(arraysOf<std::int32_t>(rows));
   }
 
   void noteNewValues() {

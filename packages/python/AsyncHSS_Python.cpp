@@ -141,6 +141,7 @@ class PythonSolver {
     solver_->setWarner([this](const std::string& text) { warnings_.push_back(text); });
   }
 
+  // NOLINTNEXTLINE(bugprone-exception-escape): only a broken interpreter cannot release its GIL.
   ~PythonSolver() {
     const Exclusive exclusive;
     solver_.reset();

@@ -43,13 +43,13 @@ struct EntryPlaces {
 
   template <class T>
   Array<T, Kokkos::HostSpace> stored(const void* values, std::size_t numStored) const {
-    const auto given = uninitializedArray<T, Kokkos::HostSpace>("AsyncHSS::values", count);
+    auto given = uninitializedArray<T, Kokkos::HostSpace>("AsyncHSS::values", count);
     std::copy_n(static_cast<const RealOf<T>*>(values) + first * partsOf<T>, count * partsOf<T>,
                 asReals(given.data()));
     if (places.empty()) {
       return given;
     }
-    const auto sums = hostArray<T>("AsyncHSS::values", numStored);
+    auto sums = hostArray<T>("AsyncHSS::values", numStored);
     for (std::size_t entry = 0; entry < count; ++entry) {
       sums(places[entry]) += given(entry);
     }
