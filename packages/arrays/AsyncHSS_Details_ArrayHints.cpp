@@ -8,9 +8,6 @@
 namespace AsyncHSS::Details {
 namespace {
 
-/// As for the parameter "Fields".
-constexpr int mostLabel = 999;
-
 template <class... Words>
 void requireOfHint(bool condition, const Words&... words) {
   if (!condition) {
@@ -56,9 +53,10 @@ ArrayHint::ArrayHint(UserDatum which, const double* values, long long length, in
   this->values.assign(values, values + length * numColumns);
   for (const double value : this->values) {
     requireOfHint(std::isfinite(value), "there is a NaN or an infinity in ", name);
-    requireOfHint(
-        which != UserDatum::Labels || value == std::clamp<double>(std::floor(value), 0, mostLabel),
-        name, " must be whole numbers from 0 to ", mostLabel, ", and not ", value);
+    requireOfHint(which != UserDatum::Labels ||
+                      value == std::clamp(std::floor(value), 0.0, Geometry::mostLabel),
+                  name, " must be whole numbers from 0 to ", Geometry::mostLabel, ", and not ",
+                  value);
   }
 }
 

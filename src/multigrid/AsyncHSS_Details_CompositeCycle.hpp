@@ -7,7 +7,6 @@
 #include "AsyncHSS_Details_LocalGrid.hpp"
 
 #include <array>
-#include <exception>
 #include <optional>
 
 namespace AsyncHSS::Details {
@@ -45,7 +44,7 @@ class CompositeCycle final : public Preconditioner<T, Device> {
           level.data, {static_cast<int>(index), index + 1 == hierarchy_.size(), isPadded});
       level.release();
     };
-    std::exception_ptr fault;
+    std::string fault;
     CompositeGrid<Double<T>> grid = cut([&] { addSmoother(levels_.front(), 0); }, fault);
     numPadded_ = grid.numPadded;
     ofVector_ = grid.ofVector;
@@ -167,7 +166,7 @@ class CompositeCycle final : public Preconditioner<T, Device> {
       return false;
     }
     hierarchy_.forEachLevelAnew([this](const auto& grid, std::size_t /*index*/) { hold(grid); });
-    std::exception_ptr fault;
+    std::string fault;
     CompositeGrid<Double<T>> grid = cut([&] { levels_.front().update(); }, fault);
     A_.partition().runOnAllRanks([&] {
       rethrow(fault);
@@ -220,21 +219,16 @@ class CompositeCycle final : public Preconditioner<T, Device> {
   /// The work on the rank's own rows hides the time that the paddings travel.
   /// \param fault Gets what that throws, for all ranks to hear of afterwards.
   template <class Work>
-  CompositeGrid<Double<T>> cut(Work onOwnRows, std::exception_ptr& fault) {
+  CompositeGrid<Double<T>> cut(Work onOwnRows, std::string& fault) {
     const InPhase phase(Phase::Coarsening);
     return cutCompositeGrid<Double<T>>(std::exchange(held_, {}), padding_,
-                                       {isSinglePrecision<T>, A_.factor()}, [&] {
-                                         try {
-                                           onOwnRows();
-                                         } catch (...) {
-                                           fault = std::current_exception();
-                                         }
-                                       });
+                                       {isSinglePrecision<T>, A_.factor()},
+                                       [&] { fault = faultOf(onOwnRows); });
   }
 
-  static void rethrow(const std::exception_ptr& fault) {
-    if (fault) {
-      std::rethrow_exception(fault);
+  static void rethrow(const std::string& fault) {
+    if (!fault.empty()) {
+      throw std::invalid_argument(fault);
     }
   }
 

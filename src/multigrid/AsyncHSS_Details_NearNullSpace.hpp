@@ -13,6 +13,8 @@ using NearNullSpace = Vectors<double, HostDevice>;
 
 /// What the user has told of the unknowns, for each row. Any may have no columns.
 struct Geometry {
+  static constexpr double mostLabel = 999;
+
   NearNullSpace coordinates;
   NearNullSpace nullSpace;
   /// The label of each row's field.

@@ -152,7 +152,6 @@ class GivenGeometry {
   /// The labels go as real numbers, and 1 more, so that a row without one stands out.
   template <class Vectors>
   void readLabels(const Vectors& vectors) {
-    constexpr double mostLabel = 999;
     const std::string name = R"("Fields")";
     requireColumns(vectors, name, 1);
     RealVectors given(vectors.getMap(), 1);
@@ -162,11 +161,11 @@ class GivenGeometry {
       const auto to = given.getLocalViewHost(Tpetra::Access::OverwriteAll);
       for (std::size_t row = 0; row < to.extent(0); ++row) {
         const Kokkos::complex<double> label(from(row, 0));
-        areWhole &= label == std::clamp(std::floor(label.real()), 0.0, mostLabel);
+        areWhole &= label == std::clamp(std::floor(label.real()), 0.0, Geometry::mostLabel);
         to(row, 0) = static_cast<Real>(label.real() + 1);
       }
     }
-    require(areWhole, join(name, " must hold whole numbers from 0 to ", mostLabel, '.'));
+    require(areWhole, join(name, " must hold whole numbers from 0 to ", Geometry::mostLabel, '.'));
     RealVectors own(rows_, 1);
     own.doImport(given, Tpetra::Import<LO, GO, Node>(vectors.getMap(), rows_), Tpetra::INSERT);
     geometry.labels = read(own, name, [](int row) { return row; });
